@@ -1,0 +1,1 @@
+//! Drivers and emulators for polar instruments.

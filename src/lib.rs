@@ -1,0 +1,1 @@
+//! Laser-tracker and total-station metrology.
