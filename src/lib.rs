@@ -1,1 +1,10 @@
 //! Laser-tracker and total-station metrology.
+
+mod cli;
+mod error;
+mod instrument;
+mod survey;
+mod units;
+
+pub use cli::run_command_line;
+pub use error::{Error, Result};

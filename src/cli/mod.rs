@@ -1,0 +1,48 @@
+//! The command line: one thin file for each command.
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+
+/// Laser-tracker and total-station metrology.
+#[derive(Parser)]
+#[command(name = "trunnion", version)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// How a command ended that did compute its result.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    Done,
+    /// A test failed under `--strict`.
+    TestFailed,
+}
+
+impl Command {
+    fn run(self) -> Result<Ending> {
+        match self {}
+    }
+}
+
+/// Runs the `trunnion` command with these arguments, of which the first is the program's name.
+///
+/// The exit status is 0 when computed, 1 for bad input or no solution, 2 for wrong usage, and 3 when a test failed under
+/// `--strict`.
+pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+    match CommandLine::parse_from(arguments.into_iter().map(Into::into)).command.run() {
+        Ok(Ending::Done) => ExitCode::SUCCESS,
+        Ok(Ending::TestFailed) => ExitCode::from(3),
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

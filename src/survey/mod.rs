@@ -1,0 +1,98 @@
+//! Points, set-ups and observations as plain data in metres and radians, each remembering its file and line.
+
+mod axes;
+mod extent;
+mod observation;
+mod point;
+mod project;
+mod settings;
+mod setup;
+
+pub use axes::{Axes, Gravity, plumb_frame};
+pub use extent::Extent;
+pub use observation::{Centring, CorrelatedGroup, Kind, LocalPoint, Observation, Reflector, Scalar, Shot};
+pub use point::{ControlCovariance, Point, Role};
+pub use project::{Conditions, InputFile, Project};
+pub use settings::{Outliers, Settings, Systematics, VarianceComponents};
+pub use setup::{Restrictions, Setup};
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::error::Source;
+use crate::instrument::Instrument;
+
+/// A place in [`Survey::points`].
+pub type PointId = usize;
+/// A place in [`Survey::setups`].
+pub type SetupId = usize;
+/// A place in [`Survey::instruments`].
+pub type InstrumentId = usize;
+/// A place in [`Survey::reflectors`].
+pub type ReflectorId = usize;
+
+#[derive(Debug, Clone, Default)]
+pub struct Survey {
+    /// Every name that occurs, stations included. Add to it through [`Self::point_named`].
+    pub points: Vec<Point>,
+    point_ids: HashMap<Arc<str>, PointId>,
+    pub setups: Vec<Setup>,
+    pub instruments: Vec<Instrument>,
+    pub reflectors: Vec<Reflector>,
+    /// In input order.
+    pub observations: Vec<Observation>,
+    pub correlated_groups: Vec<CorrelatedGroup>,
+    pub control_covariances: Vec<ControlCovariance>,
+    pub axes: Axes,
+    pub gravity: Gravity,
+}
+
+impl Survey {
+    pub fn find_point(&self, name: &str) -> Option<PointId> {
+        self.point_ids.get(name).copied()
+    }
+
+    /// The point of this name, which is added as a new one without coordinates if need be.
+    pub fn point_named(&mut self, name: &str, source: &Source) -> PointId {
+        self.find_point(name).unwrap_or_else(|| {
+            let name: Arc<str> = name.into();
+            self.point_ids.insert(name.clone(), self.points.len());
+            self.points.push(Point { name, source: source.clone(), ..Point::default() });
+            self.points.len() - 1
+        })
+    }
+
+    pub fn add_setup(&mut self, setup: Setup) -> SetupId {
+        self.setups.push(setup);
+        self.setups.len() - 1
+    }
+
+    /// `S1`, or `S1 (set-up 2)`, for messages.
+    pub fn setup_name(&self, setup: SetupId) -> String {
+        let Setup { station, label, .. } = &self.setups[setup];
+        let name = &self.points[*station].name;
+        label.as_ref().map_or_else(|| name.to_string(), |label| format!("{name} (set-up {label})"))
+    }
+
+    /// The point that an observation was made from, and the one that it was made to.
+    pub fn ends(&self, observation: &Observation) -> (PointId, PointId) {
+        match observation {
+            Observation::Polar(shot) => (self.setups[shot.setup].station, shot.target),
+            Observation::Cartesian(local) => (self.setups[local.setup].station, local.target),
+            Observation::Scalar(scalar) => (scalar.from, scalar.to),
+        }
+    }
+
+    /// The ends of an observation, and an angle's backsight.
+    pub fn points_of(&self, observation: &Observation) -> impl Iterator<Item = PointId> + use<> {
+        let (from, to) = self.ends(observation);
+        let backsight = if let Observation::Scalar(scalar) = observation { scalar.backsight } else { None };
+        [from, to].into_iter().chain(backsight)
+    }
+
+    pub fn instrument_of(&self, observation: &Observation) -> Option<InstrumentId> {
+        let own = if let Observation::Scalar(scalar) = observation { scalar.instrument } else { None };
+        own.or_else(|| observation.setup().and_then(|setup| self.setups[setup].instrument))
+    }
+}

@@ -1,0 +1,41 @@
+//! A survey together with all that the user says about it.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Settings, Survey};
+
+#[derive(Debug, Clone, Default)]
+pub struct Project {
+    pub name: String,
+    pub survey: Survey,
+    pub settings: Settings,
+    pub conditions: Conditions,
+    /// Every file that was read.
+    pub inputs: Vec<InputFile>,
+    /// What the readers have to say.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct InputFile {
+    /// As the input names it.
+    pub file: String,
+    pub sha256: String,
+    /// Where it was found, so that no output overwrites it.
+    #[serde(skip)]
+    pub path: PathBuf,
+}
+
+/// The least and the greatest value in the tables' `time` and weather columns.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Conditions {
+    pub time: Option<[String; 2]>,
+    /// °C
+    pub temperature: Option<[f64; 2]>,
+    /// Pa
+    pub pressure: Option<[f64; 2]>,
+    /// Per cent.
+    pub humidity: Option<[f64; 2]>,
+}

@@ -1,0 +1,83 @@
+//! The choices that steer an adjustment.
+
+use serde::{Deserialize, Serialize};
+
+/// How the uncertainty of the instruments' parameters enters.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Systematics {
+    /// One error of each parameter for all of an instrument's stations.
+    #[default]
+    PerInstrument,
+    /// New errors at every set-up: a fully populated covariance for each station.
+    PerStation,
+    /// The corrections are applied, and their uncertainty is left out.
+    Ignored,
+}
+
+/// What happens to readings that fail their test.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Outliers {
+    /// They are named, and stay in the adjustment.
+    #[default]
+    Flag,
+    /// They are rejected by iterative data snooping.
+    Reject,
+    /// A robust estimate finds them first, for heavily spoiled data; data snooping follows.
+    Robust,
+}
+
+/// How readings are grouped for variance components.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum VarianceComponents {
+    /// By instrument and kind of reading.
+    #[default]
+    ByKind,
+    /// By set-up.
+    ByStation,
+}
+
+/// The choices that steer an adjustment. Start from the default and change fields.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How the instruments' parameters enter.
+    pub systematics: Systematics,
+    /// What happens to readings that fail their test.
+    pub outliers: Outliers,
+    /// α0, the rate of false alarms of the test of one reading.
+    pub significance: f64,
+    /// The chance of finding an error of the minimal detectable size.
+    pub power: f64,
+    /// The coverage probability of expanded uncertainties and confidence regions, and the level of the global test.
+    pub confidence: f64,
+    /// How readings are grouped for variance components.
+    pub variance_components: VarianceComponents,
+    /// Reweights the groups by their variance components until these settle.
+    pub apply_variance_components: bool,
+    /// Multiplies the result's covariances by the estimated variance factor.
+    pub apply_variance_factor: bool,
+    /// The most iterations of one adjustment.
+    pub max_iterations: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            systematics: Systematics::default(),
+            outliers: Outliers::default(),
+            significance: 0.001,
+            power: 0.8,
+            confidence: 0.95,
+            variance_components: VarianceComponents::default(),
+            apply_variance_components: false,
+            apply_variance_factor: false,
+            max_iterations: 50,
+        }
+    }
+}
