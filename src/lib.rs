@@ -2,6 +2,7 @@
 
 mod cli;
 mod error;
+mod formats;
 mod instrument;
 mod survey;
 mod units;

@@ -1,5 +1,7 @@
 //! The command line: one thin file for each command.
 
+mod console;
+
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -41,7 +43,7 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>
         Ok(Ending::Done) => ExitCode::SUCCESS,
         Ok(Ending::TestFailed) => ExitCode::from(3),
         Err(error) => {
-            eprintln!("error: {error}");
+            console::show_error(&error);
             ExitCode::FAILURE
         }
     }

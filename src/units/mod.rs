@@ -1,8 +1,13 @@
 //! Quantities with units. Behind the readers everything is in metres and radians.
 
+mod parse;
+pub mod print;
 mod uncertainty;
+mod unit;
 
+pub use parse::{parse_dms, parse_number, parse_quantity, read_quantity, split_quantity};
 pub use uncertainty::{Distribution, Evaluation, Uncertainty};
+pub use unit::{Measure, Unit};
 
 use std::f64::consts::{PI, TAU};
 
@@ -25,3 +30,6 @@ pub enum Dimension {
 pub fn wrap_angle(angle: f64) -> f64 {
     if angle.abs() <= PI { angle } else { angle - TAU * (angle / TAU).round() }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,159 @@
+//! What every command shows and writes: summary, warnings, progress and result files.
+
+use std::collections::BTreeSet;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::Ending;
+use crate::error::{Error, Result};
+use crate::formats::output::{Files, write_files};
+use crate::survey::InputFile;
+
+const DEFAULT_FOLDER: &str = "trunnion-out";
+
+/// Where a result goes.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArguments {
+    /// The folder for the result's files [default: trunnion-out]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print the result as JSON instead of the summary; files are written only if --out is given
+    #[arg(long)]
+    pub json: bool,
+    /// End with status 3 if a statistical test fails
+    #[arg(long)]
+    pub strict: bool,
+}
+
+impl OutputArguments {
+    /// Where files go, if any are written.
+    pub fn folder(&self) -> Option<&Path> {
+        self.out.as_deref().or_else(|| (!self.json).then_some(Path::new(DEFAULT_FOLDER)))
+    }
+
+    /// Shows the warnings, writes `result.json` and the other files, and only then prints the summary or the JSON.
+    pub fn deliver(
+        &self,
+        inputs: &[InputFile],
+        warnings: &[String],
+        result: &impl serde::Serialize,
+        summary: impl FnOnce() -> String,
+        other_files: impl FnOnce() -> Result<Files>,
+    ) -> Result<()> {
+        warnings.iter().for_each(|warning| warn(warning));
+        let mut json = serde_json::to_vec(result).map_err(|error| Error::file("write", "result.json", error.into()))?;
+        json.push(b'\n');
+        let mut files = vec![("result.json".to_owned(), json)];
+        let mut written = String::new();
+        if let Some(folder) = self.folder() {
+            files.extend(other_files()?);
+            write_files(folder, &files, inputs)?;
+            let names: Vec<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
+            written = format!("Written to {}: {}", folder.display(), names.join(", "));
+        }
+        if self.json {
+            write_out(io::stdout().lock(), &files[0].1)
+        } else {
+            print(&format!("{}\n{written}", summary().trim_end()))
+        }
+    }
+
+    pub fn ending(&self, tests_passed: bool) -> Ending {
+        if self.strict && !tests_passed { Ending::TestFailed } else { Ending::Done }
+    }
+}
+
+/// Prints to standard output, and ends the line if the text does not. A reader that has gone away is no failure.
+pub fn print(text: &str) -> Result<()> {
+    let text = format!("{}\n", text.strip_suffix('\n').unwrap_or(text));
+    write_out(anstream::stdout().lock(), text.as_bytes())
+}
+
+fn write_out(mut stream: impl Write, bytes: &[u8]) -> Result<()> {
+    match stream.write_all(bytes).and_then(|()| stream.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::file("write", "standard output", error)),
+        _ => Ok(()),
+    }
+}
+
+/// Shows a warning on standard error, once however often it is given.
+pub fn warn(warning: &str) {
+    static SHOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SHOWN.lock().map_or(true, |mut shown| shown.insert(warning.to_owned())) {
+        tell(&format!("{} {}", paint(Tone::Doubtful, "warning:"), printable(warning)));
+    }
+}
+
+pub fn show_error(error: &Error) {
+    tell(&format!("{} {}", paint(Tone::Bad, "error:"), printable(&error.to_string())));
+}
+
+/// A line on standard error. If that is closed too, nobody is left to tell.
+pub fn tell(line: &str) {
+    drop(writeln!(anstream::stderr().lock(), "{line}"));
+}
+
+/// Messages quote input, which must neither steer the terminal nor flood it.
+fn printable(message: &str) -> String {
+    const KEPT_AT_EACH_END: usize = 2000;
+    let mut letters: Vec<char> = message.chars().map(|c| if c.is_control() && c != '\n' { ' ' } else { c }).collect();
+    if letters.len() > 2 * KEPT_AT_EACH_END {
+        letters.splice(KEPT_AT_EACH_END..letters.len() - KEPT_AT_EACH_END, ['…']);
+    }
+    letters.into_iter().collect()
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Tone {
+    Good,
+    Doubtful,
+    Bad,
+    Strong,
+}
+
+/// Coloured text for [`print`] and [`tell`], which take the colour out again off a terminal and under `NO_COLOR`.
+pub fn paint(tone: Tone, text: &str) -> String {
+    use clap::builder::styling::{AnsiColor, Style};
+    let style = match tone {
+        Tone::Good => AnsiColor::Green.on_default(),
+        Tone::Doubtful => AnsiColor::Yellow.on_default(),
+        Tone::Bad => AnsiColor::Red.on_default(),
+        Tone::Strong => Style::new(),
+    }
+    .bold();
+    format!("{style}{text}{style:#}")
+}
+
+/// A progress bar on standard error. It appears after a second, only on a terminal, and goes when it is dropped.
+pub struct Progress {
+    bar: ProgressBar,
+    started: Instant,
+}
+
+impl Progress {
+    /// A `total` of zero means that the end is not known.
+    pub fn new(label: &str, total: u64) -> Self {
+        let template = if total == 0 { "{msg} {pos} ({elapsed})" } else { "{msg} {wide_bar} {pos}/{len} ({eta} left)" };
+        let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden());
+        Self { bar: bar.with_style(style).with_message(label.to_owned()), started: Instant::now() }
+    }
+
+    pub fn advance(&self, steps: u64) {
+        if self.bar.is_hidden() && self.started.elapsed() > Duration::from_secs(1) && io::stderr().is_terminal() {
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        self.bar.inc(steps);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

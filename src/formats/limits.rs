@@ -1,0 +1,29 @@
+//! The stated limits on input. Each is well above what a real survey brings, and is checked before memory is spent.
+
+const MIB: usize = 1 << 20;
+
+/// Of a table or a peer's file: some five million polar rows.
+pub const FILE_BYTES: usize = 512 * MIB;
+/// Of a line: a row of the largest covariance fits several times.
+pub const LINE_BYTES: usize = MIB;
+/// Of a project or an instrument file.
+pub const YAML_BYTES: usize = 16 * MIB;
+/// Of lists and mappings within one another.
+pub const YAML_NESTING: usize = 32;
+/// Keys and values of a YAML file, counting each alias as all that it stands for.
+pub const YAML_NODES: usize = 1_000_000;
+/// Of all the parts of a workbook, unpacked.
+pub const WORKBOOK_BYTES: usize = 512 * MIB;
+/// Of a table.
+pub const COLUMNS: usize = 16_384;
+/// Of the name of a point, a set-up or a reflector.
+pub const NAME_BYTES: usize = 1000;
+/// Lines above a table's header.
+pub const TITLE_LINES: usize = 200;
+/// Rows of a dense covariance that is read or written: 1,500 points.
+pub const COVARIANCE_ROWS: usize = 4500;
+
+/// A size for a message.
+pub fn in_mebibytes(bytes: usize) -> String {
+    format!("{} MiB", bytes / MIB)
+}

@@ -1,0 +1,100 @@
+//! Quantities as text, for people and for files.
+
+use super::unit::{Measure, Unit};
+use super::{ARCSEC, Dimension, GON};
+
+/// A length in µm, mm or m, as suits its size, with about three digits.
+pub fn length(metres: f64) -> String {
+    match metres.abs() {
+        size if size < 0.9995e-3 => format!("{} µm", three_digits(metres * 1e6)),
+        size if size < 0.9995 => format!("{} mm", three_digits(metres * 1e3)),
+        _ => format!("{metres:.3} m"),
+    }
+}
+
+/// A residual or an uncertainty in mgon, or in gon where it is gross.
+pub fn small_angle(radians: f64) -> String {
+    match radians / GON {
+        gon if gon.abs() < 0.9995 => format!("{} mgon", three_digits(gon * 1e3)),
+        gon => format!("{gon:.3} gon"),
+    }
+}
+
+pub fn arcseconds(radians: f64) -> String {
+    format!("{} arcsec", three_digits(radians / ARCSEC))
+}
+
+/// A small value of any dimension.
+pub fn quantity(value: f64, dimension: Dimension) -> String {
+    match dimension {
+        Dimension::Length => length(value),
+        Dimension::Angle => small_angle(value),
+        Dimension::Ratio => format!("{} ppm", three_digits(value * 1e6)),
+    }
+}
+
+pub fn gon(radians: f64, decimals: usize) -> String {
+    format!("{} gon", fixed(radians / GON, decimals))
+}
+
+/// Degrees, minutes and seconds. The seconds are rounded first, so that they never show 60.
+pub fn dms(radians: f64, decimals: usize) -> String {
+    let decimals = decimals.min(9);
+    let per_second = 10u64.pow(decimals as u32);
+    let ticks = (radians.abs() / ARCSEC * per_second as f64).round() as u64;
+    let (minutes, seconds) = (ticks / (60 * per_second), (ticks % (60 * per_second)) as f64 / per_second as f64);
+    let sign = if radians < 0.0 && ticks > 0 { "-" } else { "" };
+    let width = if decimals == 0 { 2 } else { decimals + 3 };
+    format!("{sign}{}°{:02}'{seconds:0width$.decimals$}\"", minutes / 60, minutes % 60)
+}
+
+/// A number with so many decimals, and never `-0.0`.
+pub fn fixed(value: f64, decimals: usize) -> String {
+    let text = format!("{value:.decimals$}");
+    match text.strip_prefix('-') {
+        Some(digits) if digits.bytes().all(|byte| matches!(byte, b'0' | b'.')) => digits.to_owned(),
+        _ => text,
+    }
+}
+
+fn three_digits(value: f64) -> String {
+    match value.abs() {
+        size if size < 0.09995 && size > 0.0 => fixed(value, 3),
+        size if size < 9.995 => fixed(value, 2),
+        size if size < 99.95 => fixed(value, 1),
+        _ => fixed(value, 0),
+    }
+}
+
+/// The shortest text in a customary unit that reads back as exactly this value.
+pub fn exact(value: f64, measure: impl Into<Measure>) -> String {
+    exact_through(value, measure.into(), 1.0).unwrap_or_default()
+}
+
+/// The same for a text whose value is divided by `divisor` when it is read; not every value has one.
+pub fn exact_through(value: f64, measure: Measure, divisor: f64) -> Option<String> {
+    // The base unit comes last, and serves where no other gives the same bits.
+    let names: &[&str] = match measure {
+        Measure::Length if value.abs() < 1e-3 => &["um", "mm", "m"],
+        Measure::Length if value.abs() < 1.0 => &["mm", "m"],
+        Measure::Length => &["m"],
+        Measure::Angle if value.abs() < 1e-2 => &["arcsec", "mgon", "urad", "rad"],
+        Measure::Angle => &["gon", "deg", "rad"],
+        Measure::Ratio => &["ppm", "ppb", "m/m"],
+        Measure::Temperature => &["°C"],
+        Measure::TemperatureDifference => &["K"],
+        Measure::Pressure => &["hPa", "Pa"],
+        Measure::Humidity => &["%"],
+        Measure::Expansion => &["ppm/K", "/K"],
+        Measure::Area => &["m2"],
+        Measure::PerRootKilometre => &["mm/sqrt(km)", "m/sqrt(km)"],
+    };
+    let in_unit = |name: &&str, digits: usize| {
+        let unit = Unit::named(name, measure)?;
+        let count: f64 = format!("{:.digits$e}", unit.count(value * divisor)).parse().ok()?;
+        (unit.to_base(count) / divisor == value).then(|| format!("{count} {name}"))
+    };
+    // A typed figure comes back in the unit that makes it short; a computed one in the first unit that can hold it.
+    let typed = (0..10).find_map(|digits| names.iter().find_map(|name| in_unit(name, digits)));
+    typed.or_else(|| names.iter().find_map(|name| (10..17).find_map(|digits| in_unit(name, digits))))
+}
