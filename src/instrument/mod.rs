@@ -6,7 +6,7 @@ mod model;
 mod parameters;
 mod random;
 
-pub use atmosphere::{Atmosphere, Weather};
+pub use atmosphere::{Atmosphere, Formula, IndexKind, Reference, Weather};
 pub use model::{Face, Model, Sensitivities};
 pub use parameters::{Knowledge, PARAMETER_COUNT, Parameter, ParameterMatrix, ParameterVector, Systematic};
 pub use random::{Combination, RandomTerm};
