@@ -3,7 +3,9 @@
 mod cli;
 mod error;
 mod formats;
+mod gum;
 mod instrument;
+mod simulation;
 mod survey;
 mod units;
 
