@@ -1,5 +1,6 @@
 //! Laser-tracker and total-station metrology.
 
+mod adjustment;
 mod cli;
 mod error;
 mod formats;

@@ -1,5 +1,7 @@
 //! Which points are observed in plan, in height, or in both.
 
+use nalgebra::Vector3;
+
 use super::{Kind, Observation, Survey};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -9,9 +11,9 @@ pub struct Extent {
 }
 
 impl Extent {
-    const PLAN: Self = Self { plan: true, height: false };
-    const HEIGHT: Self = Self { plan: false, height: true };
-    const SPACE: Self = Self { plan: true, height: true };
+    pub const PLAN: Self = Self { plan: true, height: false };
+    pub const HEIGHT: Self = Self { plan: false, height: true };
+    pub const SPACE: Self = Self { plan: true, height: true };
 
     pub fn has_axis(self, axis: usize) -> bool {
         if axis < 2 { self.plan } else { self.height }
@@ -19,6 +21,27 @@ impl Extent {
 
     pub fn is_empty(self) -> bool {
         !(self.plan || self.height)
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        other.without(self).is_empty()
+    }
+
+    pub fn with(self, other: Self) -> Self {
+        Self { plan: self.plan || other.plan, height: self.height || other.height }
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self { plan: self.plan && !other.plan, height: self.height && !other.height }
+    }
+
+    pub fn shared(self, other: Self) -> Self {
+        Self { plan: self.plan && other.plan, height: self.height && other.height }
+    }
+
+    /// The vector with nil outside this extent.
+    pub fn keep(self, vector: &Vector3<f64>) -> Vector3<f64> {
+        Vector3::from_fn(|axis, _| if self.has_axis(axis) { vector[axis] } else { 0.0 })
     }
 }
 
@@ -53,7 +76,7 @@ impl Survey {
             && self.observations.iter().any(|observation| is_length(&observation))
     }
 
-    fn reach_of(&self, observation: &Observation) -> Extent {
+    pub fn reach_of(&self, observation: &Observation) -> Extent {
         match observation {
             Observation::Polar(shot) => {
                 let direction_only = shot.readings[1].is_none() && shot.readings[2].is_none();

@@ -1,0 +1,4 @@
+//! Readings are worked out here from a known scene with plain trigonometry, and the scene must come back.
+
+mod scene;
+mod stations;
