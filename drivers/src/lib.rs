@@ -1,1 +1,3 @@
 //! Drivers and emulators for polar instruments.
+
+pub mod gsi;

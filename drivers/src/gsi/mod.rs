@@ -1,0 +1,5 @@
+//! Leica's GSI format.
+
+mod word;
+
+pub use word::{Word, WordError, words};
