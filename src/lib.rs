@@ -7,6 +7,7 @@ mod formats;
 mod gum;
 mod instrument;
 mod simulation;
+mod solver;
 mod survey;
 mod units;
 

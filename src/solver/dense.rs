@@ -1,0 +1,29 @@
+//! Dense work on matrices that may have thousands of rows, where faer is many times faster than nalgebra.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par, Side};
+use nalgebra::{DMatrix, DVector};
+
+fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
+}
+
+pub fn product(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
+    let (rows, columns) = (left.nrows(), right.ncols());
+    let threads = if rows * columns * left.ncols() > 10_000_000 { Par::rayon(0) } else { Par::Seq };
+    let mut product = DMatrix::zeros(rows, columns);
+    let target = MatMut::from_column_major_slice_mut(product.as_mut_slice(), rows, columns);
+    matmul(target, Accum::Replace, view(left), view(right), 1.0, threads);
+    product
+}
+
+/// The eigenvalues of a symmetric matrix in rising order, and its eigenvectors as columns; `None` if it is not finite.
+pub fn symmetric_eigen(matrix: &DMatrix<f64>) -> Option<(DVector<f64>, DMatrix<f64>)> {
+    let size = matrix.nrows();
+    if !matrix.iter().all(|entry| entry.is_finite()) {
+        return None;
+    }
+    let eigen = view(matrix).self_adjoint_eigen(Side::Lower).ok()?;
+    let values = DVector::from_fn(size, |index, _| eigen.S()[index]);
+    Some((values, DMatrix::from_fn(size, size, |row, column| eigen.U()[(row, column)])))
+}

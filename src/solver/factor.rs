@@ -1,0 +1,212 @@
+//! The supernodal Cholesky factor of the normal matrix, permuted and scaled to a unit diagonal.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::LltRegularization;
+use faer::perm::PermRef;
+use faer::sparse::linalg::SupernodalThreshold;
+use faer::sparse::linalg::cholesky::supernodal::{self, SupernodalLltRef, SymbolicSupernodalCholesky};
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
+use faer::{Conj, Mat, Par, Side};
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use super::assembly::assemble;
+use super::design::take;
+use super::ordering::Ordering;
+use super::{Design, Structure};
+
+/// The factor would have more entries than [`MOST_ENTRIES`], or than the memory holds.
+#[derive(Debug, Clone, Copy)]
+pub struct TooLarge;
+
+/// 8 GB for the factor, and as much again for the selected inverse.
+const MOST_ENTRIES: usize = 1_000_000_000;
+
+/// A pivot that rounding has used up is replaced, so that the factorisation ends and the self-check can say why.
+const REGULARISATION: LltRegularization<f64> =
+    LltRegularization { dynamic_regularization_epsilon: 1e-15, dynamic_regularization_delta: 1e-9 };
+
+/// Panels are already as wide as is useful; merging them further would only store more zeros.
+const MERGE_SUPERNODES: [(usize, f64); 3] = [(12, 0.8), (48, 0.1), (usize::MAX, 0.05)];
+
+#[derive(Debug)]
+pub struct Factor {
+    pub(super) ordering: Ordering,
+    pattern: SymbolicSparseColMat<u32>,
+    /// `None` without unknowns.
+    symbolic: Option<SymbolicCholesky<u32>>,
+    normal: Vec<f64>,
+    values: Vec<f64>,
+    /// The permuted place of each unknown.
+    places: Vec<usize>,
+    /// One over the root of the diagonal, in permuted order.
+    pub(super) scales: Vec<f64>,
+    /// Unknowns that are tied to zero, with the weight of each tie.
+    pub(super) ties: Vec<(usize, f64)>,
+}
+
+impl Factor {
+    pub fn analyse(structure: &Structure) -> Result<Self, TooLarge> {
+        let ordering = Ordering::new(structure)?;
+        let pattern = pattern_of(&ordering, structure.unknown_count())?;
+        let symbolic = (structure.unknown_count() > 0).then(|| analyse_pattern(&pattern)).transpose()?;
+        let entries = symbolic.as_ref().map_or(0, SymbolicCholesky::len_val);
+        if entries > MOST_ENTRIES {
+            return Err(TooLarge);
+        }
+        let places = (ordering.block_column.iter().enumerate())
+            .flat_map(|(block, &first)| first..first + structure.unknowns_of(block as u32).len())
+            .collect();
+        Ok(Self {
+            normal: vec![0.0; pattern.row_idx().len()],
+            values: vec![0.0; entries],
+            scales: vec![1.0; structure.unknown_count()],
+            ties: Vec::new(),
+            ordering,
+            pattern,
+            symbolic,
+            places,
+        })
+    }
+
+    /// Forms the normal matrix, and returns its diagonal. [`Self::factorise`] must follow.
+    pub fn assemble(&mut self, design: &Design) -> Vec<f64> {
+        assemble(design, &self.ordering, &mut self.normal);
+        let mut diagonal = Vec::with_capacity(self.places.len());
+        let mut start = 0;
+        for panel in &self.ordering.panels {
+            diagonal.extend((0..panel.width).map(|column| self.normal[start + column * (panel.height + 1)]));
+            start += panel.width * panel.height;
+        }
+        self.scales = diagonal.iter().map(|&entry| if entry > 0.0 { entry.sqrt().recip() } else { 1.0 }).collect();
+        self.places.iter().map(|&place| diagonal[place]).collect()
+    }
+
+    /// Factorises the normal matrix with the `held` unknowns tied to zero. Where these are just enough to remove its
+    /// defect, the inverse is a generalised inverse, whatever the ties' weights. `false` if the matrix is not finite.
+    #[must_use]
+    pub fn factorise(&mut self, held: &[usize]) -> bool {
+        self.ties = held.iter().map(|&unknown| (unknown, self.scale_of(unknown).powi(-2))).collect();
+        self.scale_and_tie(held);
+        let Some(symbolic) = self.symbolic.as_ref().and_then(supernodal_of) else { return self.places.is_empty() };
+        // Threads pay only where the supernodes are large.
+        let is_dense = symbolic.len_val() > 300 * symbolic.nrows();
+        let threads = if is_dense { Par::rayon(0) } else { Par::Seq };
+        let scratch = supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(symbolic, threads, Default::default());
+        supernodal::factorize_supernodal_numeric_llt(
+            &mut self.values,
+            SparseColMatRef::new(self.pattern.as_ref(), &self.normal),
+            REGULARISATION,
+            symbolic,
+            threads,
+            MemStack::new(&mut MemBuffer::new(scratch)),
+            Default::default(),
+        )
+        .is_ok()
+    }
+
+    fn scale_and_tie(&mut self, held: &[usize]) {
+        let held: Vec<usize> = held.iter().map(|&unknown| self.places[unknown]).collect();
+        let (ordering, scales, mut rest) = (&self.ordering, &self.scales, &mut self.normal[..]);
+        let parts: Vec<_> = ordering.panels.iter().map(|panel| (panel, take(&mut rest, panel.height * panel.width))).collect();
+        parts.into_par_iter().with_min_len(256).for_each(|(panel, values)| {
+            let row_scales: Vec<f64> = ordering.rows_of(panel).map(|row| scales[row]).collect();
+            for (column, entries) in values.chunks_exact_mut(panel.height).enumerate() {
+                entries.iter_mut().zip(&row_scales).for_each(|(entry, scale)| *entry *= scale * row_scales[column]);
+                if held.contains(&(panel.first_column + column)) {
+                    entries[column] += 1.0;
+                }
+            }
+        });
+    }
+
+    pub fn unknown_count(&self) -> usize {
+        self.places.len()
+    }
+
+    /// One over the root of an unknown's entry on the diagonal.
+    pub fn scale_of(&self, unknown: usize) -> f64 {
+        self.scales[self.places[unknown]]
+    }
+
+    pub(super) fn supernodes(&self) -> Option<SupernodalLltRef<'_, u32, f64>> {
+        Some(SupernodalLltRef::new(supernodal_of(self.symbolic.as_ref()?)?, &self.values))
+    }
+
+    /// The least pivot over its entry on the diagonal.
+    pub fn smallest_pivot(&self) -> f64 {
+        let Some(factor) = self.supernodes() else { return 1.0 };
+        let panels = (0..factor.symbolic().n_supernodes()).map(|supernode| factor.supernode(supernode).val());
+        panels.flat_map(|panel| (0..panel.ncols()).map(move |column| panel[(column, column)].powi(2))).fold(1.0, f64::min)
+    }
+
+    /// N⁻¹ b
+    pub fn solve(&self, right: &[f64]) -> Vec<f64> {
+        let mut solution = right.to_vec();
+        self.solve_in_place(&mut solution);
+        solution
+    }
+
+    /// N⁻¹ B, at far less than the price of each column by itself.
+    pub fn solve_columns(&self, mut right: DMatrix<f64>) -> DMatrix<f64> {
+        const COLUMNS_AT_ONCE: usize = 8;
+        if !self.places.is_empty() {
+            let batches = right.as_mut_slice().par_chunks_mut(COLUMNS_AT_ONCE * self.places.len());
+            batches.for_each(|columns| self.solve_in_place(columns));
+        }
+        right
+    }
+
+    fn solve_in_place(&self, columns: &mut [f64]) {
+        let Some(factor) = self.supernodes() else { return };
+        let count = self.places.len();
+        let mut permuted = Mat::<f64>::zeros(count, columns.len() / count);
+        for (index, column) in columns.chunks_exact(count).enumerate() {
+            let target = permuted.col_as_slice_mut(index);
+            column.iter().zip(&self.places).for_each(|(value, &place)| target[place] = value * self.scales[place]);
+        }
+        let mut memory = MemBuffer::new(factor.symbolic().solve_in_place_scratch::<f64>(permuted.ncols()));
+        factor.solve_in_place_with_conj(Conj::No, permuted.as_mut(), Par::Seq, MemStack::new(&mut memory));
+        for (index, column) in columns.chunks_exact_mut(count).enumerate() {
+            let source = permuted.col_as_slice(index);
+            column.iter_mut().zip(&self.places).for_each(|(value, &place)| *value = source[place] * self.scales[place]);
+        }
+    }
+}
+
+fn supernodal_of(symbolic: &SymbolicCholesky<u32>) -> Option<&SymbolicSupernodalCholesky<u32>> {
+    match symbolic.raw() {
+        SymbolicCholeskyRaw::Supernodal(supernodal) => Some(supernodal),
+        SymbolicCholeskyRaw::Simplicial(_) => None,
+    }
+}
+
+/// The panels as compressed columns. faer skips the entries above the diagonal.
+fn pattern_of(ordering: &Ordering, count: usize) -> Result<SymbolicSparseColMat<u32>, TooLarge> {
+    let entries: usize = ordering.panels.iter().map(|panel| panel.width * panel.height).sum();
+    if entries > MOST_ENTRIES {
+        return Err(TooLarge);
+    }
+    let (mut starts, mut rows) = (vec![0], Vec::with_capacity(entries));
+    for panel in &ordering.panels {
+        let panel_rows: Vec<u32> = ordering.rows_of(panel).map(|row| row as u32).collect();
+        for _ in 0..panel.width {
+            rows.extend_from_slice(&panel_rows);
+            starts.push(rows.len() as u32);
+        }
+    }
+    Ok(SymbolicSparseColMat::new_checked(count, count, starts, None, rows))
+}
+
+fn analyse_pattern(pattern: &SymbolicSparseColMat<u32>) -> Result<SymbolicCholesky<u32>, TooLarge> {
+    // With `SymmetricOrdering::Identity` faer would read the upper triangle, whatever the side.
+    let identity: Vec<u32> = (0..pattern.ncols() as u32).collect();
+    let unchanged = SymmetricOrdering::Custom(PermRef::new_checked(&identity, &identity, identity.len()));
+    let mut parameters =
+        CholeskySymbolicParams { supernodal_flop_ratio_threshold: SupernodalThreshold(-1.0), ..Default::default() };
+    parameters.supernodal_params.relax = Some(&MERGE_SUPERNODES);
+    factorize_symbolic_cholesky(pattern.as_ref(), Side::Lower, unchanged, parameters).map_err(|_| TooLarge)
+}

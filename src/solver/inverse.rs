@@ -1,0 +1,214 @@
+//! The entries of Q = N⁻¹ on the factor's pattern, by Takahashi's recurrence on supernodes.
+//!
+//! For a supernode with the triangle L₁ and the rows L₂ below it, and with Y = L₂ L₁⁻¹:
+//! Q₂₁ = −Q₂₂ Y and Q₁₁ = L₁⁻ᵀ L₁⁻¹ − Yᵀ Q₂₁. The pattern holds all of Q₂₂, in supernodes that come later.
+
+use faer::linalg::matmul::matmul;
+use faer::linalg::triangular_inverse::invert_lower_triangular;
+use faer::sparse::linalg::cholesky::supernodal::SupernodalLltRef;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use super::{BlockId, Design, Factor, MOST_ROWS_BY_HAND, Structure, dot};
+
+#[derive(Debug, Default)]
+struct Supernode {
+    first_column: usize,
+    width: usize,
+    /// The permuted unknowns of the rows below its own.
+    below: Vec<u32>,
+    /// Column-major: its own rows in full, then those below.
+    values: Vec<f64>,
+}
+
+impl Supernode {
+    fn height(&self) -> usize {
+        self.width + self.below.len()
+    }
+
+    fn row_of(&self, place: usize) -> Option<usize> {
+        if place < self.first_column + self.width {
+            return Some(place - self.first_column);
+        }
+        self.below.binary_search(&(place as u32)).ok().map(|row| self.width + row)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct SelectedInverse {
+    supernodes: Vec<Supernode>,
+    supernode_of_column: Vec<u32>,
+    block_column: Vec<usize>,
+}
+
+impl SelectedInverse {
+    pub fn new(factor: &Factor) -> Self {
+        let Some(cholesky) = factor.supernodes() else { return Self::default() };
+        let mut inverse = Self { block_column: factor.ordering.block_column.clone(), ..Self::default() };
+        for index in 0..cholesky.symbolic().n_supernodes() {
+            let node = cholesky.supernode(index);
+            let width = node.val().ncols();
+            inverse.supernodes.push(Supernode { first_column: node.start(), width, below: node.pattern().to_vec(), values: Vec::new() });
+            inverse.supernode_of_column.extend(std::iter::repeat_n(index as u32, width));
+        }
+        for level in inverse.levels().iter().rev() {
+            let computed: Vec<Vec<f64>> = match level[..] {
+                [only] => vec![inverse.compute(cholesky, only, &mut Vec::new())],
+                _ => level.par_iter().map_init(Vec::new, |scratch, &index| inverse.compute(cholesky, index, scratch)).collect(),
+            };
+            level.iter().zip(computed).for_each(|(&index, values)| inverse.supernodes[index].values = values);
+        }
+        inverse.undo_scaling(&factor.scales);
+        inverse
+    }
+
+    /// The supernodes by their height above the leaves of the elimination tree. Those of one level are independent.
+    fn levels(&self) -> Vec<Vec<usize>> {
+        let mut heights = vec![0; self.supernodes.len()];
+        let mut levels: Vec<Vec<usize>> = Vec::new();
+        for (index, node) in self.supernodes.iter().enumerate() {
+            if let Some(&first) = node.below.first() {
+                let parent = self.supernode_of_column[first as usize] as usize;
+                heights[parent] = heights[parent].max(heights[index] + 1);
+            }
+            levels.resize(levels.len().max(heights[index] + 1), Vec::new());
+            levels[heights[index]].push(index);
+        }
+        levels
+    }
+
+    fn compute(&self, cholesky: SupernodalLltRef<'_, u32, f64>, index: usize, scratch: &mut Vec<f64>) -> Vec<f64> {
+        let node = &self.supernodes[index];
+        let (width, below) = (node.width, node.below.len());
+        let threads = if width * node.height().pow(2) > 50_000_000 { Par::rayon(0) } else { Par::Seq };
+        let (triangle, rest) = cholesky.supernode(index).val().split_at_row(width);
+        let mut inverted = Mat::<f64>::zeros(width, width);
+        invert_lower_triangular(inverted.as_mut(), triangle, threads);
+        let mut ratio = Mat::<f64>::zeros(below, width);
+        matmul(&mut ratio, Accum::Replace, rest, &inverted, 1.0, threads);
+
+        self.gather(&node.below, scratch);
+        let later = MatRef::from_column_major_slice(scratch, below, below);
+        let mut values = vec![0.0; node.height() * width];
+        let (mut own, mut across) = MatMut::from_column_major_slice_mut(&mut values, node.height(), width).split_at_row_mut(width);
+        matmul(&mut across, Accum::Replace, later, &ratio, -1.0, threads);
+        matmul(&mut own, Accum::Replace, inverted.transpose(), &inverted, 1.0, threads);
+        matmul(&mut own, Accum::Add, ratio.transpose(), &across, -1.0, threads);
+        // Rounding leaves the block a little unsymmetric, and along a chain of supernodes that part would grow.
+        for column in 0..width {
+            for row in 0..column {
+                own[(row, column)] = own[(column, row)];
+            }
+        }
+        values
+    }
+
+    /// Q over the sorted permuted unknowns `places`, in full.
+    fn gather(&self, places: &[u32], dense: &mut Vec<f64>) {
+        let count = places.len();
+        dense.resize(count * count, 0.0);
+        let (mut start, mut rows) = (0, Vec::with_capacity(count));
+        while start < count {
+            let node = &self.supernodes[self.supernode_of_column[places[start] as usize] as usize];
+            let end = start + places[start..].partition_point(|&place| (place as usize) < node.first_column + node.width);
+            rows.clear();
+            rows.extend(places[start..end].iter().map(|&place| place as usize - node.first_column));
+            let mut next = 0;
+            for &place in &places[end..] {
+                if node.below[next] != place {
+                    next += node.below[next..].partition_point(|&row| row < place);
+                }
+                rows.push(node.width + next);
+                next += 1;
+            }
+            for column in start..end {
+                let source = &node.values[rows[column - start] * node.height()..][..node.height()];
+                for row in column..count {
+                    let value = source[rows[row - start]];
+                    dense[column * count + row] = value;
+                    dense[row * count + column] = value;
+                }
+            }
+            start = end;
+        }
+    }
+
+    fn undo_scaling(&mut self, scales: &[f64]) {
+        self.supernodes.par_iter_mut().with_min_len(256).for_each(|node| {
+            let own = &scales[node.first_column..][..node.width];
+            let by_row: Vec<f64> = own.iter().copied().chain(node.below.iter().map(|&row| scales[row as usize])).collect();
+            for (column, scale) in node.values.chunks_exact_mut(by_row.len()).zip(own) {
+                column.iter_mut().zip(&by_row).for_each(|(value, row_scale)| *value *= scale * row_scale);
+            }
+        });
+    }
+
+    /// The entries between two blocks, of which `earlier` is eliminated no later: its columns, and their distance apart.
+    fn between(&self, earlier: BlockId, later: BlockId) -> Option<(&[f64], usize)> {
+        let column = self.block_column[earlier as usize];
+        let node = &self.supernodes[self.supernode_of_column[column] as usize];
+        let row = node.row_of(self.block_column[later as usize])?;
+        Some((&node.values[(column - node.first_column) * node.height() + row..], node.height()))
+    }
+
+    /// Q over some blocks; `None` unless the pattern holds every pair, as it does for those that share a residual.
+    pub fn of_blocks(&self, structure: &Structure, blocks: &[BlockId]) -> Option<DMatrix<f64>> {
+        let width = structure.width_of(blocks);
+        let mut dense = DMatrix::zeros(width, width);
+        let mut first_column = 0;
+        for &earlier in blocks {
+            let (columns, mut first_row) = (structure.unknowns_of(earlier).len(), 0);
+            for &later in blocks {
+                let rows = structure.unknowns_of(later).len();
+                if self.block_column[earlier as usize] <= self.block_column[later as usize] {
+                    let (values, stride) = self.between(earlier, later)?;
+                    for (column, row) in (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row))) {
+                        dense[(first_row + row, first_column + column)] = values[column * stride + row];
+                        dense[(first_column + column, first_row + row)] = values[column * stride + row];
+                    }
+                }
+                first_row += rows;
+            }
+            first_column += columns;
+        }
+        Some(dense)
+    }
+
+    /// A Q Aᵀ over the rows of one residual block, without their weights, into `product`.
+    pub fn of_residual(&self, design: &Design, residual: usize, product: &mut Vec<f64>) {
+        let structure = design.structure();
+        let (count, jacobian) = (structure.rows_of(residual).len(), design.jacobian_of(residual));
+        let width = jacobian.len() / count;
+        product.clear();
+        product.resize(count * count, 0.0);
+        if count > MOST_ROWS_BY_HAND {
+            let Some(cofactors) = self.of_blocks(structure, structure.blocks_of(residual)) else { return };
+            let jacobian = MatRef::from_row_major_slice(jacobian, count, width);
+            let half = jacobian * MatRef::from_column_major_slice(cofactors.as_slice(), width, width);
+            let whole = MatMut::from_column_major_slice_mut(product, count, count);
+            return matmul(whole, Accum::Replace, &half, jacobian.transpose(), 1.0, Par::rayon(0));
+        }
+        // Each pair of blocks is taken once, so this sums a matrix whose symmetric part is the product.
+        for (earlier, columns) in structure.columns_of(residual) {
+            for (later, rows) in structure.columns_of(residual) {
+                if self.block_column[earlier as usize] > self.block_column[later as usize] {
+                    continue;
+                }
+                let Some((values, stride)) = self.between(earlier, later) else { continue };
+                let times = if earlier == later { 1.0 } else { 2.0 };
+                for (place, column) in columns.clone().enumerate() {
+                    let cofactors = &values[place * stride..][..rows.len()];
+                    for (left, sums) in product.chunks_exact_mut(count).enumerate() {
+                        let half = times * dot(cofactors, &jacobian[left * width + rows.start..]);
+                        sums.iter_mut().enumerate().for_each(|(right, sum)| *sum += half * jacobian[right * width + column]);
+                    }
+                }
+            }
+        }
+        for (left, right) in (0..count).flat_map(|left| (0..left).map(move |right| (left, right))) {
+            let mean = 0.5 * (product[left * count + right] + product[right * count + left]);
+            (product[left * count + right], product[right * count + left]) = (mean, mean);
+        }
+    }
+}
