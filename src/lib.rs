@@ -6,6 +6,8 @@ mod error;
 mod formats;
 mod gum;
 mod instrument;
+mod report;
+mod results;
 mod simulation;
 mod solver;
 mod survey;

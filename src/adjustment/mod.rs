@@ -1,4 +1,86 @@
-//! The adjustment of a survey.
+//! The bundle adjustment: from a survey to its solution.
 
 pub mod best_fit;
-mod first_values;
+mod datum;
+mod equations;
+mod examination;
+pub mod first_values;
+mod network;
+mod outcome;
+mod outliers;
+mod problem;
+mod singularity;
+mod solution;
+mod trial;
+mod variance_components;
+
+pub use problem::{Estimate, Influence, Owner, Row, Unknown};
+pub use solution::Solution;
+pub use trial::Trial;
+
+use self::examination::Examination;
+use self::network::Network;
+use self::outliers::{CriticalValues, Rejections};
+use self::problem::Problem;
+use crate::error::{Error, Result};
+use crate::survey::{Outliers, Settings, Survey};
+
+/// Is told the name of each phase as it begins.
+pub type Progress<'a> = &'a dyn Fn(&'static str);
+
+pub fn adjust<'a>(survey: &'a Survey, settings: &Settings) -> Result<Solution<'a>> {
+    adjust_with_progress(survey, settings, &|_| ())
+}
+
+pub fn adjust_with_progress<'a>(survey: &'a Survey, settings: &Settings, progress: Progress) -> Result<Solution<'a>> {
+    /// No stated uncertainty is wrong by a factor of a hundred.
+    const ABSURD_VARIANCE_FACTOR: f64 = 1e4;
+    let mut solution = solve(survey, settings, progress).map_err(|error| with_hint(error, survey))?;
+    let is_absurd = solution.variance_factor().is_some_and(|factor| factor > ABSURD_VARIANCE_FACTOR);
+    if is_absurd || solution.rejections.by_row.len() * 5 > solution.examination.rows.len() {
+        solution.warnings.extend(first_values::diagnose(survey));
+    }
+    Ok(solution)
+}
+
+fn solve<'a>(survey: &'a Survey, settings: &Settings, progress: Progress) -> Result<Solution<'a>> {
+    const MOST_REWEIGHTINGS: usize = 100;
+    settings.check()?;
+    progress("first values");
+    let (problem, first_estimate, mut warnings) = Problem::new(survey, settings.systematics, progress)?;
+    progress("ordering");
+    let mut network = Network::new(problem, first_estimate.clone())?;
+    let rejects = settings.outliers != Outliers::Flag;
+    let mut rejections =
+        if rejects { Rejections::after_screening(&mut network, settings, progress)? } else { Rejections::default() };
+    let (critical, mut reweightings) = (CriticalValues::new(settings), 0);
+    loop {
+        network.converge(settings.max_iterations, progress)?;
+        let examination = Examination::new(&network, progress)?;
+        let may_reweight = settings.apply_variance_components && reweightings < MOST_REWEIGHTINGS;
+        if may_reweight && variance_components::apply(&mut network.problem, &examination, settings.variance_components)
+        {
+            reweightings += 1;
+            continue;
+        }
+        progress("snooping");
+        if rejects && rejections.revise(&mut network, &examination, &critical) {
+            continue;
+        }
+        if reweightings == MOST_REWEIGHTINGS {
+            warnings.push(format!("the variance components have not settled after {MOST_REWEIGHTINGS} rounds"));
+        }
+        progress("results");
+        return Ok(Solution::new(network, examination, rejections, settings, first_estimate, warnings));
+    }
+}
+
+/// A wrong unit or sense shows as a failure far from its cause.
+fn with_hint(mut error: Error, survey: &Survey) -> Error {
+    if let Error::NotConverged { remedy, .. } | Error::Undetermined { remedy, .. } = &mut error
+        && let Some(hint) = first_values::diagnose(survey)
+    {
+        *remedy = format!("{hint}; otherwise {remedy}");
+    }
+    error
+}

@@ -11,12 +11,14 @@ use super::{BlockId, Design, MOST_ROWS_BY_HAND, add_scaled};
 /// Writes the panels of the permuted normal matrix one after another.
 pub fn assemble(design: &Design, ordering: &Ordering, mut values: &mut [f64]) {
     let large = products_of_large_residuals(design);
-    let parts: Vec<_> = ordering.panels.iter().map(|panel| (panel, take(&mut values, panel.height * panel.width))).collect();
+    let parts: Vec<_> =
+        ordering.panels.iter().map(|panel| (panel, take(&mut values, panel.height * panel.width))).collect();
     parts.into_par_iter().with_min_len(32).for_each(|(panel, values)| {
         values.fill(0.0);
         for &block in &panel.blocks {
             let first = ordering.block_column[block as usize] - panel.first_column;
-            let mut columns = BlockColumns { design, ordering, panel, block, values: &mut values[first * panel.height..] };
+            let mut columns =
+                BlockColumns { design, ordering, panel, block, values: &mut values[first * panel.height..] };
             for &residual in ordering.residuals_of_block.of(block as usize) {
                 columns.add(residual as usize, &large);
             }
@@ -26,12 +28,14 @@ pub fn assemble(design: &Design, ordering: &Ordering, mut values: &mut [f64]) {
 
 fn products_of_large_residuals(design: &Design) -> HashMap<usize, Mat<f64>> {
     let structure = design.structure();
-    let large = (0..structure.residual_count()).filter(|&residual| structure.rows_of(residual).len() > MOST_ROWS_BY_HAND);
+    let large =
+        (0..structure.residual_count()).filter(|&residual| structure.rows_of(residual).len() > MOST_ROWS_BY_HAND);
     large
         .map(|residual| {
             let (rows, values) = (structure.rows_of(residual), design.jacobian_of(residual));
             let jacobian = MatRef::from_row_major_slice(values, rows.len(), values.len() / rows.len());
-            let weighted = Mat::from_fn(rows.len(), jacobian.ncols(), |i, j| jacobian[(i, j)] * design.weights[rows.start + i]);
+            let weighted =
+                Mat::from_fn(rows.len(), jacobian.ncols(), |i, j| jacobian[(i, j)] * design.weights[rows.start + i]);
             (residual, jacobian.transpose() * weighted)
         })
         .collect()
@@ -50,7 +54,8 @@ impl BlockColumns<'_> {
     fn add(&mut self, residual: usize, large: &HashMap<usize, Mat<f64>>) {
         let structure = self.design.structure();
         let Some((_, own)) = structure.columns_of(residual).find(|(block, _)| *block == self.block) else { return };
-        let (weights, jacobian) = (&self.design.weights[structure.rows_of(residual)], self.design.jacobian_of(residual));
+        let (weights, jacobian) =
+            (&self.design.weights[structure.rows_of(residual)], self.design.jacobian_of(residual));
         let width = jacobian.len() / weights.len();
         let product = if weights.len() > MOST_ROWS_BY_HAND { large.get(&residual) } else { None };
         for (other, columns) in structure.columns_of(residual) {

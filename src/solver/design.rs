@@ -38,7 +38,8 @@ impl Design {
         let (mut jacobian, mut misclosures) = (&mut self.jacobian[..], &mut self.misclosures[..]);
         let mut parts = Vec::new();
         for batch in structure.batches() {
-            let (values, rows) = (structure.values_of_all(batch.clone()).len(), structure.rows_of_all(batch.clone()).len());
+            let (values, rows) =
+                (structure.values_of_all(batch.clone()).len(), structure.rows_of_all(batch.clone()).len());
             parts.push((batch, take(&mut jacobian, values), take(&mut misclosures, rows), take(&mut notes, rows)));
         }
         let outcomes: Vec<Result<(), E>> = parts

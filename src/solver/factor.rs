@@ -95,7 +95,8 @@ impl Factor {
         // Threads pay only where the supernodes are large.
         let is_dense = symbolic.len_val() > 300 * symbolic.nrows();
         let threads = if is_dense { Par::rayon(0) } else { Par::Seq };
-        let scratch = supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(symbolic, threads, Default::default());
+        let scratch =
+            supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(symbolic, threads, Default::default());
         supernodal::factorize_supernodal_numeric_llt(
             &mut self.values,
             SparseColMatRef::new(self.pattern.as_ref(), &self.normal),
@@ -111,7 +112,8 @@ impl Factor {
     fn scale_and_tie(&mut self, held: &[usize]) {
         let held: Vec<usize> = held.iter().map(|&unknown| self.places[unknown]).collect();
         let (ordering, scales, mut rest) = (&self.ordering, &self.scales, &mut self.normal[..]);
-        let parts: Vec<_> = ordering.panels.iter().map(|panel| (panel, take(&mut rest, panel.height * panel.width))).collect();
+        let parts: Vec<_> =
+            ordering.panels.iter().map(|panel| (panel, take(&mut rest, panel.height * panel.width))).collect();
         parts.into_par_iter().with_min_len(256).for_each(|(panel, values)| {
             let row_scales: Vec<f64> = ordering.rows_of(panel).map(|row| scales[row]).collect();
             for (column, entries) in values.chunks_exact_mut(panel.height).enumerate() {
@@ -140,7 +142,9 @@ impl Factor {
     pub fn smallest_pivot(&self) -> f64 {
         let Some(factor) = self.supernodes() else { return 1.0 };
         let panels = (0..factor.symbolic().n_supernodes()).map(|supernode| factor.supernode(supernode).val());
-        panels.flat_map(|panel| (0..panel.ncols()).map(move |column| panel[(column, column)].powi(2))).fold(1.0, f64::min)
+        panels
+            .flat_map(|panel| (0..panel.ncols()).map(move |column| panel[(column, column)].powi(2)))
+            .fold(1.0, f64::min)
     }
 
     /// N⁻¹ b
@@ -168,7 +172,7 @@ impl Factor {
             let target = permuted.col_as_slice_mut(index);
             column.iter().zip(&self.places).for_each(|(value, &place)| target[place] = value * self.scales[place]);
         }
-        let mut memory = MemBuffer::new(factor.symbolic().solve_in_place_scratch::<f64>(permuted.ncols()));
+        let mut memory = MemBuffer::new(factor.symbolic().solve_in_place_scratch::<f64>(permuted.ncols(), Par::Seq));
         factor.solve_in_place_with_conj(Conj::No, permuted.as_mut(), Par::Seq, MemStack::new(&mut memory));
         for (index, column) in columns.chunks_exact_mut(count).enumerate() {
             let source = permuted.col_as_slice(index);

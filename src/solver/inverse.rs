@@ -49,13 +49,21 @@ impl SelectedInverse {
         for index in 0..cholesky.symbolic().n_supernodes() {
             let node = cholesky.supernode(index);
             let width = node.val().ncols();
-            inverse.supernodes.push(Supernode { first_column: node.start(), width, below: node.pattern().to_vec(), values: Vec::new() });
+            inverse.supernodes.push(Supernode {
+                first_column: node.start(),
+                width,
+                below: node.pattern().to_vec(),
+                values: Vec::new(),
+            });
             inverse.supernode_of_column.extend(std::iter::repeat_n(index as u32, width));
         }
         for level in inverse.levels().iter().rev() {
             let computed: Vec<Vec<f64>> = match level[..] {
                 [only] => vec![inverse.compute(cholesky, only, &mut Vec::new())],
-                _ => level.par_iter().map_init(Vec::new, |scratch, &index| inverse.compute(cholesky, index, scratch)).collect(),
+                _ => level
+                    .par_iter()
+                    .map_init(Vec::new, |scratch, &index| inverse.compute(cholesky, index, scratch))
+                    .collect(),
             };
             level.iter().zip(computed).for_each(|(&index, values)| inverse.supernodes[index].values = values);
         }
@@ -91,7 +99,8 @@ impl SelectedInverse {
         self.gather(&node.below, scratch);
         let later = MatRef::from_column_major_slice(scratch, below, below);
         let mut values = vec![0.0; node.height() * width];
-        let (mut own, mut across) = MatMut::from_column_major_slice_mut(&mut values, node.height(), width).split_at_row_mut(width);
+        let (mut own, mut across) =
+            MatMut::from_column_major_slice_mut(&mut values, node.height(), width).split_at_row_mut(width);
         matmul(&mut across, Accum::Replace, later, &ratio, -1.0, threads);
         matmul(&mut own, Accum::Replace, inverted.transpose(), &inverted, 1.0, threads);
         matmul(&mut own, Accum::Add, ratio.transpose(), &across, -1.0, threads);
@@ -111,7 +120,8 @@ impl SelectedInverse {
         let (mut start, mut rows) = (0, Vec::with_capacity(count));
         while start < count {
             let node = &self.supernodes[self.supernode_of_column[places[start] as usize] as usize];
-            let end = start + places[start..].partition_point(|&place| (place as usize) < node.first_column + node.width);
+            let end =
+                start + places[start..].partition_point(|&place| (place as usize) < node.first_column + node.width);
             rows.clear();
             rows.extend(places[start..end].iter().map(|&place| place as usize - node.first_column));
             let mut next = 0;
@@ -137,7 +147,8 @@ impl SelectedInverse {
     fn undo_scaling(&mut self, scales: &[f64]) {
         self.supernodes.par_iter_mut().with_min_len(256).for_each(|node| {
             let own = &scales[node.first_column..][..node.width];
-            let by_row: Vec<f64> = own.iter().copied().chain(node.below.iter().map(|&row| scales[row as usize])).collect();
+            let by_row: Vec<f64> =
+                own.iter().copied().chain(node.below.iter().map(|&row| scales[row as usize])).collect();
             for (column, scale) in node.values.chunks_exact_mut(by_row.len()).zip(own) {
                 column.iter_mut().zip(&by_row).for_each(|(value, row_scale)| *value *= scale * row_scale);
             }
@@ -201,7 +212,9 @@ impl SelectedInverse {
                     let cofactors = &values[place * stride..][..rows.len()];
                     for (left, sums) in product.chunks_exact_mut(count).enumerate() {
                         let half = times * dot(cofactors, &jacobian[left * width + rows.start..]);
-                        sums.iter_mut().enumerate().for_each(|(right, sum)| *sum += half * jacobian[right * width + column]);
+                        sums.iter_mut()
+                            .enumerate()
+                            .for_each(|(right, sum)| *sum += half * jacobian[right * width + column]);
                     }
                 }
             }

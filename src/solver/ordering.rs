@@ -165,7 +165,8 @@ fn minimum_degree_order(neighbours: &Lists) -> Result<Vec<u32>, TooLarge> {
     let count = neighbours.starts.len() - 1;
     let pattern = SymbolicSparseColMatRef::new_checked(count, count, &neighbours.starts, None, &neighbours.items);
     let (mut order, mut inverse) = (vec![0; count], vec![0; count]);
-    let mut memory = MemBuffer::try_new(amd::order_scratch::<u32>(count, neighbours.items.len())).map_err(|_| TooLarge)?;
+    let mut memory =
+        MemBuffer::try_new(amd::order_scratch::<u32>(count, neighbours.items.len())).map_err(|_| TooLarge)?;
     amd::order(&mut order, &mut inverse, pattern, amd::Control::default(), MemStack::new(&mut memory))
         .map_err(|_| TooLarge)?;
     Ok(order)

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Error, Result, Source};
+
 /// How the uncertainty of the instruments' parameters enters.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -78,6 +80,24 @@ impl Default for Settings {
             apply_variance_components: false,
             apply_variance_factor: false,
             max_iterations: 50,
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn check(&self) -> Result<()> {
+        let ranges = [
+            ("significance", self.significance, 1e-12..=0.2),
+            ("power", self.power, 0.5..=0.9999),
+            ("confidence", self.confidence, 0.5..=0.999_999),
+        ];
+        if let Some((key, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value)) {
+            let remedy = format!("give a probability from {:e} to {}", range.start(), range.end());
+            return Err(Error::input(&Source::NONE, format!("`{key}` is {value}"), remedy));
+        }
+        match self.max_iterations {
+            0 => Err(Error::input(&Source::NONE, "`max_iterations` is 0", "allow at least one iteration")),
+            _ => Ok(()),
         }
     }
 }

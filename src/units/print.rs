@@ -57,6 +57,11 @@ pub fn fixed(value: f64, decimals: usize) -> String {
     }
 }
 
+/// `1 point`, `2 points`
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 fn three_digits(value: f64) -> String {
     match value.abs() {
         size if size < 0.09995 && size > 0.0 => fixed(value, 3),

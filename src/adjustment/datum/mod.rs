@@ -1,0 +1,191 @@
+//! The free datum. The solver ties a minimal set of unknowns; the S-transformation S = I − G Kᵀ then takes steps and
+//! cofactors to the inner constraints Bᵀ(x − given) = 0 on the datum points, with G the free motions and K = B (GᵀB)⁻¹.
+
+mod defect;
+mod motions;
+mod triangle;
+
+pub use motions::direction_name;
+
+use nalgebra::{DMatrix, DVector, Vector3};
+
+use self::motions::Motion;
+use self::triangle::Triangle;
+use super::equations::View;
+use super::problem::Estimate;
+use super::problem::{Attitude, Linearisation, Problem, Unknown};
+use crate::error::{Error, Result, list_names};
+use crate::solver::Design;
+use crate::survey::{PointId, Role, SetupId};
+
+#[derive(Debug, Clone)]
+pub struct Datum {
+    /// G, one column for each degree of the defect.
+    pub motions: DMatrix<f64>,
+    /// K
+    pub shares: DMatrix<f64>,
+    kinds: Vec<Motion>,
+    /// Kᵀ(x − given)
+    excess: DVector<f64>,
+}
+
+impl Datum {
+    pub fn without_defect(unknown_count: usize) -> Self {
+        let empty = DMatrix::zeros(unknown_count, 0);
+        Self { motions: empty.clone(), shares: empty, kinds: Vec::new(), excess: DVector::zeros(0) }
+    }
+
+    pub fn find(problem: &Problem, estimate: &Estimate, design: &Design) -> Result<Self> {
+        if estimate.sphere.is_none() {
+            return Self::on_the_flat(problem, estimate, design);
+        }
+        // The earth's curvature fixes a network's place in theory, and far too weakly to be of use.
+        let (flat, mut linear) = (Estimate { sphere: None, ..estimate.clone() }, Linearisation::new(problem));
+        problem.linearise(&flat, None, &mut linear)?;
+        Self::on_the_flat(problem, &flat, &linear.design)
+    }
+
+    fn on_the_flat(problem: &Problem, estimate: &Estimate, design: &Design) -> Result<Self> {
+        let view = problem.view(estimate);
+        let defect = defect::find(problem, &view, design);
+        if let Some(motion) = defect.barely_held {
+            return Err(cannot_carry(&view, &motion));
+        }
+        let (count, kinds) = (problem.unknowns.count(), defect.free);
+        if kinds.is_empty() {
+            return Ok(Self::without_defect(count));
+        }
+        let motions =
+            DMatrix::from_fn(count, kinds.len(), |unknown, kind| defect.by_unknown[unknown].dot(&kinds[kind]));
+        let (mut constraints, mut excess) = (DMatrix::zeros(count, kinds.len()), DVector::zeros(count));
+        let mut rows: Vec<Motion> = Vec::new();
+        for (unknown, point, axis) in datum_coordinates(problem) {
+            let at_given = motions::at_given(&view, point, axis);
+            let row = Motion::from_fn(|kind, _| kinds.get(kind).map_or(0.0, |kind| at_given.dot(kind)));
+            (0..kinds.len()).for_each(|kind| constraints[(unknown, kind)] = row[kind]);
+            let given = problem.roles.points[point].given[axis];
+            excess[unknown] = given.map_or(0.0, |given| estimate.excess_over(point, axis, given));
+            rows.push(row);
+        }
+        check_carrying(&view, &rows, &kinds)?;
+        let inverse = motions.tr_mul(&constraints).try_inverse().ok_or_else(|| cannot_carry(&view, &kinds[0]))?;
+        let shares = constraints * inverse;
+        Ok(Self { excess: shares.tr_mul(&excess), motions, shares, kinds })
+    }
+
+    pub fn defect(&self) -> usize {
+        self.kinds.len()
+    }
+
+    /// Just enough unknowns to stop every motion: far apart and well observed, by pivoted Gram-Schmidt.
+    pub fn unknowns_to_tie(&self, problem: &Problem, diagonal: &[f64]) -> Vec<usize> {
+        let mut rows = self.motions.transpose();
+        for (unknown, mut row) in rows.column_iter_mut().enumerate() {
+            let is_coordinate = matches!(problem.unknowns.all[unknown], Unknown::Coordinate { .. });
+            row *= diagonal[unknown].sqrt().sqrt() * if is_coordinate { 1.0 } else { 1e-6 };
+        }
+        let mut tied = Vec::new();
+        for _ in 0..self.defect() {
+            let sizes = rows.column_iter().map(|row| row.norm_squared()).enumerate();
+            let Some((best, _)) = sizes.max_by(|first, second| first.1.total_cmp(&second.1)) else { break };
+            let direction = rows.column(best).normalize();
+            let along = rows.tr_mul(&direction);
+            rows.ger(-1.0, &direction, &along, 1.0);
+            tied.push(best);
+        }
+        tied
+    }
+
+    /// S x for each column.
+    pub fn transform(&self, columns: &mut DMatrix<f64>) {
+        *columns -= &self.motions * self.shares.tr_mul(columns);
+    }
+
+    /// Sᵀ g for each column.
+    pub fn transform_gradients(&self, columns: &mut DMatrix<f64>) {
+        *columns -= &self.shares * self.motions.tr_mul(columns);
+    }
+
+    /// Moves a step so that it ends in the datum. Returns by how much that turned or scaled the network.
+    pub fn place(&self, problem: &Problem, estimate: &Estimate, step: &mut DVector<f64>) -> f64 {
+        if self.kinds.is_empty() {
+            return 0.0;
+        }
+        let mut amounts = -(self.shares.tr_mul(step) + &self.excess);
+        if let Some(setup) = frame_station(problem) {
+            amounts += self.onto_station(problem, estimate, setup, &(&*step + &self.motions * &amounts));
+        }
+        *step += &self.motions * &amounts;
+        let motion: Motion = self.kinds.iter().zip(&amounts).map(|(kind, &amount)| kind * amount).sum();
+        motion.fixed_rows::<5>(3).norm()
+    }
+
+    /// The amounts of the motions that bring a station to the origin, with its axes along the network's.
+    fn onto_station(
+        &self,
+        problem: &Problem,
+        estimate: &Estimate,
+        setup: SetupId,
+        step: &DVector<f64>,
+    ) -> DVector<f64> {
+        let station = problem.survey.setups[setup].station;
+        let turn = match estimate.attitudes[setup] {
+            Attitude::Free(rotation) => rotation.scaled_axis(),
+            Attitude::Angles(angles) => Vector3::from(angles),
+        };
+        let unknowns = problem.unknowns.of_point[station].into_iter().chain(problem.unknowns.of_setup[setup].turns);
+        let values = estimate.coordinates(station).data.0[0].into_iter().chain(turn.data.0[0]);
+        let (rows, misses): (Vec<usize>, Vec<f64>) =
+            unknowns.zip(values).filter_map(|(unknown, value)| Some((unknown?, -value - step[unknown?]))).unzip();
+        let motions = self.motions.select_rows(&rows);
+        let least = 1e-12 * motions.amax();
+        let amounts = (!rows.is_empty()).then(|| motions.svd(true, true).solve(&DVector::from(misses), least).ok());
+        amounts.flatten().unwrap_or_else(|| DVector::zeros(self.defect()))
+    }
+}
+
+/// The set-up in whose frame a network without any coordinates is shown.
+pub fn frame_station(problem: &Problem) -> Option<SetupId> {
+    let setups = &problem.survey.setups;
+    let mut used = (0..setups.len()).filter(|&setup| problem.unknowns.of_setup[setup].sees.anything);
+    let levelled = used.clone().find(|&setup| setups[setup].restrictions.is_levelled());
+    levelled.or_else(|| used.next()).filter(|_| problem.roles.has_no_frame)
+}
+
+fn datum_coordinates<'a>(problem: &'a Problem) -> impl Iterator<Item = (usize, PointId, usize)> + 'a {
+    problem.unknowns.all.iter().enumerate().filter_map(|(index, unknown)| match *unknown {
+        Unknown::Coordinate { point, axis } if problem.roles.points[point].roles[axis] == Role::Datum => {
+            Some((index, point, axis))
+        }
+        _ => None,
+    })
+}
+
+/// Every free motion must move the datum points, and a turn by more than the rounding of their coordinates would.
+fn check_carrying(view: &View, rows: &[Motion], kinds: &[Motion]) -> Result<()> {
+    const SHORTEST_LEVER: f64 = 1e-3;
+    let typical = (rows.len().max(1) as f64).sqrt();
+    for (value, amounts) in Triangle::of(rows.iter().copied()).singular(kinds.len()) {
+        let motion: Motion = kinds.iter().zip(&amounts).map(|(kind, &amount)| kind * amount).sum();
+        if value < 1e-9 || value / typical < SHORTEST_LEVER * motion.fixed_rows::<5>(3).norm() {
+            return Err(cannot_carry(view, &motion));
+        }
+    }
+    Ok(())
+}
+
+fn cannot_carry(view: &View, motion: &Motion) -> Error {
+    let is_anchor = |point: &PointId| view.roles.points[*point].roles != [Role::New; 3];
+    let names: Vec<&str> =
+        (0..view.survey.points.len()).filter(is_anchor).map(|point| &*view.survey.points[point].name).collect();
+    Error::Datum {
+        cause: format!(
+            "the points that define the datum ({}) cannot carry it: the network can still {}",
+            if names.is_empty() { "none".to_owned() } else { list_names(&names) },
+            motions::describe(view, motion)
+        ),
+        remedy: "give more observed points the role `datum`, `control` or `fixed`: three that are not on one line in space, \
+                 two in the plane or with levelled stations, one for heights"
+            .to_owned(),
+    }
+}

@@ -1,0 +1,10 @@
+//! A bearing from north.
+
+use super::sight::Sight;
+use super::{Computed, Partials, View};
+use crate::survey::Scalar;
+
+pub(super) fn compute(view: &View, scalar: &Scalar, partials: &mut Partials) -> Computed {
+    let sight = Sight::in_axes_of(view, scalar, None, scalar.to);
+    sight.single(scalar, sight.bearing(), partials)
+}

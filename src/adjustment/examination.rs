@@ -1,0 +1,132 @@
+//! Residuals, redundancy numbers and test statistics of every row.
+//!
+//! In units of each row's own uncertainty, an error in row i is estimated as −(Pv)ᵢ / (P Qvv P)ᵢᵢ, and the denominator is
+//! one over that estimate's variance. This holds for correlated rows as for independent ones.
+
+use std::ops::Range;
+
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::Progress;
+use super::network::Network;
+use crate::error::Result;
+use crate::solver::{SelectedInverse, dense};
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct RowTest {
+    /// Adjusted minus observed, in metres or radians.
+    pub residual: f64,
+    /// The row's standard uncertainty.
+    pub u: f64,
+    /// Zero once it is rejected.
+    pub redundancy: f64,
+    /// (Pv)ᵢ. For a rejected row, this and `stiffness` are what they would be with it.
+    pub force: f64,
+    /// (P Qvv P)ᵢᵢ, then its entries with the next two rows of the term.
+    pub stiffness: [f64; 3],
+}
+
+impl RowTest {
+    pub fn omega_share(&self) -> f64 {
+        self.force * self.residual / self.u
+    }
+}
+
+#[derive(Debug)]
+pub struct Examination {
+    pub inverse: SelectedInverse,
+    pub rows: Vec<RowTest>,
+    /// The largest relative error that rounding puts on any variance.
+    pub variance_error: f64,
+}
+
+impl Examination {
+    pub fn new(network: &Network, progress: Progress) -> Result<Self> {
+        progress("self-check");
+        let variance_error = network.variance_error()?;
+        progress("selected inverse");
+        let inverse = SelectedInverse::new(&network.factor);
+        progress("reliability");
+        let (structure, design) = (&network.problem.structure, &network.linear.design);
+        let of_batch = |batch: Range<usize>| {
+            let (mut tests, mut leverage) = (Vec::new(), Vec::new());
+            for term in batch {
+                inverse.of_residual(design, term, &mut leverage);
+                match network.problem.terms.whitening_of(term) {
+                    None => test_independent(network, structure.rows_of(term), &leverage, &mut tests),
+                    Some(_) => test_correlated(network, term, &leverage, &mut tests),
+                }
+            }
+            tests
+        };
+        let batches: Vec<Vec<RowTest>> = structure.batches().into_par_iter().map(of_batch).collect();
+        Ok(Self { inverse, rows: batches.concat(), variance_error })
+    }
+
+    /// A stiffness below this is rounding.
+    pub fn nil(&self) -> f64 {
+        self.variance_error.clamp(1e-6, 1e-2)
+    }
+
+    fn testable(&self, row: usize) -> Option<&RowTest> {
+        self.rows.get(row).filter(|test| test.stiffness[0] > self.nil())
+    }
+
+    /// The standardised residual; `None` where no other observation checks the row.
+    pub fn w(&self, row: usize) -> Option<f64> {
+        self.testable(row).map(|test| test.force / test.stiffness[0].sqrt())
+    }
+
+    /// By how much the observed value seems too large, and the standard uncertainty of that.
+    pub fn estimated_error(&self, row: usize) -> Option<(f64, f64)> {
+        self.testable(row).map(|test| (-test.u * test.force / test.stiffness[0], test.u / test.stiffness[0].sqrt()))
+    }
+}
+
+/// `leverage` is A Q Aᵀ over the rows.
+fn test_independent(network: &Network, rows: Range<usize>, leverage: &[f64], tests: &mut Vec<RowTest>) {
+    let (count, weights) = (rows.len(), &network.problem.weights[rows.clone()]);
+    for (place, row) in rows.enumerate() {
+        let (residual, u) = (network.linear.design.misclosures[row], network.linear.values[row].u);
+        let (weight, own) = (weights[place], leverage[place * count + place]);
+        let redundancy = if weight > 0.0 { 1.0 - weight * own } else { 0.0 };
+        let with = |next: usize| {
+            weights.get(place + next).map_or(0.0, |other| -weight * other * leverage[place * count + place + next])
+        };
+        let (force, stiffness) =
+            if weight > 0.0 { (weight, weight * redundancy) } else { ((1.0 + own).recip(), (1.0 + own).recip()) };
+        tests.push(RowTest {
+            residual: residual * u,
+            u,
+            redundancy,
+            force: force * residual,
+            stiffness: [stiffness, with(1), with(2)],
+        });
+    }
+}
+
+fn test_correlated(network: &Network, term: usize, leverage: &[f64], tests: &mut Vec<RowTest>) {
+    let (problem, rows) = (&network.problem, network.problem.terms.rows_of(term));
+    let Some(whitening) = problem.terms.whitening_of(term) else { return };
+    let (count, matrix) = (rows.len(), whitening.weighted(&problem.weights[rows.clone()]));
+    let unexplained = DMatrix::identity(count, count) - DMatrix::from_column_slice(count, count, leverage);
+    let stiffness = dense::product(&matrix.transpose(), &dense::product(&unexplained, &matrix));
+    let forces = matrix.tr_mul(&DVector::from_column_slice(&network.linear.design.misclosures[rows.clone()]));
+    for (place, row) in rows.enumerate() {
+        let (value, correlation) = (network.linear.values[row], whitening.correlation.column(place));
+        let (residual, u) = (value.misclosure, value.u);
+        tests.push(if problem.weights[row] > 0.0 {
+            RowTest {
+                residual: correlation.dot(&forces) * u,
+                u,
+                redundancy: correlation.dot(&stiffness.column(place)),
+                force: forces[place],
+                stiffness: [0, 1, 2].map(|next| stiffness.get((place + next, place)).copied().unwrap_or(0.0)),
+            }
+        } else {
+            // Against its own uncertainty alone, which overstates w a little.
+            RowTest { residual, u, redundancy: 0.0, force: residual / u, stiffness: [1.0, 0.0, 0.0] }
+        });
+    }
+}

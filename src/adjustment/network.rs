@@ -1,0 +1,150 @@
+//! The Gauss-Newton iteration.
+
+use nalgebra::DVector;
+
+use super::datum::Datum;
+use super::problem::{Estimate, Linearisation, Problem};
+use super::{Progress, singularity};
+use crate::error::{Error, Result, Source};
+use crate::solver::{Factor, Soundness, add_scaled, dot};
+
+/// A problem with its present estimate and the factor there.
+#[derive(Debug)]
+pub struct Network<'a> {
+    pub problem: Problem<'a>,
+    pub estimate: Estimate,
+    /// After [`Self::converge`] its misclosures are the residuals.
+    pub linear: Linearisation,
+    pub factor: Factor,
+    pub datum: Datum,
+    /// The most that one adjustment took.
+    pub iterations: usize,
+    is_started: bool,
+}
+
+pub struct Step {
+    /// With the datum's ties, and in the datum.
+    tied: Vec<f64>,
+    placed: DVector<f64>,
+    /// dxᵀ N dx, by which omega would fall if the problem were linear. Its root bounds every change over its uncertainty.
+    pub gain: f64,
+    datum_turn: f64,
+}
+
+impl<'a> Network<'a> {
+    pub fn new(problem: Problem<'a>, estimate: Estimate) -> Result<Self> {
+        let factor = Factor::analyse(&problem.structure).map_err(|_| {
+            let cause = "the network is so large and so densely connected that its factor would need more than 8 GB";
+            Error::limit(&Source::NONE, cause, "adjust it in parts")
+        })?;
+        let (linear, datum) = (Linearisation::new(&problem), Datum::without_defect(problem.unknowns.count()));
+        Ok(Self { problem, estimate, linear, factor, datum, iterations: 0, is_started: false })
+    }
+
+    pub fn redundancy(&self) -> usize {
+        let rows = self.problem.weights.iter().filter(|&&weight| weight > 0.0).count();
+        (rows + self.datum.defect()).saturating_sub(self.problem.unknowns.count())
+    }
+
+    pub fn linearise(&mut self, progress: Progress) -> Result<()> {
+        progress("linearising");
+        self.problem.linearise(&self.estimate, None, &mut self.linear)
+    }
+
+    /// Solves the present linearisation, and moves the estimate.
+    pub fn step(&mut self, progress: Progress) -> Result<Step> {
+        let design = &self.linear.design;
+        if !self.is_started || self.datum.defect() > 0 {
+            progress("datum");
+            self.datum = Datum::find(&self.problem, &self.estimate, design)?;
+        }
+        progress("assembly");
+        let diagonal = self.factor.assemble(design);
+        progress("factorisation");
+        if !self.factor.factorise(&self.datum.unknowns_to_tie(&self.problem, &diagonal)) {
+            return Err(self.not_converged(self.iterations, "the normal equations overflow"));
+        }
+        progress("solving");
+        let is_weak = self.factor.is_weak();
+        if !std::mem::replace(&mut self.is_started, true) && is_weak {
+            self.variance_error()?;
+        }
+        let mut right = design.weighted_transpose_times(&design.misclosures);
+        right.iter_mut().for_each(|entry| *entry = -*entry);
+        let tied = if is_weak { self.factor.solve_refined(design, &right) } else { self.factor.solve(&right) };
+        let mut placed = DVector::from_column_slice(&tied);
+        let datum_turn = self.datum.place(&self.problem, &self.estimate, &mut placed);
+        self.estimate.apply(&self.problem.unknowns, placed.as_slice());
+        Ok(Step { gain: dot(&right, &tied), tied, placed, datum_turn })
+    }
+
+    /// The largest relative error that rounding puts on any variance. A singular network is refused by name.
+    pub fn variance_error(&self) -> Result<f64> {
+        match self.factor.check(&self.linear.design) {
+            Soundness::Regular { variance_error } => Ok(variance_error),
+            Soundness::Singular { null_vector } => Err(singularity::describe(&self.problem, &self.datum, null_vector)),
+        }
+    }
+
+    /// A step that gains less than this leaves nothing that the last, linear correction would not mend.
+    pub fn negligible_gain(&self) -> f64 {
+        1e-7 * self.problem.weights.len().max(100) as f64
+    }
+
+    pub fn converge(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
+        /// Such a turn of the datum, taken as linear, strains the network by 5e-13.
+        const NEGLIGIBLE_TURN: f64 = 1e-6;
+        self.linearise(progress)?;
+        for iteration in 1..=max_iterations {
+            let (before, omega) = (self.estimate.clone(), self.linear.omega());
+            let step = self.step(progress)?;
+            let variance_factor = (omega - step.gain) / self.redundancy().max(1) as f64;
+            if step.gain < self.negligible_gain() * variance_factor.max(1.0) && step.datum_turn < NEGLIGIBLE_TURN {
+                let change = self.linear.design.times(&step.tied);
+                add_scaled(&mut self.linear.design.misclosures, 1.0, &change);
+                self.iterations = self.iterations.max(iteration);
+                return Ok(());
+            }
+            // Full steps are best until gross errors make them overshoot: a long tunnel gets worse before it gets better.
+            let may_overshoot = iteration > 10 || (variance_factor > 100.0 && step.gain < 0.1 * omega);
+            let is_defined = self.linearise(progress).is_ok();
+            if !is_defined || (may_overshoot && step.datum_turn < 1e-2 && omega - self.linear.omega() < 0.5 * step.gain)
+            {
+                self.shorten(&before, &step, omega, progress)
+                    .map_err(|_| self.not_converged(iteration, "the estimate runs away"))?;
+            }
+        }
+        Err(self.not_converged(max_iterations, "the coordinates still change"))
+    }
+
+    /// Takes the last step again, shorter each time, until omega falls.
+    fn shorten(&mut self, before: &Estimate, step: &Step, omega: f64, progress: Progress) -> Result<()> {
+        let (mut share, mut outcome) = (1.0, Ok(()));
+        for _ in 0..6 {
+            share *= 0.5;
+            self.estimate = before.clone();
+            self.estimate.apply(&self.problem.unknowns, (&step.placed * share).as_slice());
+            outcome = self.linearise(progress);
+            if outcome.is_ok() && self.linear.omega() < omega {
+                break;
+            }
+        }
+        outcome
+    }
+
+    fn not_converged(&self, iterations: usize, cause: &str) -> Error {
+        let misfit = |row: usize| (self.linear.values[row].misclosure / self.linear.values[row].u).abs();
+        let used =
+            (0..self.linear.values.len()).filter(|&row| self.problem.weights[row] > 0.0 && misfit(row).is_finite());
+        let worst =
+            used.max_by(|&first, &second| misfit(first).total_cmp(&misfit(second))).map_or(String::new(), |row| {
+                format!(
+                    "; {} fits worst, by {:.1} times its uncertainty",
+                    self.problem.row_name_and_place(row),
+                    misfit(row)
+                )
+            });
+        let remedy = "check that reading and the names, set `outliers: reject`, or raise `max_iterations`";
+        Error::NotConverged { iterations, cause: format!("{cause}{worst}"), remedy: remedy.to_owned() }
+    }
+}

@@ -1,0 +1,129 @@
+//! What the adjustment says of the instruments: their parameters, and the variance of their readings.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::adjustment::variance_components::{self, Group, LEAST_REDUNDANCY};
+use crate::adjustment::{Owner, Row, Solution};
+use crate::instrument::{Combination, Instrument, Knowledge, Parameter, READING_NAMES};
+use crate::results::{EstimatedParameter, InstrumentUsed, VarianceComponent};
+use crate::survey::Systematics;
+use crate::units::{Dimension, print};
+
+pub fn instruments(solution: &Solution) -> Vec<InstrumentUsed> {
+    let (survey, is_ignored) = (solution.survey(), solution.settings.systematics == Systematics::Ignored);
+    let mut is_used = vec![false; survey.instruments.len()];
+    survey
+        .observations
+        .iter()
+        .filter_map(|observation| survey.instrument_of(observation))
+        .for_each(|id| is_used[id] = true);
+    let of_instrument = |(instrument, _): (&Instrument, bool)| {
+        let is_left_out = |parameter: &Parameter| match instrument.systematic[*parameter as usize].knowledge {
+            Knowledge::Unknown => true,
+            Knowledge::Stated(u) => is_ignored && u.standard > 0.0,
+            Knowledge::Estimated => false,
+        };
+        InstrumentUsed {
+            name: instrument.name.clone(),
+            model: instrument.model.clone(),
+            serial: instrument.serial.clone(),
+            compensation: instrument.compensation.clone(),
+            calibrated: instrument.provenance.date.clone(),
+            notes: instrument.provenance.notes.clone(),
+            left_out: Parameter::ALL
+                .into_iter()
+                .filter(is_left_out)
+                .map(|parameter| parameter.key().to_owned())
+                .collect(),
+        }
+    };
+    survey.instruments.iter().zip(is_used).filter(|pair| pair.1).map(of_instrument).collect()
+}
+
+pub fn estimated(solution: &Solution) -> Vec<EstimatedParameter> {
+    let (survey, problem) = (solution.survey(), solution.problem());
+    let prior_rows: HashMap<usize, usize> = (problem.terms.rows.iter().enumerate())
+        .filter_map(|(row, kind)| if let Row::Prior { unknown } = *kind { Some((unknown, row)) } else { None })
+        .collect();
+    let mut parameters = Vec::new();
+    for (&owner, unknowns) in problem.unknowns.of_owner.iter().filter(|owner| !owner.1.is_empty()) {
+        let covariance = solution.covariance_of(&unknowns.clone().map(Some).collect::<Vec<_>>());
+        let instrument = owner.instrument_id(survey).map(|id| Arc::<str>::from(&*survey.instruments[id].name));
+        let (station, setup, reflector) = match owner {
+            Owner::Instrument(_) => (None, None, None),
+            Owner::Setup(id) => (Some(survey.setups[id].station), survey.setups[id].label.clone(), None),
+            Owner::Station(_, point) => (Some(point), None, None),
+            Owner::Reflector(id) => (None, None, Some(Arc::<str>::from(&*survey.reflectors[id].name))),
+        };
+        for (place, (unknown, influence)) in problem.unknowns.corrections_of(owner).enumerate() {
+            let (row, stated) = (prior_rows.get(&unknown).copied(), owner.stated_value(survey, influence));
+            parameters.push(EstimatedParameter {
+                name: influence.name().into(),
+                instrument: instrument.clone(),
+                station: station.map(|point| survey.points[point].name.clone()),
+                setup: setup.clone(),
+                reflector: reflector.clone(),
+                dimension: influence.dimension(),
+                value: stated + solution.estimate().departures[unknown],
+                u: covariance[(place, place)].sqrt(),
+                stated,
+                stated_u: row.map(|row| solution.examination.rows[row].u),
+                redundancy: row.map(|row| solution.examination.rows[row].redundancy),
+                w: row.and_then(|row| solution.examination.w(row)),
+            });
+        }
+    }
+    parameters
+}
+
+pub fn variance_components(solution: &Solution) -> Vec<VarianceComponent> {
+    let survey = solution.survey();
+    let components =
+        variance_components::estimate(solution.problem(), &solution.examination, solution.settings.variance_components);
+    let of_group = |(group, component): (Group, variance_components::Component)| {
+        let factor = (component.redundancy > 0.01).then(|| component.factor() * component.applied);
+        let (instrument, kind, station) = match group {
+            Group::Kind(instrument, _, kind) => (instrument.map(|id| &survey.instruments[id]), Some(kind), None),
+            Group::Station(setup) => (None, None, Some(survey.setup_name(setup))),
+        };
+        let is_firm = component.redundancy >= LEAST_REDUNDANCY;
+        let names = [instrument.map(|instrument| &*instrument.name), kind, station.as_deref()];
+        VarianceComponent {
+            group: names.into_iter().flatten().collect::<Vec<&str>>().join(" "),
+            instrument: instrument.map(|instrument| instrument.name.clone()),
+            kind: kind.map(str::to_owned),
+            station,
+            readings: component.count,
+            redundancy: component.redundancy,
+            variance_factor: factor,
+            u: factor.map(|factor| factor * (2.0 / component.redundancy).sqrt()),
+            applied: solution.settings.apply_variance_components && is_firm,
+            suggested: instrument
+                .zip(kind)
+                .zip(factor)
+                .filter(|_| is_firm)
+                .and_then(|((i, kind), f)| suggestion(i, kind, f.sqrt())),
+        }
+    };
+    components.into_iter().map(of_group).collect()
+}
+
+/// The instrument file's entry for one kind of reading, with both its parts multiplied.
+fn suggestion(instrument: &Instrument, kind: &str, factor: f64) -> Option<String> {
+    let component = READING_NAMES.iter().position(|&name| name == kind)?;
+    let term = &instrument.random[component];
+    let parts = match component {
+        2 => [("constant", term.constant, Dimension::Length), ("proportional", term.ranged, Dimension::Ratio)],
+        _ => [("constant", term.constant, Dimension::Angle), ("lateral", term.ranged, Dimension::Length)],
+    };
+    let stated = parts.into_iter().filter(|part| part.1.standard > 0.0);
+    let mut entries: Vec<String> = stated
+        .map(|(key, u, dimension)| format!("{key}: {}", print::quantity(u.standard * factor, dimension)))
+        .collect();
+    if entries.len() == 2 && term.combination == Combination::Linear {
+        entries.push("combine: linear".to_owned());
+    }
+    (!entries.is_empty()).then(|| format!("{kind}: {{{}}}", entries.join(", ")))
+}

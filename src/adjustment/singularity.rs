@@ -1,0 +1,77 @@
+//! Says in names what a null vector of the normal matrix moves.
+
+use nalgebra::{DMatrix, DVector, Vector3};
+
+use super::datum::{Datum, direction_name};
+use super::problem::{Problem, Unknown};
+use crate::error::{Error, list_names};
+use crate::survey::{PointId, SetupId};
+
+/// Less than this share of the largest change is rounding.
+const AT_REST: f64 = 1e-4;
+
+pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Error {
+    let change = without_common_motion(datum, DVector::from(null_vector));
+    let moves = |unknown: usize| change[unknown].abs() > AT_REST * change.amax();
+    let moved = || (0..change.len()).filter(|&unknown| moves(unknown));
+    let is_parameter =
+        |&unknown: &usize| matches!(problem.unknowns.all[unknown], Unknown::Correction { .. } | Unknown::Scale { .. });
+    let parameters: Vec<String> = moved().filter(is_parameter).map(|unknown| problem.unknown_name(unknown)).collect();
+    if !parameters.is_empty() {
+        return Error::undetermined(
+            format!("the observations do not determine the {}", list_names(&parameters)),
+            "hold it or give it an uncertainty, or add what shows it: a reference length, face 2, or more stations",
+        );
+    }
+    let survey = problem.survey;
+    let point_moves = |point: PointId| problem.unknowns.of_point[point].into_iter().flatten().any(moves);
+    let turns = |setup: &SetupId| problem.unknowns.of_setup[*setup].turns.into_iter().flatten().any(moves);
+    let stations: Vec<SetupId> = (0..survey.setups.len()).filter(turns).collect();
+    let points: Vec<PointId> = (0..survey.points.len()).filter(|&point| point_moves(point)).collect();
+    let names = |points: &[PointId]| points.iter().map(|&point| &*survey.points[point].name).collect::<Vec<&str>>();
+    let cause = if !stations.is_empty() {
+        let from_them = survey
+            .observations
+            .iter()
+            .filter(|row| row.setup().is_some_and(|setup| stations.binary_search(&setup).is_ok()));
+        let mut hinges: Vec<PointId> =
+            from_them.flat_map(|row| survey.points_of(row)).filter(|&point| !point_moves(point)).collect();
+        hinges.sort_unstable();
+        hinges.dedup();
+        let about = match names(&hinges)[..] {
+            [] => String::new(),
+            [only] => format!(" about {only}"),
+            [first, second] => format!(" about the line through {first} and {second}"),
+            ref more => format!(" although {} stay where they are", list_names(more)),
+        };
+        let stations: Vec<String> = stations.iter().map(|&setup| survey.setup_name(setup)).collect();
+        format!("station{} {} can turn{about}", if stations.len() > 1 { "s" } else { "" }, list_names(&stations))
+    } else if let [point] = points[..] {
+        let along = Vector3::from(
+            problem.unknowns.of_point[point].map(|unknown| unknown.map_or(0.0, |unknown| change[unknown])),
+        );
+        format!("point {} can move along {}", survey.points[point].name, direction_name(&along))
+    } else {
+        format!("points {} can move against the rest", list_names(&names(&points)))
+    };
+    Error::undetermined(
+        format!("the network is not rigid: {cause}, and no reading changes"),
+        "observe what is loose from another side, or add common points that are not on one line",
+    )
+}
+
+/// The ties may lie in the loose part. This takes off the motion of the greater part, by least absolute deviations.
+fn without_common_motion(datum: &Datum, vector: DVector<f64>) -> DVector<f64> {
+    const ROUNDS: usize = 60;
+    let (motions, mut rest) = (&datum.motions, vector);
+    let mut weights = DVector::repeat(rest.len(), 1.0);
+    for _ in 0..if datum.defect() == 0 { 0 } else { ROUNDS } {
+        let weighted =
+            DMatrix::from_fn(rest.len(), datum.defect(), |row, column| motions[(row, column)] * weights[row]);
+        let Some(inverse) = weighted.tr_mul(motions).try_inverse() else { break };
+        rest -= motions * (inverse * weighted.tr_mul(&rest));
+        let least = 1e-9 * rest.amax();
+        weights = rest.map(|entry| least / (entry.abs() + least));
+    }
+    rest
+}

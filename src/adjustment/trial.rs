@@ -1,0 +1,44 @@
+//! The adjustment again with other observed values, through the non-linear model but with the solution's own factor.
+
+use nalgebra::DMatrix;
+
+use super::Solution;
+use super::problem::{Estimate, Linearisation};
+use crate::error::{Error, Result};
+use crate::solver::dot;
+
+/// One for each thread.
+pub struct Trial<'a> {
+    solution: &'a Solution<'a>,
+    linear: Linearisation,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(solution: &'a Solution<'a>) -> Self {
+        Self { solution, linear: solution.network.linear.clone() }
+    }
+
+    /// Adjusts with `errors`, in metres or radians, added to the observed value of each row. The datum stays the same.
+    pub fn adjust(&mut self, errors: &[f64]) -> Result<Estimate> {
+        let network = &self.solution.network;
+        let (mut estimate, iterations) = (network.estimate.clone(), self.solution.settings.max_iterations.max(20));
+        for _ in 0..iterations {
+            network.problem.linearise(&estimate, Some(errors), &mut self.linear)?;
+            let slope = self.linear.design.weighted_transpose_times(&self.linear.design.misclosures);
+            let tied = network.factor.solve(&slope);
+            let gain = dot(&slope, &tied);
+            let mut step = -DMatrix::from_vec(tied.len(), 1, tied);
+            network.datum.transform(&mut step);
+            estimate.apply(&network.problem.unknowns, step.as_slice());
+            if gain < network.negligible_gain() {
+                return Ok(estimate);
+            }
+        }
+        Err(Error::NotConverged {
+            iterations,
+            cause: "a trial with perturbed readings does not settle: the network is too weak to be nearly linear"
+                .to_owned(),
+            remedy: "strengthen the network or its datum".to_owned(),
+        })
+    }
+}

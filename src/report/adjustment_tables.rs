@@ -1,0 +1,58 @@
+//! `points.csv` and `observations.csv`.
+
+use rayon::prelude::*;
+
+use crate::formats::csv_writer::CsvWriter;
+use crate::results::{AdjustedPoint, AdjustmentResult, Reading};
+use crate::units::Dimension;
+
+/// A later project reads this as its points table, and then takes the points as control.
+pub fn points(result: &AdjustmentResult) -> Vec<u8> {
+    let header = ["name", "x [m]", "y [m]", "z [m]", "sx [m]", "sy [m]", "sz [m]", "group", "sightings", "remark"];
+    in_parallel(&header, &result.points.iter().collect::<Vec<_>>(), |table, point: &AdjustedPoint| {
+        table.text(&point.name);
+        for value in point.coordinates().into_iter().chain(point.uncertainties()) {
+            table.optional(value);
+        }
+        table.text(point.group.as_deref().unwrap_or("")).number(point.sightings as f64);
+        table.cell(if point.untestable { "untestable" } else { "" });
+    })
+}
+
+pub fn observations(result: &AdjustmentResult) -> Vec<u8> {
+    #[rustfmt::skip]
+    let header = [
+        "file", "line", "instrument", "setup", "face", "station", "target", "kind", "unit", "value", "u", "residual",
+        "redundancy", "w", "mdb", "rejected", "estimated_error", "remark",
+    ];
+    in_parallel(&header, &result.observations.iter().collect::<Vec<_>>(), |table, reading: &Reading| {
+        table.text(reading.file.as_deref().unwrap_or("")).optional(reading.line.map(|line| line as f64));
+        table.text(reading.instrument.as_deref().unwrap_or("")).text(reading.setup.as_deref().unwrap_or(""));
+        table.optional(reading.face.map(f64::from)).text(&reading.station).text(&reading.target).cell(&reading.kind);
+        table.cell(if reading.dimension() == Dimension::Angle { "rad" } else { "m" });
+        table.number(reading.value).number(reading.u).number(reading.residual);
+        table.optional(reading.redundancy).optional(reading.w).optional(reading.mdb);
+        table.cell(if reading.rejected { "true" } else { "false" });
+        table.optional(reading.finding.as_ref().map(|finding| finding.estimated_error));
+        match reading.finding.as_ref().map(|finding| (&finding.reason, &finding.looks_like)) {
+            Some((reason, Some(other))) => table.text(&format!("{reason}; looks like {other}")),
+            Some((reason, None)) => table.text(reason),
+            None => table.cell(if reading.w.is_none() { "untestable" } else { "" }),
+        };
+    })
+}
+
+fn in_parallel<T: Sync>(header: &[&str], rows: &[&T], write: impl Fn(&mut CsvWriter, &T) + Sync) -> Vec<u8> {
+    const ROWS_AT_ONCE: usize = 2048;
+    let part = |rows: &[&T]| {
+        let mut table = CsvWriter::default();
+        for row in rows {
+            write(&mut table, row);
+            table.end_row();
+        }
+        table.finish()
+    };
+    let parts: Vec<Vec<u8>> =
+        [CsvWriter::new(header).finish()].into_par_iter().chain(rows.par_chunks(ROWS_AT_ONCE).map(part)).collect();
+    parts.concat()
+}

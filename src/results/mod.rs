@@ -1,0 +1,11 @@
+//! Results as plain data in metres and radians: what `result.json` holds, and all that a report may show.
+
+mod adjustment;
+
+pub use adjustment::*;
+
+/// The version of `result.json`.
+pub const RESULT_FORMAT: u32 = 1;
+
+/// The program that made a result.
+pub const PROGRAM: &str = concat!("trunnion ", env!("CARGO_PKG_VERSION"));
