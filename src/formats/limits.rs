@@ -12,6 +12,12 @@ pub const YAML_BYTES: usize = 16 * MIB;
 pub const YAML_NESTING: usize = 32;
 /// Keys and values of a YAML file, counting each alias as all that it stands for.
 pub const YAML_NODES: usize = 1_000_000;
+/// Of XML elements within one another. Gama's deepest is the fifth.
+pub const XML_NESTING: usize = 8;
+/// Of one XML element.
+pub const XML_ATTRIBUTES: usize = 32;
+/// Of an XML file.
+pub const XML_ELEMENTS: usize = 2_000_000;
 /// Of all the parts of a workbook, unpacked.
 pub const WORKBOOK_BYTES: usize = 512 * MIB;
 /// Of a table.

@@ -68,6 +68,17 @@ impl Survey {
         self.setups.len() - 1
     }
 
+    /// Numbers the set-ups over each point that has several, in their order.
+    pub fn label_repeated_setups(&mut self) {
+        let mut counts = vec![[0_usize; 2]; self.points.len()];
+        self.setups.iter().for_each(|setup| counts[setup.station][0] += 1);
+        for setup in &mut self.setups {
+            let [all, seen] = &mut counts[setup.station];
+            *seen += 1;
+            setup.label = (*all > 1).then(|| seen.to_string().into());
+        }
+    }
+
     /// `S1`, or `S1 (set-up 2)`, for messages.
     pub fn setup_name(&self, setup: SetupId) -> String {
         let Setup { station, label, .. } = &self.setups[setup];

@@ -24,6 +24,24 @@ impl Observation {
         }
     }
 
+    pub fn as_shot(&self) -> Option<&Shot> {
+        if let Self::Polar(shot) = self { Some(shot) } else { None }
+    }
+
+    pub fn as_scalar(&self) -> Option<&Scalar> {
+        if let Self::Scalar(scalar) = self { Some(scalar) } else { None }
+    }
+
+    /// The line of one of its readings.
+    pub fn source_of(&self, component: usize) -> Source {
+        match self {
+            Self::Polar(shot) if shot.own_lines[component] > 0 => {
+                shot.source.at_line(shot.own_lines[component] as usize)
+            }
+            _ => self.source().clone(),
+        }
+    }
+
     pub fn setup(&self) -> Option<SetupId> {
         match self {
             Self::Polar(shot) => Some(shot.setup),
@@ -92,6 +110,8 @@ pub struct Shot {
     /// At the station and at the target; the reflector's `centring` comes on top.
     pub centring: [Centring; 2],
     pub source: Source,
+    /// Of readings that stand on another line than `source`; else zero.
+    pub own_lines: [u32; 3],
 }
 
 /// A point in the axes of a Cartesian sub-system.

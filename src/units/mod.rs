@@ -5,7 +5,7 @@ pub mod print;
 mod uncertainty;
 mod unit;
 
-pub use parse::{parse_dms, parse_number, parse_quantity, read_quantity, split_quantity};
+pub use parse::{LARGEST_VALUE, parse_dms, parse_number, parse_quantity, read_quantity, split_quantity};
 pub use uncertainty::{Distribution, Evaluation, Uncertainty};
 pub use unit::{Measure, Unit};
 
@@ -13,6 +13,12 @@ use std::f64::consts::{PI, TAU};
 
 /// One gon in radians.
 pub const GON: f64 = PI / 200.0;
+/// One centesimal second in radians.
+pub const CC: f64 = 1e-4 * GON;
+/// One millimetre in metres.
+pub const MM: f64 = 1e-3;
+/// One part per million.
+pub const PPM: f64 = 1e-6;
 /// One second of arc in radians.
 pub const ARCSEC: f64 = PI / 648_000.0;
 

@@ -4,7 +4,7 @@ use super::unit::{Measure, Notation, Unit};
 use crate::error::{Error, Result, Source};
 
 /// Nothing that is surveyed is larger, and squares and sums of such values cannot overflow.
-const LARGEST_VALUE: f64 = 1e15;
+pub const LARGEST_VALUE: f64 = 1e15;
 
 /// A finite number, with a decimal point or a decimal comma.
 pub fn parse_number(text: &str) -> Option<f64> {

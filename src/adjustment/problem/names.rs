@@ -33,7 +33,7 @@ impl Problem<'_> {
 
     pub fn row_source(&self, row: usize) -> Source {
         match self.terms.rows[row] {
-            Row::Reading { observation, .. } => self.survey.observations[observation].source().clone(),
+            Row::Reading { observation, component } => self.survey.observations[observation].source_of(component),
             Row::Control { point, .. } => self.survey.points[point].source.clone(),
             Row::Prior { .. } | Row::Tilt { .. } => Source::NONE,
         }

@@ -1,0 +1,151 @@
+//! Leaves out what Gama leaves out, and says so: observations of points that take no part, sets of a single direction,
+//! and points with too few observations.
+
+use foldhash::HashSet;
+
+use super::network::{HEIGHT, Network, NetworkPoint, PLAN, Row};
+use crate::survey::{Kind, Role};
+
+const PART_NAMES: [&str; 2] = ["plan", "height"];
+
+/// What has been left out so far, and why.
+#[derive(Default)]
+struct Selection {
+    /// Points and parts.
+    undetermined: HashSet<(usize, usize)>,
+    warnings: Vec<String>,
+}
+
+pub fn leave_out_unusable(network: &mut Network) -> Vec<String> {
+    let mut selection = Selection::default();
+    selection.release_fixed_without_coordinates(network);
+    loop {
+        selection.drop_rows_of_idle_points(network);
+        selection.drop_lone_directions(network);
+        if !selection.drop_undetermined_points(network) {
+            return selection.warnings;
+        }
+    }
+}
+
+impl Selection {
+    fn release_fixed_without_coordinates(&mut self, network: &mut Network) {
+        let sights = sights_by_point(network);
+        for (point, sights) in network.points.iter_mut().zip(sights) {
+            for part in [PLAN, HEIGHT] {
+                if point.roles[part] != Some(Role::Fixed) || point.is_given(part) {
+                    continue;
+                }
+                point.roles[part] = Some(Role::New);
+                if sights.iter().any(|sight| sight.reach[part]) {
+                    self.warnings.push(format!(
+                        "{}: {} is fixed in {} without coordinates, so it is adjusted there",
+                        point.source, point.name, PART_NAMES[part]
+                    ));
+                }
+            }
+        }
+    }
+
+    fn drop_rows_of_idle_points(&mut self, network: &mut Network) {
+        for row in network.clusters.iter_mut().flat_map(|cluster| &mut cluster.rows).filter(|row| row.used) {
+            if let Some(reason) = row.points().find_map(|id| self.why_idle(row, id, &network.points[id])) {
+                self.drop(row, &reason);
+            }
+        }
+    }
+
+    fn why_idle(&self, row: &Row, id: usize, point: &NetworkPoint) -> Option<String> {
+        // Trigonometric heighting needs plan coordinates, but does not need them adjusted.
+        let plan_suffices =
+            row.scalar.kind == Kind::Zenith && point.is_given(PLAN) && !self.undetermined.contains(&(id, PLAN));
+        let is_idle = |&part: &usize| row.reach()[part] && point.roles[part].is_none();
+        let part = [PLAN, HEIGHT].into_iter().filter(is_idle).find(|&part| !(part == PLAN && plan_suffices))?;
+        Some(if !point.declared {
+            format!("{} has no <point>", point.name)
+        } else if self.undetermined.contains(&(id, part)) {
+            format!("the observations do not determine {} in {}", point.name, PART_NAMES[part])
+        } else {
+            format!("{} has neither fix nor adj in {}", point.name, PART_NAMES[part])
+        })
+    }
+
+    fn drop_lone_directions(&mut self, network: &mut Network) {
+        let is_direction = |row: &Row| row.used && row.scalar.kind == Kind::Direction;
+        for cluster in &mut network.clusters {
+            let mut targets = cluster.rows.iter().filter(|row| is_direction(row)).map(|row| row.scalar.to);
+            if targets.next().is_some_and(|first| targets.all(|other| other == first)) {
+                for row in cluster.rows.iter_mut().filter(|row| is_direction(row)) {
+                    self.drop(row, "its set has no second target");
+                }
+            }
+        }
+    }
+
+    fn drop_undetermined_points(&mut self, network: &mut Network) -> bool {
+        let before = self.undetermined.len();
+        for (id, sights) in sights_by_point(network).iter().enumerate() {
+            if let Some(part) = open_part(&network.points[id], sights) {
+                network.points[id].roles[part] = None;
+                self.undetermined.insert((id, part));
+            }
+        }
+        self.undetermined.len() > before
+    }
+
+    fn drop(&mut self, row: &mut Row, reason: &str) {
+        row.used = false;
+        let kind = row.scalar.kind.name().replace('_', " ");
+        self.warnings.push(format!("{}: the {kind} is left out, as in Gama: {reason}", row.scalar.source));
+    }
+}
+
+/// One condition on a point. Repeated and reciprocal observations give equal ones.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Sight {
+    kind: Kind,
+    other: usize,
+    /// Of an angle.
+    third: Option<usize>,
+    reach: [bool; 2],
+}
+
+fn sights_by_point(network: &Network) -> Vec<HashSet<Sight>> {
+    let mut sights = vec![HashSet::default(); network.points.len()];
+    for cluster in &network.clusters {
+        let mut first_target = None;
+        for row in cluster.rows.iter().filter(|row| row.used) {
+            let (from, to, reach) = (row.scalar.from, row.scalar.to, row.reach());
+            let (kind, backsight) = match row.scalar.kind {
+                // The station of a set learns only the angles between its targets.
+                Kind::Direction => (Kind::Angle, Some(*first_target.get_or_insert(to))),
+                kind => (kind, row.scalar.backsight),
+            };
+            let seen_from_station = if kind == Kind::Angle { Kind::Azimuth } else { kind };
+            for target in [to].into_iter().chain(backsight) {
+                sights[target].insert(Sight { kind: seen_from_station, other: from, third: None, reach });
+            }
+            match backsight {
+                Some(back) if back == to => false,
+                Some(back) => {
+                    sights[from].insert(Sight { kind, other: to.min(back), third: Some(to.max(back)), reach })
+                }
+                None => sights[from].insert(Sight { kind, other: to, third: None, reach }),
+            };
+        }
+    }
+    sights
+}
+
+/// The part of a point that has fewer conditions than unknowns, or two mirror-image solutions and no approximation.
+fn open_part(point: &NetworkPoint, sights: &HashSet<Sight>) -> Option<usize> {
+    let count = |part: usize| sights.iter().filter(|sight| sight.reach[part]).count();
+    let is_unknown = |part: usize| matches!(point.roles[part], Some(Role::New | Role::Datum)) && count(part) > 0;
+    let only_distances = sights.iter().all(|sight| !sight.reach[PLAN] || sight.kind == Kind::HorizontalDistance);
+    let needed_in_plan = if only_distances && !point.is_given(PLAN) { 3 } else { 2 };
+    if is_unknown(PLAN) && count(PLAN) < needed_in_plan {
+        Some(PLAN)
+    } else {
+        (is_unknown(PLAN) && is_unknown(HEIGHT) && sights.len() < 3).then_some(HEIGHT)
+    }
+}
