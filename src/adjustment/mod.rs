@@ -84,3 +84,6 @@ fn with_hint(mut error: Error, survey: &Survey) -> Error {
     }
     error
 }
+
+#[cfg(test)]
+mod tests;
