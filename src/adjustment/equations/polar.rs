@@ -41,7 +41,9 @@ pub(super) fn compute(view: &View, shot: &Shot, partials: &mut Partials) -> Resu
     }));
     partials.extend(offset_unknown.map(|unknown| (unknown, Vector3::z() * -through_air)));
 
-    let random = view.survey.instruments[instrument].random_uncertainties(shot.readings[2].unwrap_or(distance));
+    // A distance that is grossly wrong must not set the weights of the angles beside it.
+    let range = shot.readings[2].filter(|read| (read - distance).abs() < 1e-3 * distance).unwrap_or(distance);
+    let random = view.survey.instruments[instrument].random_uncertainties(range);
     let own = Vector3::from_fn(|component, _| shot.uncertainties[component].unwrap_or(random[component]).powi(2));
     let centring = centring_variances(&by_target, shot.centring[0])
         + view.target_variances(&by_target, shot.centring[1], shot.reflector);
