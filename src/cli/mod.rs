@@ -1,6 +1,7 @@
 //! The command line: one thin file for each command.
 
 mod console;
+mod input;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

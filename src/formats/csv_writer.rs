@@ -65,6 +65,14 @@ impl CsvWriter {
         self.within_row = false;
     }
 
+    pub fn bytes_written(&self) -> usize {
+        self.text.len()
+    }
+
+    pub fn into_text(self) -> String {
+        self.text
+    }
+
     pub fn finish(self) -> Vec<u8> {
         self.text.into_bytes()
     }

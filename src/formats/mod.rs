@@ -1,11 +1,26 @@
 //! Files to surveys, and results to files: one file or folder for each format.
 
+mod checks;
+pub mod covariance_file;
 pub mod csv_writer;
 mod gama;
 mod gsi;
+pub mod instrument_file;
+mod intake;
 mod lgc2;
 pub mod limits;
+mod load;
+mod matrix;
+mod native;
+pub mod native_writer;
 pub mod output;
+pub mod profiles;
+pub mod project_file;
+mod registry;
+mod restrictions;
 pub mod spelling;
+pub mod table;
 pub mod text;
 pub mod yaml;
+
+pub use load::{Request, load, load_points};

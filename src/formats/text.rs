@@ -67,6 +67,11 @@ impl TextFile {
 
 const SAVE_AS_TEXT: &str = "save it as CSV or text in UTF-8, or as an .xlsx workbook";
 
+/// Where a file is that a project names. A project from Windows may have backslashes in its paths.
+pub fn locate(folder: &Path, name: &str) -> PathBuf {
+    Some(folder.join(name)).filter(|path| path.exists()).unwrap_or_else(|| folder.join(name.replace('\\', "/")))
+}
+
 /// A file's bytes, and its record for the result. `name` is how the input names it.
 pub fn read_bytes(path: &Path, name: &str, limit: usize) -> Result<(Vec<u8>, InputFile)> {
     let failed = |error| Error::file("read", path, error);

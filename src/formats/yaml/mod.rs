@@ -9,8 +9,8 @@ mod write;
 
 pub use parse::parse;
 pub use shape::{Key, Shape, json_schema};
-pub use uncertainty::{UNCERTAINTY, uncertainty_text};
-pub use write::{inline, quoted};
+pub use uncertainty::{DISTRIBUTIONS, EVALUATIONS, UNCERTAINTY, uncertainty_text};
+pub use write::{block, inline, items, nested, quoted};
 
 use std::rc::Rc;
 
@@ -90,6 +90,10 @@ impl Node {
         } else {
             Err(self.fault(format!("{number} is not {wanted}"), "correct the value"))
         }
+    }
+
+    pub fn count(&self) -> Result<usize> {
+        self.number_that_is("a whole number", |number| number >= 0.0 && number.fract() == 0.0).map(|n| n as usize)
     }
 
     pub fn flag(&self) -> Result<bool> {
@@ -185,4 +189,9 @@ impl Keys<'_> {
         }
         Ok(())
     }
+}
+
+/// The word for a value in a table of choices.
+pub fn word_for<T: PartialEq>(value: &T, choices: &[(&'static str, T)]) -> &'static str {
+    choices.iter().find(|(_, choice)| choice == value).map_or("", |(word, _)| word)
 }

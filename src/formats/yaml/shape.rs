@@ -21,6 +21,8 @@ pub enum Shape {
     Joined(&'static [&'static [Key]]),
     /// A mapping whose keys are the user's own names.
     Named(&'static Shape),
+    /// These keys, all with values of one shape.
+    Each(&'static [&'static str], &'static Shape),
     Either(&'static [Shape]),
 }
 
@@ -37,6 +39,9 @@ impl Shape {
             Self::Keys(keys) => object(keys.iter()),
             Self::Joined(parts) => object(parts.iter().copied().flatten()),
             Self::Named(entry) => json!({"type": ["object", "null"], "additionalProperties": entry.schema()}),
+            Self::Each(names, entry) => {
+                json!({"type": "object", "propertyNames": {"enum": names}, "additionalProperties": entry.schema()})
+            }
             Self::Either(shapes) => json!({"anyOf": shapes.iter().map(Self::schema).collect::<Vec<Value>>()}),
         }
     }

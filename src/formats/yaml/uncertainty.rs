@@ -4,12 +4,14 @@ use super::{Key, Node, Shape, inline};
 use crate::error::Result;
 use crate::units::{Distribution, Evaluation, Measure, Uncertainty, print};
 
-const DISTRIBUTIONS: [(&str, Distribution); 4] = [
+pub const DISTRIBUTIONS: [(&str, Distribution); 4] = [
     ("normal", Distribution::Normal),
     ("rectangular", Distribution::Rectangular),
     ("triangular", Distribution::Triangular),
     ("arcsine", Distribution::Arcsine),
 ];
+
+pub const EVALUATIONS: [(&str, Evaluation); 2] = [("A", Evaluation::A), ("B", Evaluation::B)];
 
 const LONG_FORM: &[Key] = &[
     Key("standard", Shape::Quantity, "A standard uncertainty."),
@@ -48,7 +50,7 @@ impl Node {
             }
         };
         let dof = keys.read("dof", |node| node.number_that_is("1 or more", |dof| dof >= 1.0))?;
-        let evaluation = keys.read("type", |node| node.choice(&[("A", Evaluation::A), ("B", Evaluation::B)]))?;
+        let evaluation = keys.read("type", |node| node.choice(&EVALUATIONS))?;
         Ok(Uncertainty { standard, distribution, dof, evaluation: evaluation.unwrap_or_default() })
     }
 

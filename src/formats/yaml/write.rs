@@ -25,3 +25,19 @@ pub fn inline<K: AsRef<str>>(entries: impl IntoIterator<Item = (K, String)>) -> 
     let entries: Vec<String> = entries.into_iter().map(|(key, value)| format!("{}: {value}", key.as_ref())).collect();
     format!("{{{}}}", entries.join(", "))
 }
+
+/// A key with indented entries below it; nothing if there are none.
+pub fn block<K: AsRef<str>>(key: &str, entries: impl IntoIterator<Item = (K, String)>) -> String {
+    nested(key, &entries.into_iter().map(|(name, value)| format!("{}: {value}\n", name.as_ref())).collect::<String>())
+}
+
+/// A key with a list below it; nothing if that is empty.
+pub fn items(key: &str, items: impl IntoIterator<Item = String>) -> String {
+    nested(key, &items.into_iter().map(|item| format!("- {item}\n")).collect::<String>())
+}
+
+/// A key with these lines indented below it; nothing if there are none.
+pub fn nested(key: &str, lines: &str) -> String {
+    let indented: String = lines.lines().flat_map(|line| ["  ", line, "\n"]).collect();
+    if lines.is_empty() { indented } else { format!("{key}:\n{indented}") }
+}

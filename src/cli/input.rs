@@ -1,0 +1,89 @@
+//! The arguments that name a command's input.
+
+use std::path::{Path, PathBuf};
+
+use super::console;
+use crate::error::Result;
+use crate::formats::table::TableOptions;
+use crate::formats::{self, Request};
+use crate::survey::Project;
+use crate::units::{Measure, Unit};
+
+#[derive(Debug, clap::Args)]
+pub struct InputArguments {
+    /// A project file, a table of observations (CSV or .xlsx), or a file of GNU Gama, LGC2 or Leica GSI
+    pub input: PathBuf,
+    #[command(flatten)]
+    pub options: InputOptions,
+}
+
+/// What a bare table lacks. With a project, these take the place of what it says.
+#[derive(Debug, Default, clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputOptions {
+    /// An instrument file, or the name of a built-in profile
+    #[arg(long, value_name = "NAME-OR-FILE")]
+    pub instrument: Option<String>,
+    /// A table of points, or a covariance table of control points
+    #[arg(long, value_name = "FILE")]
+    pub points: Option<PathBuf>,
+    /// All stations stand plumb
+    #[arg(long)]
+    pub levelled: bool,
+    /// For columns that name no unit: gon, deg, dms, rad, ...
+    #[arg(long, value_name = "UNIT", value_parser = |name: &str| unit(name, Measure::Angle))]
+    angle_unit: Option<(Measure, Unit)>,
+    /// For columns that name no unit: m, mm, in, ft, ...
+    #[arg(long, value_name = "UNIT", value_parser = |name: &str| unit(name, Measure::Length))]
+    length_unit: Option<(Measure, Unit)>,
+    /// The headings of an input table that has no header, such as station,target,hz,v,sd
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', allow_hyphen_values = true)]
+    columns: Vec<String>,
+    /// The headings of a points table that has no header, such as name,x,y,z
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', allow_hyphen_values = true)]
+    point_columns: Vec<String>,
+    /// The sheet of an input workbook that has several tables
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+}
+
+fn unit(name: &str, measure: Measure) -> std::result::Result<(Measure, Unit), String> {
+    Unit::named(name, measure).map(|unit| (measure, unit)).ok_or_else(|| {
+        let (cause, remedy) = Unit::refusal(name, measure);
+        format!("{cause}; {remedy}")
+    })
+}
+
+impl InputArguments {
+    pub fn load(&self) -> Result<Project> {
+        self.options.load(&self.input)
+    }
+}
+
+impl InputOptions {
+    pub fn load(&self, input: &Path) -> Result<Project> {
+        load(&self.request(input))
+    }
+
+    pub fn request(&self, input: &Path) -> Request {
+        let units = self.angle_unit.into_iter().chain(self.length_unit).collect();
+        Request {
+            instrument: self.instrument.clone(),
+            points: self.points.clone(),
+            levelled: self.levelled,
+            table: TableOptions {
+                units,
+                columns: self.columns.clone(),
+                sheet: self.sheet.clone(),
+                ..Default::default()
+            },
+            point_columns: self.point_columns.clone(),
+            ..Request::new(input)
+        }
+    }
+}
+
+/// Shows the readers' warnings at once: they may be the reason why no result follows.
+pub fn load(request: &Request) -> Result<Project> {
+    formats::load(request).inspect(|project| project.warnings.iter().for_each(|warning| console::warn(warning)))
+}

@@ -1,0 +1,98 @@
+//! What can be checked and completed only when all files have been read.
+
+use foldhash::{HashMap, HashSet};
+
+use super::intake::Intake;
+use crate::error::{Error, Result, Source};
+use crate::instrument::{READING_NAMES, Weather};
+use crate::survey::{Kind, Observation, Project, Role, Survey};
+
+pub fn finish(mut intake: Intake) -> Result<Project> {
+    check_points(&intake.project.survey)?;
+    if !intake.common.readings_only {
+        check_observations(&intake.project.survey)?;
+    }
+    for pair in similar_names(&intake.project.survey) {
+        intake.tally(&Source::NONE, "names differ only in letter case or spacing, and count as different points", pair);
+    }
+    complete_instruments(&mut intake);
+    Ok(intake.into_project())
+}
+
+fn check_points(survey: &Survey) -> Result<()> {
+    let covered: HashSet<_> = survey.control_covariances.iter().flat_map(|control| &control.coordinates).collect();
+    for (id, point) in survey.points.iter().enumerate() {
+        let lacks = |axis: &usize| point.uncertainties[*axis].is_none() && !covered.contains(&(id, *axis));
+        if let Some(axis) = (0..3).filter(|&axis| point.roles[axis] == Role::Control).find(lacks) {
+            let cause = format!("the control point {} has no `{}`", point.name, ["sx", "sy", "sz"][axis]);
+            return Err(Error::input(&point.source, cause, "give its uncertainty, or another role"));
+        }
+        if point.given[0].is_some() != point.given[1].is_some() {
+            let cause = format!("the point {} has only one of x and y", point.name);
+            return Err(Error::input(&point.source, cause, "give both or neither"));
+        }
+    }
+    Ok(())
+}
+
+fn check_observations(survey: &Survey) -> Result<()> {
+    for observation in &survey.observations {
+        let Some(setup) = observation.setup() else { continue };
+        match (observation, survey.instrument_of(observation)) {
+            (Observation::Polar(shot), Some(id)) => {
+                let instrument = &survey.instruments[id];
+                let lacks = |&i: &usize| shot.uncertainties[i].is_none() && instrument.random[i].standard(1.0) == 0.0;
+                if let Some(name) = (0..3).filter(|&i| shot.readings[i].is_some()).find(lacks).map(|i| READING_NAMES[i])
+                {
+                    let cause =
+                        format!("the uncertainty of `{name}` is zero: the instrument {} has none", instrument.name);
+                    let remedy =
+                        format!("give `random.{name}` above zero in the instrument file, or fill in `u_{name}`");
+                    return Err(Error::input(&shot.source, cause, remedy));
+                }
+            }
+            (Observation::Scalar(scalar), _)
+                if scalar.kind == Kind::Direction && !survey.setups[setup].restrictions.is_levelled() =>
+            {
+                let cause = format!("a direction needs a levelled set-up, and {} is not", survey.setup_name(setup));
+                return Err(Error::input(&scalar.source, cause, "level it, or give its readings in a polar table"));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn similar_names(survey: &Survey) -> Vec<String> {
+    let mut first_of: HashMap<String, &str> = HashMap::default();
+    let mut pairs = Vec::new();
+    for point in &survey.points {
+        let plain = point.name.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase).collect();
+        let first = *first_of.entry(plain).or_insert(&point.name);
+        if first != &*point.name {
+            pairs.push(format!("`{first}` and `{}` ({})", point.name, point.source));
+        }
+    }
+    pairs
+}
+
+/// An instrument takes from its rows what its file does not say: who it is, and the air that it worked in.
+fn complete_instruments(intake: &mut Intake) {
+    let Project { survey, conditions, .. } = &mut intake.project;
+    for ((id, field), stated) in std::mem::take(&mut intake.identities) {
+        let instrument = &mut survey.instruments[id];
+        *[&mut instrument.model, &mut instrument.serial, &mut instrument.compensation][field] = stated;
+    }
+    let usual = Weather::LABORATORY;
+    let middle = |range: Option<[f64; 2]>, usual: f64| range.map_or(usual, |[least, most]| least.midpoint(most));
+    let weather = Weather {
+        temperature: middle(conditions.temperature, usual.temperature),
+        pressure: middle(conditions.pressure, usual.pressure),
+        humidity: middle(conditions.humidity, usual.humidity),
+    };
+    for atmosphere in survey.instruments.iter_mut().filter_map(|instrument| instrument.atmosphere.as_mut()) {
+        if atmosphere.weather == usual && weather.check(&Source::NONE).is_ok() {
+            atmosphere.weather = weather;
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Coordinates with their full covariance: what `adjust --covariance` writes, and a later project reads as control.
+//!
+//! ```text
+//! name,axis,coordinate [m],A x [m2],A y [m2]
+//! A,x,12.5,4e-10,1e-10
+//! A,y,3.25,1e-10,9e-10
+//! ```
+
+use nalgebra::DMatrix;
+
+use super::csv_writer::CsvWriter;
+use super::intake::Intake;
+use super::limits;
+use super::matrix::covariance_fault;
+use super::table::{Column, Layout, Row, Table};
+use crate::error::{Error, Result, Source};
+use crate::survey::{ControlCovariance, PointId, Role};
+use crate::units::{Measure, Unit, print, read_quantity};
+
+const AXES: [(&str, usize); 3] = [("x", 0), ("y", 1), ("z", 2)];
+const LEADING_COLUMNS: usize = 3;
+
+pub const LAYOUT: Layout = Layout {
+    name: "a covariance table",
+    required: &[&[Column::Name], &[Column::Axis], &[Column::Coordinate]],
+    optional: &[],
+};
+
+/// Refuses a dense covariance of more rows than the limit.
+pub fn check_size(rows: usize, source: &Source) -> Result<()> {
+    if rows <= limits::COVARIANCE_ROWS {
+        return Ok(());
+    }
+    let cause = format!("a full covariance of {rows} rows is over the limit of {}", limits::COVARIANCE_ROWS);
+    Err(Error::limit(source, cause, "keep it to the points or observations that need it"))
+}
+
+/// The file for a matrix in m², given the point's name, the axis (0 to 2) and the coordinate of each row.
+pub fn write(coordinates: &[(&str, usize, f64)], matrix: &DMatrix<f64>) -> Vec<u8> {
+    let labels = coordinates.iter().map(|(name, axis, _)| format!("{name} {} [m2]", AXES[*axis].0));
+    let mut writer = CsvWriter::new(["name", "axis", "coordinate [m]"].map(String::from).into_iter().chain(labels));
+    for (row, (name, axis, value)) in coordinates.iter().enumerate() {
+        writer.text(name).text(AXES[*axis].0).number(*value);
+        for column in 0..coordinates.len() {
+            writer.number(matrix[(row.max(column), row.min(column))]);
+        }
+        writer.end_row();
+    }
+    writer.finish()
+}
+
+pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
+    /// A singular matrix that was saved with six digits is indefinite by about this much.
+    const SLACK: f64 = 1e-5;
+    let labels = table.headings().get(LEADING_COLUMNS..).unwrap_or_default();
+    check_size(labels.len(), table.source())?;
+    let (mut coordinates, mut values) = (Vec::new(), Vec::new());
+    let units: Vec<Option<Unit>> =
+        labels.iter().map(|label| Unit::named(label.unit.as_ref()?, Measure::Area)).collect();
+    let warning = table.read_rows(|row| {
+        let (name, axis) = (row.name(Column::Name)?, row.require(Column::Axis, row.choice(Column::Axis, &AXES)?)?);
+        let label = format!("{name} {}", AXES[axis].0);
+        if labels.get(coordinates.len()).is_none_or(|heading| heading.name != label.trim()) {
+            let cause = format!("the row of {label} has no column of the same name in the same place");
+            return Err(Error::input(&row.source, cause, "keep the rows and the columns of the matrix in one order"));
+        }
+        coordinates.push((enter_coordinate(row, name, axis, intake)?, axis));
+        for (index, unit) in units.iter().enumerate() {
+            let cell = row.cells.get(LEADING_COLUMNS + index).map_or("", |cell| cell);
+            values.push(read_quantity(cell, Measure::Area, *unit).map_err(|(cause, remedy)| {
+                Error::input(&row.source, format!("column `{}`: {cause}", labels[index].name), remedy)
+            })?);
+        }
+        Ok(())
+    })?;
+    intake.project.warnings.extend(warning);
+    let refuse = |fault| {
+        let remedy = "use the file as it was written, with all its rows and digits";
+        Err(Error::input(table.source(), format!("the matrix is no covariance: {fault}"), remedy))
+    };
+    if coordinates.len() != labels.len() {
+        return refuse(format!("it has {} rows and {} columns", coordinates.len(), labels.len()));
+    }
+    let matrix = DMatrix::from_vec(labels.len(), labels.len(), values);
+    if let Some(fault) = covariance_fault(&matrix, SLACK, |row| labels[row].name.clone()) {
+        return refuse(fault);
+    }
+    add_control(&coordinates, &matrix, table.source(), intake)
+}
+
+/// The covariance takes the place of what a points table says about the same coordinate.
+fn enter_coordinate(row: &Row, name: &str, axis: usize, intake: &mut Intake) -> Result<PointId> {
+    /// A points table may have the same coordinate with fewer digits.
+    const ROUNDING: f64 = 1e-6;
+    let value = row.require(Column::Coordinate, row.quantity(Column::Coordinate, Measure::Length)?)?;
+    let id = intake.project.survey.point_named(name, &row.source);
+    let point = &mut intake.project.survey.points[id];
+    let gap = point.given[axis].map_or(0.0, |given| (given - value).abs());
+    if gap > ROUNDING && point.roles[axis] != Role::New {
+        let cause = format!(
+            "the point {name} is listed twice with different coordinates ({}); also in {}",
+            print::length(gap),
+            point.source
+        );
+        return Err(Error::input(&row.source, cause, "take it out of the points table"));
+    }
+    if !std::mem::replace(&mut point.listed, true) {
+        point.source = row.source.clone();
+    }
+    (point.given[axis], point.uncertainties[axis]) = (Some(value), None);
+    Ok(id)
+}
+
+/// A coordinate without variance is simply fixed.
+fn add_control(
+    coordinates: &[(PointId, usize)],
+    matrix: &DMatrix<f64>,
+    source: &Source,
+    intake: &mut Intake,
+) -> Result<()> {
+    let survey = &mut intake.project.survey;
+    let mut seen: foldhash::HashSet<(PointId, usize)> =
+        survey.control_covariances.iter().flat_map(|other| other.coordinates.iter().copied()).collect();
+    for (row, &(id, axis)) in coordinates.iter().enumerate() {
+        let (point, role) =
+            (&mut survey.points[id], if matrix[(row, row)] > 0.0 { Role::Control } else { Role::Fixed });
+        if !seen.insert((id, axis)) || point.roles[axis] > role {
+            let cause = format!("{} {} is fixed already, or has a covariance already", point.name, AXES[axis].0);
+            return Err(Error::input(source, cause, "give each coordinate once"));
+        }
+        point.roles[axis] = role;
+    }
+    let kept: Vec<usize> = (0..coordinates.len()).filter(|&row| matrix[(row, row)] > 0.0).collect();
+    let mean = |i: usize, k: usize| (matrix[(kept[i], kept[k])] + matrix[(kept[k], kept[i])]) / 2.0;
+    if !kept.is_empty() {
+        survey.control_covariances.push(ControlCovariance {
+            coordinates: kept.iter().map(|&row| coordinates[row]).collect(),
+            matrix: DMatrix::from_fn(kept.len(), kept.len(), mean),
+            source: source.clone(),
+        });
+    }
+    Ok(())
+}

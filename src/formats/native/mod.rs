@@ -1,0 +1,55 @@
+//! Our own tables, one file for each kind.
+
+mod angle_hints;
+mod cartesian;
+mod conditions;
+mod correlated;
+mod points;
+mod polar;
+mod scalars;
+mod sight;
+
+pub use points::ROLES;
+
+use super::covariance_file;
+use super::intake::{Entry, Intake};
+use super::table::{Column, Layout, Table};
+use super::text::TextFile;
+use crate::error::{Error, Result};
+
+pub const OBSERVATION_LAYOUTS: &[&Layout] = &[&polar::LAYOUT, &scalars::LAYOUT, &cartesian::LAYOUT];
+pub const POINT_LAYOUTS: &[&Layout] = &[&covariance_file::LAYOUT, &points::LAYOUT];
+
+pub fn read_observations(file: &TextFile, entry: &Entry, intake: &mut Intake) -> Result<()> {
+    let table = Table::open(file, OBSERVATION_LAYOUTS, &entry.table).map_err(|error| {
+        let remedy = "give it as `points` or --points; a sub-system's coordinates need a `station` column";
+        match Table::open(file, POINT_LAYOUTS, &entry.table) {
+            Ok(points) if points.has(Column::X) && points.has(Column::Y) && points.has(Column::Z) => {
+                Error::input(&file.source, "this is a table of points, and has no observations", remedy)
+            }
+            _ => error,
+        }
+    })?;
+    intake.project.warnings.extend(table.unknown_columns(false));
+    if table.is(&polar::LAYOUT) {
+        polar::read(&table, entry, intake)
+    } else if table.is(&scalars::LAYOUT) {
+        scalars::read(&table, entry, intake)
+    } else {
+        cartesian::read(&table, entry, intake)
+    }
+}
+
+/// Covariances come last, since they take the place of what plain tables say.
+pub fn read_points(files: &[(TextFile, Entry)], intake: &mut Intake) -> Result<()> {
+    let open = files.iter().map(|(file, entry)| Table::open(file, POINT_LAYOUTS, &entry.table));
+    let tables = open.collect::<Result<Vec<Table>>>()?;
+    for table in tables.iter().filter(|table| table.is(&points::LAYOUT)) {
+        // Lists of points often carry much else, as our own results do.
+        let is_whole = table.has(Column::Z) && (table.has(Column::X) || table.has(Column::East));
+        intake.project.warnings.extend(table.unknown_columns(is_whole));
+        points::read(table, intake)?;
+    }
+    let mut covariances = tables.iter().filter(|table| table.is(&covariance_file::LAYOUT));
+    covariances.try_for_each(|table| covariance_file::read(table, intake))
+}

@@ -1,0 +1,164 @@
+//! The table of other observations: one number a row.
+
+use super::angle_hints::check_turns;
+use super::conditions;
+use super::correlated::Groups;
+use super::sight::{self, Sight};
+use crate::error::Result;
+use crate::formats::intake::{Entry, Intake};
+use crate::formats::table::{Column as C, Layout, Row, Table};
+use crate::formats::yaml::{DISTRIBUTIONS, EVALUATIONS};
+use crate::instrument::Instrument;
+use crate::survey::{Kind, Observation, PointId, Restrictions, Scalar};
+use crate::units::{Dimension, Measure, Uncertainty};
+
+pub const LAYOUT: Layout = Layout {
+    name: "a table of other observations",
+    required: &[&[C::From], &[C::To], &[C::Kind], &[C::Value]],
+    optional: &[
+        &[
+            C::U,
+            C::Dof,
+            C::Distribution,
+            C::Evaluation,
+            C::Backsight,
+            C::Length,
+            C::Group,
+            C::Correlation,
+            C::Covariance,
+        ],
+        sight::COLUMNS,
+        sight::ORIGIN_COLUMNS,
+        conditions::COLUMNS,
+    ],
+};
+
+pub fn read(table: &Table, entry: &Entry, intake: &mut Intake) -> Result<()> {
+    let (mut groups, mut labelled) = (Groups::default(), Vec::new());
+    let warning = table.read_rows(|row| {
+        let mut scalar = read_row(row, entry, intake)?;
+        let index = intake.project.survey.observations.len();
+        let key = sight::setup_key(row, scalar.from, scalar.instrument);
+        if scalar.kind == Kind::Direction {
+            scalar.setup = Some(intake.setup(key, Restrictions::levelled(), entry, &row.source)?);
+        } else if key.label.is_some() {
+            labelled.push((index, key));
+        }
+        let stated = stated_uncertainty(row, scalar.kind)?;
+        let of_instrument = || typical_uncertainty(&scalar, &intake.project.survey.instruments[scalar.instrument?]);
+        let known = if row.text(C::Covariance).is_some() { stated } else { stated.or_else(of_instrument) };
+        scalar.uncertainty.standard = groups.add(row, index, scalar.kind, known)?;
+        conditions::note(row, intake);
+        intake.project.survey.observations.push(Observation::Scalar(scalar));
+        Ok(())
+    })?;
+    intake.project.warnings.extend(warning);
+    // Only directions make a set-up, since nothing else here would give its orientation.
+    for (index, key) in labelled {
+        let setup = intake.find_setup(&key);
+        if let Observation::Scalar(scalar) = &mut intake.project.survey.observations[index] {
+            scalar.setup = setup;
+        }
+    }
+    groups.finish(&mut intake.project.survey)
+}
+
+/// All but the set-up and the size of the uncertainty.
+fn read_row(row: &Row, entry: &Entry, intake: &mut Intake) -> Result<Scalar> {
+    let kind = row.require(C::Kind, row.choice(C::Kind, &Kind::NAMED)?)?;
+    let (from, to) = ends(row, kind, intake)?;
+    let value = match kind {
+        Kind::Distance | Kind::SlopeDistance | Kind::HorizontalDistance => row.positive(C::Value, Measure::Length)?,
+        _ => row.quantity(C::Value, kind.dimension())?,
+    };
+    let value = row.require(C::Value, value)?;
+    if kind.dimension() == Dimension::Angle {
+        check_turns(row, C::Value, if kind == Kind::Zenith { value } else { value / 2.0 })?;
+    }
+    if kind == Kind::Zenith && value < 0.0 {
+        let remedy = "if it is an elevation, give a quarter turn minus it";
+        return Err(row.fault(C::Value, "the zenith angle is negative", remedy));
+    }
+    let dof = row.number(C::Dof)?;
+    if dof.is_some_and(|dof| dof < 1.0) {
+        return Err(row.fault(
+            C::Dof,
+            "the degrees of freedom are below 1",
+            "leave the cell empty if they are infinite",
+        ));
+    }
+    let uncertainty = Uncertainty {
+        standard: 0.0,
+        distribution: row.choice(C::Distribution, &DISTRIBUTIONS)?.unwrap_or_default(),
+        dof,
+        evaluation: row.choice(C::Evaluation, &EVALUATIONS)?.unwrap_or_default(),
+    };
+    let Sight { instrument_height, target_height, reflector, centring } = Sight::read(row, intake)?;
+    Ok(Scalar {
+        kind,
+        from,
+        to,
+        backsight: backsight(row, kind, [from, to], intake)?,
+        setup: None,
+        value,
+        uncertainty,
+        instrument_height,
+        target_height,
+        instrument: sight::instrument(row, entry, None, intake)?,
+        reflector,
+        centring,
+        source: row.source.clone(),
+    })
+}
+
+/// An observed coordinate has one point, in either column or in both.
+fn ends(row: &Row, kind: Kind, intake: &mut Intake) -> Result<(PointId, PointId)> {
+    if !matches!(kind, Kind::Coordinate(_)) {
+        return sight::ends(row, [C::From, C::To], intake);
+    }
+    if row.text(C::From).zip(row.text(C::To)).is_some_and(|(from, to)| from != to) {
+        let remedy = "leave `from` empty; a difference between two points has the kind dx, dy or dz";
+        return Err(row.fault(C::From, "an observed coordinate belongs to one point", remedy));
+    }
+    let point = sight::point(row, if row.text(C::From).is_some() { C::From } else { C::To }, intake)?;
+    Ok((point, point))
+}
+
+fn backsight(row: &Row, kind: Kind, ends: [PointId; 2], intake: &mut Intake) -> Result<Option<PointId>> {
+    let (cause, remedy) = match (kind, row.text(C::Backsight)) {
+        (Kind::Angle, Some(_)) => match sight::point(row, C::Backsight, intake)? {
+            point if ends.contains(&point) => ("an angle needs three different points", "correct the names"),
+            point => return Ok(Some(point)),
+        },
+        (Kind::Angle, None) => {
+            ("an angle needs the point that it is counted from", "name it in the column `backsight`")
+        }
+        (_, Some(_)) => ("only an angle has a backsight", "empty the cell, or make the kind `angle`"),
+        (_, None) => return Ok(None),
+    };
+    Err(row.fault(C::Backsight, cause, remedy))
+}
+
+/// A levelling line's may be given for one kilometre, together with the line's length.
+fn stated_uncertainty(row: &Row, kind: Kind) -> Result<Option<f64>> {
+    if kind == Kind::HeightDifference && row.is_in_units_of(C::U, Measure::PerRootKilometre) {
+        let remedy = "give the length of the levelling line in the column `length`";
+        let missing = || row.fault(C::Length, "an uncertainty per root kilometre needs a length", remedy);
+        let length = row.positive(C::Length, Measure::Length)?.ok_or_else(missing)?;
+        return Ok(row.positive(C::U, Measure::PerRootKilometre)?.map(|u| u * (length / 1e3).sqrt()));
+    }
+    row.positive(C::U, kind.dimension())
+}
+
+/// From the instrument's random terms, where these need no distance that the row lacks.
+fn typical_uncertainty(scalar: &Scalar, instrument: &Instrument) -> Option<f64> {
+    let [hz, v, sd] = &instrument.random;
+    let (term, readings) = match scalar.kind {
+        Kind::SlopeDistance | Kind::HorizontalDistance => return Some(sd.standard(scalar.value)).filter(|u| *u > 0.0),
+        Kind::Direction => (hz, 1.0),
+        Kind::Angle => (hz, 2.0),
+        Kind::Zenith => (v, 1.0),
+        _ => return None,
+    };
+    Some(term.constant.standard * f64::sqrt(readings)).filter(|u| *u > 0.0 && term.ranged.standard == 0.0)
+}

@@ -1,0 +1,136 @@
+//! The columns that tables of readings share: instrument, set-up, heights, reflector and centring.
+
+use crate::error::Result;
+use crate::formats::intake::{Entry, Intake, SetupKey};
+use crate::formats::spelling::suggest;
+use crate::formats::table::{Column as C, Row};
+use crate::survey::{Centring, InstrumentId, PointId, Reflector, ReflectorId};
+use crate::units::Measure::Length;
+
+pub const COLUMNS: &[C] = &[C::Ih, C::Th, C::Reflector, C::StationCentring, C::TargetCentring, C::UIh, C::UTh];
+pub const ORIGIN_COLUMNS: &[C] = &[C::Setup, C::Instrument, C::Serial, C::Compensation, C::Flags];
+
+/// How instrument and reflector stand over their marks.
+pub struct Sight {
+    pub instrument_height: f64,
+    pub target_height: f64,
+    pub reflector: Option<ReflectorId>,
+    pub centring: [Centring; 2],
+}
+
+impl Sight {
+    pub fn read(row: &Row, intake: &mut Intake) -> Result<Self> {
+        let spread = |column| row.not_negative(column, Length).map(Option::unwrap_or_default);
+        let reflector = row.text(C::Reflector).map(|name| reflector(row, name, intake)).transpose()?;
+        let heights = [row.quantity(C::Th, Length)?.unwrap_or(0.0), reflector.map_or(0.0, |(_, height)| height)];
+        if !heights.contains(&0.0) {
+            intake.tally_line(&row.source, "both the row and its reflector have a `th`, and the two are added");
+        }
+        Ok(Self {
+            instrument_height: row.quantity(C::Ih, Length)?.unwrap_or(0.0),
+            target_height: heights[0] + heights[1],
+            reflector: reflector.map(|(id, _)| id),
+            centring: [
+                Centring { plan: spread(C::StationCentring)?, height: spread(C::UIh)? },
+                Centring { plan: spread(C::TargetCentring)?, height: spread(C::UTh)? },
+            ],
+        })
+    }
+}
+
+fn reflector(row: &Row, name: &str, intake: &mut Intake) -> Result<(ReflectorId, f64)> {
+    if let Some(known) = intake.reflectors.get(name) {
+        return Ok(*known);
+    }
+    let reflectors = &mut intake.project.survey.reflectors;
+    if intake.has_reflector_section {
+        let remedy = suggest(name, reflectors.iter().map(|reflector| reflector.name.as_str()));
+        return Err(row.fault(C::Reflector, format!("`{name}` is not among the project's `reflectors`"), remedy));
+    }
+    let added = (reflectors.len(), 0.0);
+    reflectors.push(Reflector { name: name.to_owned(), ..Reflector::default() });
+    intake.reflectors.insert(name.to_owned(), added);
+    // In a captured row it is the reflector whose constant the instrument has applied.
+    if row.text(C::Serial).or(row.text(C::Instrument)).is_none() {
+        intake.tally(&row.source, "no `reflectors` are defined, so these add no offset", name.to_owned());
+    }
+    Ok(added)
+}
+
+pub fn point(row: &Row, column: C, intake: &mut Intake) -> Result<PointId> {
+    Ok(intake.project.survey.point_named(row.name(column)?, &row.source))
+}
+
+/// The points in two columns, which must differ.
+pub fn ends(row: &Row, [from, to]: [C; 2], intake: &mut Intake) -> Result<(PointId, PointId)> {
+    let ends = (point(row, from, intake)?, point(row, to, intake)?);
+    if ends.0 == ends.1 {
+        return Err(row.fault(
+            to,
+            format!("{} is observed from itself", row.name(to)?),
+            "correct one of the two names",
+        ));
+    }
+    Ok(ends)
+}
+
+pub fn setup_key(row: &Row, station: PointId, instrument: Option<InstrumentId>) -> SetupKey {
+    SetupKey { station, label: row.text(C::Setup).map(str::to_owned), instrument, is_cartesian: false }
+}
+
+/// The row's instrument: the project's of that name, or else `usual`, with which a captured row must then agree.
+pub fn instrument(
+    row: &Row,
+    entry: &Entry,
+    usual: Option<InstrumentId>,
+    intake: &mut Intake,
+) -> Result<Option<InstrumentId>> {
+    if let Some(flags) = row.text(C::Flags) {
+        let case = format!("line {} ({flags})", row.source.line().unwrap_or(0));
+        intake.tally(&row.source, "rows are flagged, and used all the same", case);
+    }
+    let named = row.text(C::Instrument).and_then(|name| intake.find_instrument(name));
+    let Some(id) = entry.instrument.or(named).or(usual) else { return Ok(None) };
+    if named.is_some_and(|named| named != id) {
+        let cause = "the row names another of the project's instruments than the file's entry";
+        return Err(row.fault(C::Instrument, cause, "take `instrument` out of the entry, or correct it"));
+    }
+    for (field, column) in [C::Instrument, C::Serial, C::Compensation].into_iter().enumerate() {
+        if let Some(stated) = row.text(column).filter(|_| column != C::Instrument || named.is_none()) {
+            check_identity(row, column, stated.trim(), (id, field), intake)?;
+        }
+    }
+    Ok(Some(id))
+}
+
+fn check_identity(row: &Row, column: C, stated: &str, key: (InstrumentId, usize), intake: &mut Intake) -> Result<()> {
+    let instrument = &intake.project.survey.instruments[key.0];
+    let what = ["model", "serial", "compensation"][key.1];
+    match [&instrument.model, &instrument.serial, &instrument.compensation][key.1] {
+        Some(known) if known == stated || (column == C::Instrument && is_same_model(known, stated)) => {}
+        Some(known) => {
+            let cause =
+                format!("the row has the {what} `{stated}`, but the instrument {} has `{known}`", instrument.name);
+            return Err(row.fault(column, cause, "use the instrument file that belongs to these readings"));
+        }
+        None => {
+            let seen = intake.identities.entry(key).or_insert_with(|| Some(stated.to_owned()));
+            if let Some(other) = seen.take_if(|other| other != stated) {
+                let name = &instrument.name;
+                let warning =
+                    format!("the {what} changes from `{other}` to `{stated}`, yet all counts as the instrument {name}");
+                intake.warn(&row.source, warning);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// `Leica AT403` is `AT403`: a model may come with its maker, or with its variant.
+fn is_same_model(first: &str, second: &str) -> bool {
+    let within = |long: &str, short: &str| {
+        let has = |word: &str| long.split([' ', '_']).any(|other| other.eq_ignore_ascii_case(word));
+        short.split([' ', '_']).all(has)
+    };
+    within(first, second) || within(second, first)
+}

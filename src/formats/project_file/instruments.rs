@@ -1,0 +1,49 @@
+//! The project's `instruments`.
+
+use super::Section;
+use crate::error::Result;
+use crate::formats::instrument_file;
+use crate::formats::intake::Intake;
+use crate::formats::yaml::{Key, Node, Shape};
+use crate::instrument::Instrument;
+
+const BASE: &[Key] = &[Key("base", Shape::Text, "A file or a built-in profile, which the other keys change.")];
+const KEYS: &[&[Key]] = &[BASE, instrument_file::KEYS];
+
+pub const SECTION: Section = Section {
+    key: Key(
+        "instruments",
+        Shape::Named(&Shape::Either(&[Shape::Text, Shape::Joined(KEYS)])),
+        "Each is a file, a built-in profile's name, or the keys of an instrument file.",
+    ),
+    read,
+};
+
+fn read(node: &Node, intake: &mut Intake) -> Result<()> {
+    let entries = node.entries()?;
+    // The command line's instrument takes the place of the project's.
+    if let Some(replacement) = intake.common.instrument.take() {
+        let [(name, _)] = entries[..] else {
+            return Err(node.fault("--instrument cannot tell which of these to replace", "change the project instead"));
+        };
+        intake.project.survey.instruments[replacement].name = name.to_owned();
+        return Ok(());
+    }
+    for (name, node) in &entries {
+        let instrument = Instrument { name: (*name).to_owned(), ..instrument(node, intake)? };
+        intake.project.survey.instruments.push(instrument);
+    }
+    intake.named_instruments = entries.len();
+    Ok(())
+}
+
+fn instrument(node: &Node, intake: &mut Intake) -> Result<Instrument> {
+    let mut load =
+        |name: &Node| instrument_file::load(name.text()?, &intake.folder, &mut intake.project.inputs, &name.source);
+    if !node.has_keys() {
+        return load(node);
+    }
+    node.check_format()?;
+    let keys = node.keys(KEYS.iter().copied().flatten())?;
+    instrument_file::read_keys(&keys, keys.read("base", load)?.unwrap_or_default())
+}

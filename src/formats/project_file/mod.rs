@@ -1,0 +1,72 @@
+//! The project file. Each section is one file here, and one row in [`SECTIONS`].
+
+pub mod files;
+pub mod frame;
+mod instruments;
+pub mod reflectors;
+pub mod settings;
+mod stations;
+
+use std::path::Path;
+
+use super::intake::Intake;
+use super::registry;
+use super::text::TextFile;
+use super::yaml::{self, FORMAT_KEY, Key, Node, Shape};
+use crate::error::{Error, Result};
+
+/// A key at the top of a project, and its reader.
+pub struct Section {
+    pub key: Key,
+    pub read: fn(&Node, &mut Intake) -> Result<()>,
+}
+
+/// In the order of reading, whatever the order in the file: a section may use what those before it have read.
+const SECTIONS: &[Section] = &[
+    Section { key: FORMAT_KEY, read: |_, _| Ok(()) },
+    Section {
+        key: Key("name", Shape::Text, "The title of the survey."),
+        read: |node, intake| node.string().map(|name| intake.project.name = name),
+    },
+    files::UNITS,
+    frame::AXES,
+    instruments::SECTION,
+    reflectors::SECTION,
+    files::OBSERVATIONS,
+    files::POINTS,
+    stations::SECTION,
+    frame::GRAVITY,
+    settings::SECTION,
+];
+
+pub fn keys() -> impl Iterator<Item = &'static Key> + Clone {
+    SECTIONS.iter().map(|section| &section.key)
+}
+
+/// By its extension, or else by its list of observations.
+pub fn recognises(file: &TextFile) -> bool {
+    let extension = file.path.extension().unwrap_or_default().to_ascii_lowercase();
+    ["yaml", "yml", "json"].iter().any(|known| extension == *known)
+        || (extension != "csv" && file.text.lines().take(1000).any(|line| line.starts_with("observations:")))
+}
+
+pub fn read(file: &TextFile, intake: &mut Intake) -> Result<()> {
+    let root = yaml::parse(file)?;
+    root.check_format()?;
+    if root.entries()?.iter().any(|(key, _)| ["random", "systematic"].contains(key)) {
+        let remedy = "give a project or a table as the input, and this file as its instrument";
+        return Err(Error::input(&file.source, "this is an instrument file, not a project", remedy));
+    }
+    let found = root.keys(keys())?;
+    intake.folder = file.path.parent().unwrap_or(Path::new("")).to_owned();
+    for section in SECTIONS {
+        match found.get(section.key.0) {
+            _ if section.key.0 == files::POINTS.key.0 && intake.other_points.is_some() => {
+                registry::read_other_points(intake)?;
+            }
+            Some(node) => (section.read)(node, intake)?,
+            None => {}
+        }
+    }
+    Ok(())
+}

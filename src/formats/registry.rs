@@ -1,0 +1,74 @@
+//! The formats that observations come in, each recognised by its content.
+
+use std::path::Path;
+
+use super::intake::{Entry, Intake};
+use super::table::{Layout, TableOptions, workbook};
+use super::text::{TextFile, read_bytes};
+use super::{limits, native};
+use crate::error::{Error, Result, Source};
+
+pub struct Format {
+    pub name: &'static str,
+    pub recognises: fn(&str) -> bool,
+    pub read: fn(&TextFile, &Entry, &mut Intake) -> Result<()>,
+}
+
+/// Other programs' formats. What none of them recognises is read as a table.
+const FORMATS: &[Format] = &[];
+
+/// Reads a file as text, and records it. Of a workbook this is the sheet that holds one of the `layouts`.
+pub fn open(
+    path: &Path,
+    name: &str,
+    layouts: &[&'static Layout],
+    entry: &Entry,
+    intake: &mut Intake,
+) -> Result<TextFile> {
+    let (bytes, input) = read_bytes(path, name, limits::FILE_BYTES)?;
+    let mut file = if workbook::recognises(&bytes) {
+        workbook::read(name, &bytes, layouts, &entry.table)?
+    } else if entry.table.sheet.is_some() {
+        return Err(Error::input(
+            &Source::in_file(name),
+            "this is no .xlsx workbook, and has no sheets",
+            "name no sheet",
+        ));
+    } else {
+        TextFile::decode(name, bytes)?
+    };
+    file.path = path.to_owned();
+    intake.project.warnings.extend(file.doubt.take());
+    if !intake.project.inputs.contains(&input) {
+        intake.project.inputs.push(input);
+    }
+    Ok(file)
+}
+
+pub fn read_observations(file: &TextFile, entry: &Entry, intake: &mut Intake) -> Result<()> {
+    let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&file.text)) else {
+        return native::read_observations(file, entry, intake);
+    };
+    if !(entry.table.columns.is_empty() && entry.table.defaults.is_empty() && entry.table.skip == 0) {
+        let cause = format!("this is a file of {}, and `columns`, `skip` and `defaults` are for tables", format.name);
+        return Err(Error::input(&file.source, cause, "take them out"));
+    }
+    let earlier = intake.project.survey.setups.len();
+    (format.read)(file, entry, intake)?;
+    for setup in &mut intake.project.survey.setups[earlier..] {
+        setup.restrictions = entry.restrictions.applied_to(setup.restrictions);
+    }
+    Ok(())
+}
+
+pub fn read_points(path: &Path, table: TableOptions, intake: &mut Intake) -> Result<()> {
+    let entry = Entry { table, ..Entry::default() };
+    let file = open(path, &path.to_string_lossy(), native::POINT_LAYOUTS, &entry, intake)?;
+    native::read_points(&[(file, entry)], intake)
+}
+
+/// Reads the points that the command line names, if it names any.
+pub fn read_other_points(intake: &mut Intake) -> Result<()> {
+    let Some((path, columns)) = intake.other_points.take() else { return Ok(()) };
+    read_points(&path, TableOptions { columns, ..intake.common.table.clone() }, intake)
+}

@@ -1,0 +1,99 @@
+//! Lines to cells. A CSV library would not do: tables may be set apart by blanks, and an open quote must be an error
+//! rather than swallow the rows below it.
+
+use std::borrow::Cow;
+
+use crate::formats::csv_writer::unguard_formulas;
+use crate::formats::limits;
+use crate::units::{Unit, parse_number};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Separator {
+    Mark(char),
+    /// Any run of blanks and tabs.
+    Blanks,
+}
+
+pub type Cells<'a> = Vec<Cow<'a, str>>;
+
+impl Separator {
+    pub const USUAL: [Self; 5] = [Self::Mark('\t'), Self::Mark(';'), Self::Mark(','), Self::Mark('|'), Self::Blanks];
+
+    fn ends_cell(self, letter: char) -> bool {
+        letter == '\n' || if let Self::Mark(mark) = self { letter == mark } else { letter == ' ' || letter == '\t' }
+    }
+
+    fn skip_padding(self, text: &str) -> &str {
+        text.trim_start_matches(|letter| (letter == ' ' || letter == '\t') && self != Self::Mark(letter))
+    }
+
+    /// Splits the record at the start of `text`, and gives the text after it, or else what is wrong.
+    pub fn split<'a>(self, mut text: &'a str, cells: &mut Cells<'a>) -> Result<&'a str, &'static str> {
+        cells.clear();
+        while cells.len() < limits::COLUMNS {
+            text = self.skip_padding(text);
+            let (cell, rest) = match text.strip_prefix('"') {
+                Some(within) => self.quoted_cell(within)?,
+                None => {
+                    let (cell, rest) = text.split_at(text.find(|letter| self.ends_cell(letter)).unwrap_or(text.len()));
+                    (cell.trim().into(), rest)
+                }
+            };
+            cells.push(if cell.contains('\'') { unguard_formulas(&cell).into_owned().into() } else { cell });
+            let rest = if self == Self::Blanks { self.skip_padding(rest) } else { rest };
+            let mut letters = rest.chars();
+            match letters.next() {
+                None | Some('\n') => return Ok(letters.as_str()),
+                Some(_) => text = if self == Self::Blanks { rest } else { letters.as_str() },
+            }
+        }
+        Err("the row has more cells than the limit of 16384")
+    }
+
+    fn quoted_cell(self, within: &str) -> Result<(Cow<'_, str>, &str), &'static str> {
+        const UNCLOSED: &str = "a quote is opened and not closed at the end of its cell";
+        let mut end = within.find('"').ok_or(UNCLOSED)?;
+        while within[end + 1..].starts_with('"') {
+            end += 2 + within[end + 2..].find('"').ok_or(UNCLOSED)?;
+        }
+        let (cell, rest) = (&within[..end], &within[end + 1..]);
+        let rest = if self == Self::Blanks { rest } else { self.skip_padding(rest) };
+        if rest.starts_with(|letter| !self.ends_cell(letter)) {
+            return Err(UNCLOSED);
+        }
+        Ok((if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() }, rest))
+    }
+
+    /// The cells of one line of a header; none if it cannot be split.
+    pub fn headings(self, line: &str) -> Cells<'_> {
+        let mut cells = Cells::new();
+        if self.split(line, &mut cells).is_err() {
+            cells.clear();
+        }
+        if self == Self::Blanks {
+            join_to_previous(&mut cells, |_, cell| cell.starts_with(['[', '(']));
+        }
+        cells
+    }
+}
+
+/// Where blanks set cells apart, `2 um` has come as two.
+pub fn join_units(cells: &mut Cells) {
+    join_to_previous(cells, |previous, cell| parse_number(previous).is_some() && Unit::measure_of(cell).is_some());
+}
+
+fn join_to_previous(cells: &mut Cells, belongs: impl Fn(&str, &str) -> bool) {
+    cells.dedup_by(|cell, previous| {
+        let joins = belongs(previous, cell);
+        if joins {
+            previous.to_mut().extend([" ", cell]);
+        }
+        joins
+    });
+}
+
+/// The text of a line that is a comment.
+pub fn comment(line: &str) -> Option<&str> {
+    let line = line.trim_start_matches(' ');
+    ["#", "//", "%", "```"].into_iter().find_map(|mark| line.strip_prefix(mark))
+}
