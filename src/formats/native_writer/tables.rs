@@ -91,7 +91,7 @@ pub fn observations(survey: &Survey, names: &Names) -> Vec<(&'static str, Vec<u8
     }
     let writer = Writer { survey, names };
     let tables = [
-        ("observations.csv", table(&shots, 5, |shot| writer.shot(shot))),
+        ("readings.csv", table(&shots, 5, |shot| writer.shot(shot))),
         ("sub-systems.csv", table(&locals, 8, |local| writer.local_point(local))),
         ("other-observations.csv", table(&scalars, 5, |(scalar, member)| writer.scalar(scalar, *member))),
     ];
