@@ -1,6 +1,7 @@
 //! Laser-tracker and total-station metrology.
 
 mod adjustment;
+mod analysis;
 mod cli;
 mod error;
 mod formats;

@@ -1,7 +1,9 @@
 //! The command line: one thin file for each command.
 
+mod adjust;
 mod console;
 mod input;
+mod phases;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -19,7 +21,9 @@ struct CommandLine {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Adjust(adjust::Arguments),
+}
 
 /// How a command ended that did compute its result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,7 +35,9 @@ enum Ending {
 
 impl Command {
     fn run(self) -> Result<Ending> {
-        match self {}
+        match self {
+            Self::Adjust(arguments) => adjust::run(&arguments),
+        }
     }
 }
 

@@ -1,7 +1,10 @@
-//! `points.csv` and `observations.csv`.
+//! `points.csv`, `observations.csv` and `covariance.csv`.
 
+use foldhash::HashMap;
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 
+use crate::formats::covariance_file;
 use crate::formats::csv_writer::CsvWriter;
 use crate::results::{AdjustedPoint, AdjustmentResult, Reading};
 use crate::units::Dimension;
@@ -40,6 +43,18 @@ pub fn observations(result: &AdjustmentResult) -> Vec<u8> {
             None => table.cell(if reading.w.is_none() { "untestable" } else { "" }),
         };
     })
+}
+
+pub fn covariance(result: &AdjustmentResult) -> Option<Vec<u8>> {
+    let full = result.full_covariance.as_ref()?;
+    let by_name: HashMap<&str, &AdjustedPoint> = result.points.iter().map(|point| (&*point.name, point)).collect();
+    let of_row = |row: usize| {
+        let (name, axis) = (&*full.points[row / 3], row % 3);
+        Some((row, (name, axis, by_name.get(name)?.coordinates()[axis]?)))
+    };
+    let (rows, coordinates): (Vec<usize>, Vec<_>) = (0..full.matrix.len()).filter_map(of_row).unzip();
+    let matrix = DMatrix::from_fn(rows.len(), rows.len(), |row, column| full.matrix[rows[column]][rows[row]]);
+    Some(covariance_file::write(&coordinates, &matrix))
 }
 
 fn in_parallel<T: Sync>(header: &[&str], rows: &[&T], write: impl Fn(&mut CsvWriter, &T) + Sync) -> Vec<u8> {

@@ -30,6 +30,16 @@ pub struct AdjustmentResult {
     pub control: Vec<Reading>,
     /// The shots, baselines and control points that fail the test of all their readings together.
     pub joint_tests: Vec<FailedJointTest>,
+    /// On request.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub full_covariance: Option<FullCovariance>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FullCovariance {
+    pub points: Vec<Arc<str>>,
+    /// 3n × 3n: x, y and z of each point in turn.
+    pub matrix: Vec<Vec<f64>>,
 }
 
 /// Whether a result can be trusted.

@@ -1,5 +1,6 @@
 //! A solution as plain results.
 
+mod covariance;
 mod method;
 mod parameters;
 mod points;
@@ -33,6 +34,7 @@ impl Solution<'_> {
             variance_components: parameters::variance_components(self),
             instrument_parameters: parameters::estimated(self),
             joint_tests: readings::failed_joint_tests(self),
+            full_covariance: None,
             points,
             stations,
             observations,

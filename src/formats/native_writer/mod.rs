@@ -120,7 +120,8 @@ fn stations_text(survey: &Survey, names: &Names) -> String {
 }
 
 fn point_files(survey: &Survey) -> Result<Files> {
-    let mut files: Files = tables::points(survey).map(|table| ("given-points.csv".to_owned(), table)).into_iter().collect();
+    let mut files: Files =
+        tables::points(survey).map(|table| ("given-points.csv".to_owned(), table)).into_iter().collect();
     for (index, control) in survey.control_covariances.iter().enumerate() {
         covariance_file::check_size(control.coordinates.len(), &control.source)?;
         let row = |&(id, axis): &(PointId, usize)| {

@@ -1,0 +1,83 @@
+//! `trunnion adjust`
+
+use super::Ending;
+use super::console::{OutputArguments, Tone, paint};
+use super::input::InputArguments;
+use super::phases::Phases;
+use crate::adjustment::adjust_with_progress;
+use crate::analysis;
+use crate::error::Result;
+use crate::report::{adjustment_files, adjustment_summary};
+use crate::results::Verdict;
+use crate::survey::{Outliers, Settings, Systematics};
+
+/// Adjust a network: coordinates, their uncertainties, and a test of every reading
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:
+  trunnion adjust project.yaml
+  trunnion adjust readings.csv --instrument leica-at403 --levelled --outliers reject")]
+pub struct Arguments {
+    #[command(flatten)]
+    input: InputArguments,
+    #[command(flatten)]
+    settings: SettingArguments,
+    #[command(flatten)]
+    output: OutputArguments,
+    /// Also write covariance.csv: the full covariance of all points, or of those named, which a project can read as control
+    #[arg(long, value_name = "POINT,...", num_args = 0..=1, value_delimiter = ',')]
+    covariance: Option<Vec<String>>,
+    /// Show the time of each phase and the peak memory on standard error
+    #[arg(long)]
+    timings: bool,
+}
+
+/// These take the place of what a project says.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Adjustment")]
+pub struct SettingArguments {
+    /// What happens to readings that fail their test [default: flag]
+    #[arg(long, value_name = "MODE")]
+    outliers: Option<Outliers>,
+    /// How the uncertainty of the instruments' parameters enters [default: per-instrument]
+    #[arg(long, value_name = "MODE")]
+    systematics: Option<Systematics>,
+    /// Reweight the readings by their variance components until these settle
+    #[arg(long)]
+    apply_variance_components: bool,
+}
+
+impl SettingArguments {
+    pub fn apply_to(&self, settings: &mut Settings) {
+        settings.outliers = self.outliers.unwrap_or(settings.outliers);
+        settings.systematics = self.systematics.unwrap_or(settings.systematics);
+        settings.apply_variance_components |= self.apply_variance_components;
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<Ending> {
+    let phases = Phases::starting_with("reading");
+    let mut project = arguments.input.load()?;
+    arguments.settings.apply_to(&mut project.settings);
+    let solution = adjust_with_progress(&project.survey, &project.settings, &|phase| phases.begin(phase))?;
+    let mut result = analysis::evaluate(&project, &solution)?;
+    result.full_covariance =
+        arguments.covariance.as_deref().map(|names| solution.full_covariance(names)).transpose()?;
+    drop(solution);
+    phases.begin("writing");
+    phases.pause();
+    let summary = || format!("{}\n{}", headline(result.summary.verdict), adjustment_summary::details(&result));
+    arguments.output.deliver(&project.inputs, &result.warnings, &result, summary, || adjustment_files(&result))?;
+    if arguments.timings {
+        phases.show_timings();
+    }
+    Ok(arguments.output.ending(result.summary.tests_passed))
+}
+
+fn headline(verdict: Verdict) -> String {
+    let tone = match verdict {
+        Verdict::Passed => Tone::Good,
+        Verdict::Check => Tone::Doubtful,
+        Verdict::Failed => Tone::Bad,
+    };
+    paint(tone, adjustment_summary::headline(verdict))
+}

@@ -1,0 +1,8 @@
+//! The `trunnion` binary as users run it.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod adjust;
+mod adjust_refusals;
+mod reference_cases;
+mod support;
