@@ -5,7 +5,6 @@ provenance:
     - "Source of every figure: the maker's MPE for the Vantage S and E, quoted second-hand: distance 16 um + 0.8 um/m, angles 20 um + 5 um/m. Check them against your data sheet."
     - "Assumption: each maximum permissible error (MPE) is the limit of a rectangular distribution, so u = MPE / sqrt(3) (JCGM 100, 4.3.7)."
     - "Assumption: the transverse MPE holds for hz and for v, and the errors that an MPE bounds are new for every reading."
-    - "No systematic terms are stated, so results leave them out. Calibrate the instrument to include them."
 random:
   hz:
     constant: {limit: 5 um/m, distribution: rectangular}

@@ -5,7 +5,6 @@ provenance:
     - "Source of every figure: the weights that CERN gives the Leica AT401 to AT403 in a survey of an LHC arc."
     - "They are standard uncertainties, and are used as they stand."
     - "Assumption: the two parts of 10 um + 1 ppm add linearly, which is the larger reading of the plus sign."
-    - "No systematic terms are stated, so results leave them out. Calibrate the instrument to include them."
 random:
   hz: {constant: 0.15 mgon}
   v: {constant: 0.15 mgon}

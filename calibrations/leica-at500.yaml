@@ -6,7 +6,6 @@ provenance:
     - "Assumption: each maximum permissible error (MPE) is the limit of a rectangular distribution, so u = MPE / sqrt(3) (JCGM 100, 4.3.7)."
     - "Assumption: the transverse MPE holds for hz and for v, and the errors that an MPE bounds are new for every reading."
     - "The manual calls half the MPE typical; MPE / sqrt(3) is 15 % more."
-    - "The range offset is the only systematic term stated, so results leave the other 15 out."
 random:
   hz:
     constant: {limit: 6 um/m, distribution: rectangular}

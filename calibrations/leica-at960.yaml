@@ -6,7 +6,6 @@ provenance:
     - "Assumption: each maximum permissible error (MPE) is the limit of a rectangular distribution, so u = MPE / sqrt(3) (JCGM 100, 4.3.7)."
     - "Assumption: the transverse MPE holds for hz and for v, and the errors that an MPE bounds are new for every reading."
     - "Assumption: no separate figure for the distance was at hand, so the same MPE stands for it. That is likely to be too large."
-    - "No systematic terms are stated, so results leave them out. Calibrate the instrument to include them."
 random:
   hz:
     constant: {limit: 6 um/m, distribution: rectangular}

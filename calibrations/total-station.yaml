@@ -4,7 +4,6 @@ provenance:
     - "A precise total station of no particular make."
     - "Source of every figure: the test network in Lösler and Eschelbach, Konzept zur Realisierung eines Prototypen zur sachgerechten Auswertung von polaren Beobachtungen, section 3."
     - "They are standard uncertainties, and are used as they stand."
-    - "No systematic terms are stated, so results leave them out. Calibrate the instrument to include them."
 random:
   hz: {constant: 0.3 mgon}
   v: {constant: 0.6 mgon}

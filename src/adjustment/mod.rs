@@ -1,10 +1,12 @@
 //! The bundle adjustment: from a survey to its solution.
 
 pub mod best_fit;
+pub mod calibration;
 mod datum;
 mod equations;
 mod examination;
 pub mod first_values;
+mod monte_carlo;
 mod network;
 mod outcome;
 mod outliers;
@@ -14,6 +16,7 @@ mod solution;
 mod trial;
 mod variance_components;
 
+pub use monte_carlo::FurtherOutput;
 pub use problem::{Estimate, Influence, Owner, Row, Unknown};
 pub use solution::Solution;
 pub use trial::Trial;

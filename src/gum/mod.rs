@@ -1,10 +1,22 @@
 //! Uncertainty after the GUM (JCGM 100) and its supplements on Monte Carlo (JCGM 101 and 102).
 
+mod budget;
+mod monte_carlo;
 mod quantiles;
 mod sampling;
+mod station;
 
+pub use budget::{Input, Propagation};
+pub use monte_carlo::{Experiment, FEWEST_TRIALS, LinearOutput, TrialPlan, Trials};
 pub use quantiles::{
     b_method_critical, chi_squared_quantile, chi_squared_tail, coverage_factor, fisher_quantile, normal_quantile,
     normal_tail, student_quantile,
 };
-pub use sampling::{Copula, InstrumentErrors, InstrumentSampler, Random, ReadingSampler, Sampler};
+pub use sampling::{Copula, InstrumentErrors, InstrumentSampler, Random, ReadingSampler, Sampler, heavy_tail_warning};
+pub use station::{StationRequest, station_uncertainty};
+
+/// A covariance as a result holds it: row by row, and symmetric to the last bit.
+pub fn symmetric_rows(matrix: &nalgebra::DMatrix<f64>) -> Vec<Vec<f64>> {
+    let row = |row: usize| (0..matrix.ncols()).map(|column| matrix[(row.max(column), row.min(column))]).collect();
+    (0..matrix.nrows()).map(row).collect()
+}

@@ -2,8 +2,9 @@
 //!
 //! Every draw is a rising function of a standard normal one, so correlating the normal draws gives a Gaussian copula.
 
+use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use nalgebra::{DMatrix, DVector, Vector3};
 use rand::rngs::ChaCha8Rng;
@@ -41,6 +42,18 @@ impl Random {
     pub fn below(&mut self, count: usize) -> usize {
         self.between(0.0, count as f64) as usize
     }
+}
+
+/// Warns where trials can give intervals but no standard deviation.
+pub fn heavy_tail_warning<'a>(mut uncertainties: impl Iterator<Item = &'a Uncertainty>) -> Option<String> {
+    let is_heavy = |u: &Uncertainty| {
+        u.standard > 0.0 && u.distribution == Distribution::Normal && u.dof.is_some_and(|dof| dof <= 2.0)
+    };
+    uncertainties.any(is_heavy).then(|| {
+        "an influence has a t distribution with 2 degrees of freedom or fewer, which has no variance: of the Monte Carlo \
+         figures use the intervals only"
+            .to_owned()
+    })
 }
 
 /// The error of one influence.
@@ -85,11 +98,14 @@ impl StudentTable {
     const NODES: usize = 140;
 
     fn new(dof: f64) -> Self {
+        // Thousands of readings have the same degrees of freedom.
+        static MADE: Mutex<BTreeMap<u64, StudentTable>> = Mutex::new(BTreeMap::new());
         let node = |index: usize| {
             let z = (index as f64 + 0.5) * Self::STEP;
             (student_beyond(normal_tail(z), dof) / z).ln()
         };
-        Self((0..Self::NODES).map(node).collect())
+        let mut made = MADE.lock().unwrap_or_else(PoisonError::into_inner);
+        made.entry(dof.to_bits()).or_insert_with(|| Self((0..Self::NODES).map(node).collect())).clone()
     }
 
     fn at(&self, z: f64) -> f64 {

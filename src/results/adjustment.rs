@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::survey::{Conditions, InputFile, Role, Settings};
+use crate::instrument::{Instrument, Knowledge, Parameter};
+use crate::survey::{Conditions, InputFile, Role, Settings, Systematics};
 use crate::units::Dimension;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -33,6 +34,9 @@ pub struct AdjustmentResult {
     /// On request.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub full_covariance: Option<FullCovariance>,
+    /// With `--monte-carlo`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub monte_carlo: Option<super::MonteCarlo>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -121,6 +125,29 @@ pub struct InstrumentUsed {
     pub notes: Vec<String>,
     /// The parameters that the uncertainties leave out.
     pub left_out: Vec<String>,
+}
+
+impl InstrumentUsed {
+    pub(crate) fn of(instrument: &Instrument, systematics: Systematics) -> Self {
+        let is_left_out = |parameter: &Parameter| match instrument.systematic[*parameter as usize].knowledge {
+            Knowledge::Unknown => true,
+            Knowledge::Stated(u) => systematics == Systematics::Ignored && u.standard > 0.0,
+            Knowledge::Estimated => false,
+        };
+        Self {
+            name: instrument.name.clone(),
+            model: instrument.model.clone(),
+            serial: instrument.serial.clone(),
+            compensation: instrument.compensation.clone(),
+            calibrated: instrument.provenance.date.clone(),
+            notes: instrument.provenance.notes.clone(),
+            left_out: Parameter::ALL
+                .into_iter()
+                .filter(is_left_out)
+                .map(|parameter| parameter.key().to_owned())
+                .collect(),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

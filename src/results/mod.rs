@@ -1,8 +1,16 @@
 //! Results as plain data in metres and radians: what `result.json` holds, and all that a report may show.
 
 mod adjustment;
+mod budget;
+mod calibration;
+mod monte_carlo;
+mod station;
 
 pub use adjustment::*;
+pub use budget::*;
+pub use calibration::*;
+pub use monte_carlo::*;
+pub use station::*;
 
 /// The version of `result.json`.
 pub const RESULT_FORMAT: u32 = 1;

@@ -123,6 +123,11 @@ pub fn tracker() -> Instrument {
     instrument
 }
 
+/// The [`tracker`] before anything is known of its 16 parameters.
+pub fn uncalibrated_tracker() -> Instrument {
+    Instrument { systematic: Default::default(), ..tracker() }
+}
+
 /// The errors of an imagined tracker before its first calibration: millimetres in range, and tens of seconds of arc.
 pub fn uncalibrated_errors(seed: u64) -> ParameterVector {
     let mut random = crate::gum::Random::stream(seed, Stream::Uncalibrated as u64);

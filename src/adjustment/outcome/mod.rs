@@ -39,6 +39,7 @@ impl Solution<'_> {
             stations,
             observations,
             control,
+            monte_carlo: None,
         };
         result.warnings.extend(warnings::of_model(self));
         verdict::judge(self, &mut result);

@@ -6,40 +6,20 @@ use foldhash::HashMap;
 
 use crate::adjustment::variance_components::{self, Group, LEAST_REDUNDANCY};
 use crate::adjustment::{Owner, Row, Solution};
-use crate::instrument::{Combination, Instrument, Knowledge, Parameter, READING_NAMES};
+use crate::instrument::{Combination, Instrument, READING_NAMES};
 use crate::results::{EstimatedParameter, InstrumentUsed, VarianceComponent};
-use crate::survey::Systematics;
 use crate::units::{Dimension, print};
 
 pub fn instruments(solution: &Solution) -> Vec<InstrumentUsed> {
-    let (survey, is_ignored) = (solution.survey(), solution.settings.systematics == Systematics::Ignored);
+    let survey = solution.survey();
     let mut is_used = vec![false; survey.instruments.len()];
     survey
         .observations
         .iter()
         .filter_map(|observation| survey.instrument_of(observation))
         .for_each(|id| is_used[id] = true);
-    let of_instrument = |(instrument, _): (&Instrument, bool)| {
-        let is_left_out = |parameter: &Parameter| match instrument.systematic[*parameter as usize].knowledge {
-            Knowledge::Unknown => true,
-            Knowledge::Stated(u) => is_ignored && u.standard > 0.0,
-            Knowledge::Estimated => false,
-        };
-        InstrumentUsed {
-            name: instrument.name.clone(),
-            model: instrument.model.clone(),
-            serial: instrument.serial.clone(),
-            compensation: instrument.compensation.clone(),
-            calibrated: instrument.provenance.date.clone(),
-            notes: instrument.provenance.notes.clone(),
-            left_out: Parameter::ALL
-                .into_iter()
-                .filter(is_left_out)
-                .map(|parameter| parameter.key().to_owned())
-                .collect(),
-        }
-    };
-    survey.instruments.iter().zip(is_used).filter(|pair| pair.1).map(of_instrument).collect()
+    let used = survey.instruments.iter().zip(is_used).filter(|pair| pair.1);
+    used.map(|(instrument, _)| InstrumentUsed::of(instrument, solution.settings.systematics)).collect()
 }
 
 pub fn estimated(solution: &Solution) -> Vec<EstimatedParameter> {

@@ -1,0 +1,210 @@
+//! The calibrated instruments, and the account of what was and was not determined.
+
+use super::posterior::Posterior;
+use super::significance::Level;
+use super::{Calibration, Earlier, Subject, two_face};
+use crate::adjustment::Solution;
+use crate::instrument::{Instrument, Knowledge, PARAMETER_COUNT, Parameter, ParameterMatrix, Provenance, Systematic};
+use crate::results::{
+    CalibratedParameter, CalibrationResult, InstrumentCalibration, PROGRAM, ParameterStatus, StrongCorrelation, Verdict,
+};
+use crate::survey::{Project, Systematics};
+use crate::units::print::counted;
+use crate::units::{Evaluation, Uncertainty};
+
+/// Starts each note that a calibration adds, so that the next one can take it out.
+const NOTE: &str = "Calibration: ";
+
+pub fn draw_up(
+    project: &Project,
+    solution: &Solution,
+    posterior: &Posterior,
+    subjects: &[Subject],
+    earlier: &[Option<&Earlier>],
+    today: &str,
+) -> Calibration {
+    let dof =
+        (solution.settings.apply_variance_factor && solution.redundancy() > 0).then(|| solution.redundancy() as f64);
+    let (level, correlation) =
+        (Level { confidence: solution.settings.confidence, dof }, posterior.correlation(subjects));
+    let last_reading =
+        project.conditions.time.as_ref().and_then(|[_, last]| last.get(..10)?.parse::<jiff::civil::Date>().ok());
+    let date = last_reading.map_or_else(|| today.to_owned(), |date| date.to_string());
+    let (adjustment, rows) = (solution.result(project), crate::gum::symmetric_rows(&correlation));
+    let mut result =
+        CalibrationResult { adjustment, parameters: Vec::new(), correlation: rows, calibrations: Vec::new() };
+    let mut instruments = Vec::new();
+    for (place, subject) in subjects.iter().enumerate() {
+        let own = correlation
+            .fixed_view::<PARAMETER_COUNT, PARAMETER_COUNT>(place * PARAMETER_COUNT, place * PARAMETER_COUNT);
+        let mut instrument =
+            calibrated(subject, |parameter| posterior.estimate(place, parameter), own.into_owned(), dof);
+        instrument.provenance = Provenance {
+            notes: notes(subject, &result, project),
+            date: Some(date.clone()),
+            inputs: project.inputs.iter().map(|input| (input.file.clone(), input.sha256.clone())).collect(),
+        };
+        let estimated: Vec<usize> =
+            (0..PARAMETER_COUNT).filter(|&index| subject.status[index].is_estimated()).collect();
+        let before = project.survey.instruments[subject.id].stated_model();
+        result.parameters.extend(Parameter::ALL.map(|parameter| entry(subject, &instrument, parameter, level)));
+        result.calibrations.push(InstrumentCalibration {
+            instrument: instrument.name.clone(),
+            file: file_name(&instrument.name, subjects.len(), &result.calibrations),
+            date: date.clone(),
+            joint_test: level.joint(&instrument.values(), &instrument.covariance(), &estimated),
+            strong_correlations: strong_correlations(&instrument, &estimated),
+            two_face: two_face::differences(solution, subject.id, &before, &instrument.stated_model()),
+            change: earlier[place].map(|earlier| level.change(subject, &instrument, earlier)),
+        });
+        instruments.push(instrument);
+    }
+    add_doubts(&mut result, project, subjects, earlier);
+    Calibration { result, instruments }
+}
+
+fn calibrated(
+    subject: &Subject,
+    estimate: impl Fn(Parameter) -> (f64, f64),
+    correlation: ParameterMatrix,
+    dof: Option<f64>,
+) -> Instrument {
+    let mut instrument = subject.stated.clone();
+    for parameter in Parameter::ALL.into_iter().filter(|&parameter| subject.status[parameter as usize].is_estimated()) {
+        let (value, u) = estimate(parameter);
+        let uncertainty = Uncertainty { dof, evaluation: Evaluation::A, ..Uncertainty::normal(u) };
+        instrument.systematic[parameter as usize] = Systematic { value, knowledge: Knowledge::Stated(uncertainty) };
+    }
+    Instrument { correlation: Some(Box::new(correlation)), ..instrument }
+}
+
+fn entry(subject: &Subject, instrument: &Instrument, parameter: Parameter, level: Level) -> CalibratedParameter {
+    let (Systematic { value, knowledge }, status) =
+        (instrument.systematic[parameter as usize], subject.status[parameter as usize]);
+    let u = if let Knowledge::Stated(u) = knowledge { Some(u.standard) } else { None };
+    CalibratedParameter {
+        name: parameter.key().to_owned(),
+        instrument: instrument.name.clone(),
+        dimension: parameter.dimension(),
+        value,
+        u,
+        status,
+        test: u.filter(|_| status.is_estimated()).map(|u| level.single(value, u)),
+        shortfall: subject.shortfalls[parameter as usize].clone(),
+    }
+}
+
+fn strong_correlations(instrument: &Instrument, estimated: &[usize]) -> Vec<StrongCorrelation> {
+    const STRONG: f64 = 0.8;
+    let pairs = estimated
+        .iter()
+        .flat_map(|&first| estimated.iter().filter(move |&&second| second > first).map(move |&second| [first, second]));
+    let named = |pair: [usize; 2]| StrongCorrelation {
+        parameters: pair.map(|index| Parameter::KEYS[index].to_owned()),
+        correlation: instrument.correlation_between(pair[0], pair[1]),
+    };
+    let mut strong: Vec<StrongCorrelation> = pairs.map(named).filter(|pair| pair.correlation.abs() >= STRONG).collect();
+    strong.sort_by(|a, b| b.correlation.abs().total_cmp(&a.correlation.abs()));
+    strong
+}
+
+/// A name that is safe on every file system, and that no other instrument has even where case does not count.
+fn file_name(instrument: &str, count: usize, others: &[InstrumentCalibration]) -> String {
+    if count == 1 {
+        return "instrument.yaml".to_owned();
+    }
+    let safe = instrument
+        .chars()
+        .take(60)
+        .map(|letter| if letter.is_alphanumeric() || "-_.".contains(letter) { letter } else { '_' });
+    let mut stem = format!("instrument-{}", safe.collect::<String>());
+    while others.iter().any(|other| other.file.to_lowercase() == format!("{stem}.yaml").to_lowercase()) {
+        stem += &format!("-{}", others.len() + 1);
+    }
+    stem + ".yaml"
+}
+
+fn keys(holds: impl Fn(Parameter) -> bool) -> Option<String> {
+    let keys: Vec<&str> =
+        Parameter::ALL.into_iter().filter(|&parameter| holds(parameter)).map(Parameter::key).collect();
+    (!keys.is_empty()).then(|| keys.join(", "))
+}
+
+fn notes(subject: &Subject, result: &CalibrationResult, project: &Project) -> Vec<String> {
+    let summary = &result.adjustment.summary;
+    let factor = summary.variance_factor.map_or(String::new(), |factor| format!(", variance factor {factor:.3}"));
+    let survey = if project.name.is_empty() { String::new() } else { format!(" in \"{}\"", project.name) };
+    let origin = format!(
+        "by {PROGRAM} from {}{survey}; {} of freedom{factor}.",
+        counted(summary.readings, "reading"),
+        counted(summary.redundancy, "degree")
+    );
+    let failure = (summary.verdict == Verdict::Failed)
+        .then(|| format!("THE ADJUSTMENT FAILED ITS TESTS: {}.", summary.attention.join("; ")));
+    let by_status = [
+        (ParameterStatus::Updated, "estimated together with a prior"),
+        (ParameterStatus::Held, "not calibrated, but held as the input states them"),
+        (ParameterStatus::Undetermined, "not determined by this layout, and left as the input states them"),
+    ];
+    let lists = by_status
+        .into_iter()
+        .filter_map(|(status, text)| Some(format!("{text}: {}.", keys(|p| subject.is(p, status))?)));
+    let own = [origin].into_iter().chain(failure).chain(lists).map(|note| format!("{NOTE}{note}"));
+    let inherited = subject.stated.provenance.notes.iter().filter(|note| !note.starts_with(NOTE));
+    own.chain(inherited.cloned()).collect()
+}
+
+/// What must not be overlooked goes into the warnings, and what bears on the verdict also into the summary.
+fn add_doubts(result: &mut CalibrationResult, project: &Project, subjects: &[Subject], earlier: &[Option<&Earlier>]) {
+    let (mut warnings, mut attention, mut has_failed) = (Vec::new(), Vec::new(), false);
+    if project.settings.systematics != Systematics::PerInstrument {
+        warnings.push("a calibration finds one set of parameters for each instrument, so `systematics` is taken as `per-instrument`".to_owned());
+    }
+    for (((account, parameters), subject), earlier) in result.by_instrument().zip(subjects).zip(earlier) {
+        let name = &account.instrument;
+        let open: Vec<&CalibratedParameter> =
+            parameters.iter().filter(|parameter| parameter.shortfall.is_some()).collect();
+        if let Some(keys) = keys(|parameter| subject.is(parameter, ParameterStatus::Undetermined)) {
+            let mut remedies: Vec<&str> =
+                open.iter().flat_map(|p| &p.shortfall).flat_map(|s| &s.remedies).map(String::as_str).collect();
+            remedies.sort_unstable();
+            remedies.dedup();
+            warnings.push(format!(
+                "this layout cannot determine {keys} of instrument {name}, left as the input has them: {}",
+                remedies.join("; ")
+            ));
+            attention.push(format!(
+                "instrument {name} is not fully calibrated: {} undetermined",
+                counted(open.len(), "parameter")
+            ));
+            has_failed |= !parameters.iter().any(|parameter| parameter.status.is_estimated());
+        }
+        let is_assumed = |p: Parameter| subject.is(p, ParameterStatus::Held) && parameters[p as usize].u.is_none();
+        warnings.extend(keys(is_assumed).map(|keys| {
+            format!("{keys} of instrument {name}: held without an uncertainty, so the other parameters may have absorbed an error there")
+        }));
+        let Some((change, earlier)) = account.change.as_ref().zip(*earlier) else { continue };
+        if earlier.instrument.compensation != subject.stated.compensation {
+            warnings.push(format!(
+                "{} was made under another `compensation`, which by itself changes the parameters",
+                change.file
+            ));
+        }
+        match change.test {
+            Some(test) if test.significant => {
+                attention.push(format!("instrument {name} has changed since {}", change.file))
+            }
+            Some(_) => continue,
+            None => warnings.push(format!(
+                "nothing is compared with {}: it has no uncertainty for what is calibrated now",
+                change.file
+            )),
+        }
+        has_failed = true;
+    }
+    let summary = &mut result.adjustment.summary;
+    summary.tests_passed &= !has_failed;
+    summary.verdict = summary.verdict.max(if attention.is_empty() { Verdict::Passed } else { Verdict::Check });
+    summary.attention.extend(attention);
+    result.adjustment.warnings.extend(warnings);
+}
