@@ -12,13 +12,15 @@ use crate::gum::{
 };
 use crate::results::MonteCarlo;
 use crate::survey::{Observation, PointId};
-use crate::units::Uncertainty;
+use crate::units::{Dimension, Uncertainty};
+
+type Departure<'a> = Box<dyn Fn(&Estimate, &mut Random) -> f64 + Sync + 'a>;
 
 /// A quantity besides the points' coordinates.
 pub struct FurtherOutput<'a> {
     pub linear: LinearOutput,
     /// Its departure from the linear value in one trial. It may draw influences of its own.
-    pub departure: Box<dyn Fn(&Estimate, &mut Random) -> f64 + Sync + 'a>,
+    pub departure: Departure<'a>,
 }
 
 /// What a row's error is drawn from.
@@ -63,7 +65,7 @@ impl Solution<'_> {
                     format!("{}.{}", self.survey().points[point].name, ["x", "y", "z"][axis]),
                     covariance[(axis, axis)].sqrt(),
                 );
-                LinearOutput { name, value: position[axis], u, expanded: k * u }
+                LinearOutput { name, dimension: Dimension::Length, value: position[axis], u, expanded: k * u }
             }));
             blocks.push(first..outputs.len());
         }
@@ -235,6 +237,7 @@ mod tests {
         let value = length_in(solution.estimate());
         let linear = LinearOutput {
             name: "length".into(),
+            dimension: Dimension::Length,
             value,
             u: value * limit.standard,
             expanded: 1.96 * value * limit.standard,

@@ -4,6 +4,7 @@ use super::Ending;
 use super::console::{OutputArguments, Tone, paint};
 use super::input::InputArguments;
 use super::phases::Phases;
+use super::trials::TrialArguments;
 use crate::adjustment::adjust_with_progress;
 use crate::analysis;
 use crate::error::Result;
@@ -21,6 +22,8 @@ pub struct Arguments {
     input: InputArguments,
     #[command(flatten)]
     settings: SettingArguments,
+    #[command(flatten)]
+    trials: TrialArguments,
     #[command(flatten)]
     output: OutputArguments,
     /// Also write covariance.csv: the full covariance of all points, or of those named, which a project can read as control
@@ -62,6 +65,12 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let mut result = analysis::evaluate(&project, &solution)?;
     result.full_covariance =
         arguments.covariance.as_deref().map(|names| solution.full_covariance(names)).transpose()?;
+    if let Some(plan) = arguments.trials.plan() {
+        phases.begin("Monte Carlo");
+        phases.pause();
+        let progress = arguments.trials.progress();
+        analysis::add_monte_carlo(&solution, &mut result, plan, &|trials| progress.advance(trials))?;
+    }
     drop(solution);
     phases.begin("writing");
     phases.pause();
@@ -73,7 +82,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     Ok(arguments.output.ending(result.summary.tests_passed))
 }
 
-fn headline(verdict: Verdict) -> String {
+pub fn headline(verdict: Verdict) -> String {
     let tone = match verdict {
         Verdict::Passed => Tone::Good,
         Verdict::Check => Tone::Doubtful,

@@ -1,9 +1,14 @@
 //! The command line: one thin file for each command.
 
 mod adjust;
+mod calibrate;
 mod console;
 mod input;
 mod phases;
+mod profiles;
+mod simulate;
+mod trials;
+mod uncertainty;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -23,6 +28,10 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Adjust(adjust::Arguments),
+    Calibrate(calibrate::Arguments),
+    Uncertainty(uncertainty::Arguments),
+    Simulate(simulate::Arguments),
+    Profiles(profiles::Arguments),
 }
 
 /// How a command ended that did compute its result.
@@ -37,6 +46,10 @@ impl Command {
     fn run(self) -> Result<Ending> {
         match self {
             Self::Adjust(arguments) => adjust::run(&arguments),
+            Self::Calibrate(arguments) => calibrate::run(&arguments),
+            Self::Uncertainty(arguments) => uncertainty::run(&arguments),
+            Self::Simulate(arguments) => simulate::run(&arguments),
+            Self::Profiles(arguments) => profiles::run(&arguments),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! An adjustment on one screen: whether to trust it, what it rests on, and what is worst.
 
 use super::columns::{aligned, largest};
-use crate::results::{AdjustedPoint, AdjustmentResult, Reading, VarianceComponent, Verdict};
+use crate::results::{AdjustedPoint, AdjustmentResult, InstrumentUsed, Reading, VarianceComponent, Verdict};
 use crate::units::print::{self, counted};
 
 /// The summary's first line.
@@ -22,6 +22,7 @@ pub fn details(result: &AdjustmentResult) -> String {
         worst_readings(result),
         worst_points(result),
         variance_components(result),
+        result.monte_carlo.as_ref().map_or(String::new(), super::monte_carlo_summary::text),
     ];
     sections
         .into_iter()
@@ -42,7 +43,7 @@ fn look_alikes(result: &AdjustmentResult) -> String {
     lines.into_iter().take(MOST_LINES).collect()
 }
 
-fn overview(result: &AdjustmentResult) -> String {
+pub(super) fn overview(result: &AdjustmentResult) -> String {
     let (summary, method) = (&result.summary, &result.method);
     let (points, stations) = (counted(result.points.len(), "point"), counted(result.stations.len(), "station"));
     let name = if result.name.is_empty() { String::new() } else { format!("{}: ", result.name) };
@@ -63,14 +64,14 @@ fn overview(result: &AdjustmentResult) -> String {
         ("Axes", format!("{}; {}", method.axes, method.gravity)),
         ("Uncertainty", format!("standard (k = 1); {}", method.stochastic_model)),
     ];
-    lines.extend(left_out(result).map(|text| ("Left out", text)));
+    lines.extend(left_out(&result.instruments).map(|text| ("Left out", text)));
     lines.into_iter().map(|(label, text)| format!("{label:<12} {text}\n")).collect()
 }
 
 /// Instruments that leave out the same parameters are named together.
-pub fn left_out(result: &AdjustmentResult) -> Option<String> {
+pub fn left_out(instruments: &[InstrumentUsed]) -> Option<String> {
     let mut groups: Vec<(&[String], Vec<&str>)> = Vec::new();
-    for instrument in result.instruments.iter().filter(|instrument| !instrument.left_out.is_empty()) {
+    for instrument in instruments.iter().filter(|instrument| !instrument.left_out.is_empty()) {
         match groups.iter_mut().find(|group| group.0 == instrument.left_out) {
             Some(group) => group.1.push(&instrument.name),
             None => groups.push((&instrument.left_out, vec![&instrument.name])),
@@ -88,7 +89,7 @@ pub fn left_out(result: &AdjustmentResult) -> Option<String> {
         .then(|| format!("the uncertainty of {}", groups.into_iter().map(describe).collect::<Vec<_>>().join("; ")))
 }
 
-fn worst_readings(result: &AdjustmentResult) -> String {
+pub(super) fn worst_readings(result: &AdjustmentResult) -> String {
     let tested = result.observations.iter().chain(&result.control).filter(|reading| reading.w.is_some());
     let worst = largest(tested, 5, |reading| reading.w.map_or(0.0, f64::abs));
     if worst.is_empty() {

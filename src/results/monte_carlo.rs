@@ -45,6 +45,8 @@ pub enum Validity {
 pub struct TrialOutput {
     /// What it is.
     pub name: String,
+    /// What it measures.
+    pub dimension: crate::units::Dimension,
     /// Of the trials.
     pub mean: f64,
     /// The standard deviation of the trials.

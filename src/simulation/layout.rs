@@ -4,8 +4,9 @@ use std::f64::consts::PI;
 
 use nalgebra::{UnitQuaternion, Vector3};
 
+use crate::error::{Error, Result};
 use crate::gum::Random;
-use crate::survey::Role;
+use crate::survey::{Point, Role};
 
 #[derive(Debug, Clone, Default)]
 pub struct Layout {
@@ -47,6 +48,20 @@ pub struct ReferenceLength {
 }
 
 impl Target {
+    /// A listed point, taken as truly standing at its coordinates. It stays control or fixed if it is.
+    pub fn of_point(point: &Point) -> Result<Self> {
+        let fault = |cause: &str, remedy: &str| Error::input(&point.source, format!("{} {cause}", point.name), remedy);
+        let [Some(x), Some(y), Some(z)] = point.given else {
+            return Err(fault("lacks a coordinate", "give x, y and z for every point that is simulated"));
+        };
+        let roles = point.roles.map(|role| Some(role).filter(|&role| role >= Role::Control));
+        if roles != [roles[0]; 3] || (roles[0] == Some(Role::Control) && point.uncertainties.contains(&None)) {
+            return Err(fault("is held only in part", "give it one role, and as control all of sx, sy and sz"));
+        }
+        let uncertainties = point.uncertainties.map(Option::unwrap_or_default).into();
+        Ok(Self { name: point.name.to_string(), position: Vector3::new(x, y, z), role: roles[0], uncertainties })
+    }
+
     pub fn new(name: impl Into<String>, position: Vector3<f64>) -> Self {
         Self { name: name.into(), position, role: None, uncertainties: Vector3::repeat(1e-4) }
     }

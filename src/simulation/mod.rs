@@ -4,6 +4,7 @@
 
 mod layout;
 mod measure;
+mod record;
 mod scenes;
 
 pub use layout::{Layout, ReferenceLength, Station, Target};

@@ -62,7 +62,7 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-fn three_digits(value: f64) -> String {
+pub fn three_digits(value: f64) -> String {
     match value.abs() {
         size if size < 0.09995 && size > 0.0 => fixed(value, 3),
         size if size < 9.995 => fixed(value, 2),

@@ -14,6 +14,7 @@ use self::tally::Tally;
 use super::{Random, normal_quantile};
 use crate::error::{Error, Result, Source};
 use crate::results::{Budget, MonteCarlo, TrialOutput, Validity};
+use crate::units::Dimension;
 
 /// With fewer, there are no tails to read an interval from.
 pub const FEWEST_TRIALS: u64 = 100;
@@ -43,6 +44,7 @@ pub struct TrialPlan {
 #[derive(Debug, Clone)]
 pub struct LinearOutput {
     pub name: String,
+    pub dimension: Dimension,
     pub value: f64,
     pub u: f64,
     pub expanded: f64,
@@ -50,7 +52,13 @@ pub struct LinearOutput {
 
 impl LinearOutput {
     pub fn of_budget(name: impl Into<String>, budget: &Budget) -> Self {
-        Self { name: name.into(), value: budget.value, u: budget.u, expanded: budget.expanded }
+        Self {
+            name: name.into(),
+            dimension: budget.dimension,
+            value: budget.value,
+            u: budget.u,
+            expanded: budget.expanded,
+        }
     }
 }
 
@@ -156,6 +164,7 @@ impl Experiment<'_> {
             self.tolerance(if linear.u > 0.0 { linear.u.min(tally.deviation()) } else { tally.deviation() });
         let mut output = TrialOutput {
             name: linear.name.clone(),
+            dimension: linear.dimension,
             mean: linear.value + tally.mean(),
             u: tally.deviation(),
             interval: [tail, 1.0 - tail].map(|probability| linear.value + spread.quantile(probability)),

@@ -5,7 +5,7 @@ use crate::gum::Sampler;
 use crate::units::{Distribution, Uncertainty};
 
 fn linear(value: f64, u: f64) -> LinearOutput {
-    LinearOutput { name: "y".into(), value, u, expanded: 1.959_964 * u }
+    LinearOutput { name: "y".into(), dimension: Dimension::Length, value, u, expanded: 1.959_964 * u }
 }
 
 fn experiment(trials: Trials, outputs: Vec<LinearOutput>) -> Experiment<'static> {

@@ -1,0 +1,273 @@
+//! `trunnion simulate`
+
+use std::path::{Path, PathBuf};
+
+use super::{Ending, console};
+use crate::error::{Error, Result, Source, list_names};
+use crate::formats::output::write_files;
+use crate::formats::table::TableOptions;
+use crate::formats::{self, instrument_file, native_writer};
+use crate::instrument::Instrument;
+use crate::simulation::{Layout, Simulation, Target, TrueErrors, tracker, uncalibrated_errors, uncalibrated_tracker};
+use crate::survey::{InputFile, Role};
+use crate::units::print::counted;
+use crate::units::{Measure, parse_quantity};
+
+/// As many as a table can hold when it is read again.
+const MOST_SHOTS: usize = 5_000_000;
+
+/// Make readings with known truth, and write them as a project
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:
+  trunnion simulate hall --seed 7 --out hall
+  trunnion simulate tunnel --targets 10000 --blunders 20 --out tunnel
+  trunnion simulate --points nests.csv --station-points stations.csv --range \"25 m\" --instrument leica-at500")]
+pub struct Arguments {
+    /// A built-in scene
+    #[arg(required_unless_present = "points", conflicts_with = "points")]
+    scene: Option<Scene>,
+    /// How many targets the scene has [default: 24, 15 in the calibration field, 200 in tunnel and ring]
+    #[arg(long, value_name = "N", conflicts_with = "points", value_parser = clap::value_parser!(u32).range(3..))]
+    targets: Option<u32>,
+    /// How many stations the hall or the calibration field has [default: 4]
+    #[arg(long, value_name = "N", conflicts_with = "points", value_parser = clap::value_parser!(u32).range(1..))]
+    stations: Option<u32>,
+    /// Your own targets, as a points table
+    #[arg(long, value_name = "FILE", requires = "station_points")]
+    points: Option<PathBuf>,
+    /// Your own stations, as a points table
+    #[arg(long, value_name = "FILE", requires = "points")]
+    station_points: Option<PathBuf>,
+    /// The longest sight from your own stations, such as "25 m" [default: no limit]
+    #[arg(long, value_name = "LENGTH", requires = "points")]
+    range: Option<String>,
+    /// Measure every target in both faces, as the calibration field always does
+    #[arg(long)]
+    both_faces: bool,
+    /// The stations stand plumb, and are not tilted at random
+    #[arg(long)]
+    levelled: bool,
+    /// What the points table holds [default: control if there is any, and else free]
+    #[arg(long)]
+    datum: Option<Datum>,
+    /// An instrument file, or a built-in profile [default: an imagined tracker with all 25 influences]
+    #[arg(long, value_name = "NAME-OR-FILE")]
+    instrument: Option<String>,
+    /// What the 16 parameters truly are [default: drawn, and uncalibrated in the calibration field]
+    #[arg(long, conflicts_with = "true_instrument")]
+    errors: Option<Errors>,
+    /// An instrument file whose values are the true ones
+    #[arg(long, value_name = "FILE")]
+    true_instrument: Option<String>,
+    /// No random errors
+    #[arg(long)]
+    no_noise: bool,
+    /// Spoil this many readings
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    blunders: usize,
+    /// By this many of their standard uncertainties
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    blunder_size: u32,
+    /// The same seed gives the same readings
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// The folder for the project and truth.json
+    #[arg(long, value_name = "DIR", default_value = "trunnion-simulation")]
+    out: PathBuf,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Scene {
+    /// Targets on the walls of a hall, all seen from every station
+    Hall,
+    /// Nests from floor to ceiling, both faces, and two reference lengths
+    #[value(alias = "calibration")]
+    CalibrationField,
+    /// Five targets every 6 m, a station every 12 m that sees 40, and control every 3 km
+    Tunnel,
+    /// The tunnel as a closed circle
+    Ring,
+    /// One station
+    SideShots,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Datum {
+    /// The control and fixed points
+    Control,
+    /// All targets as datum points, so that a free network lies in the frame of the truth
+    Free,
+    /// There is no points table
+    None,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Errors {
+    /// Drawn once from the instrument file's values and uncertainties
+    Drawn,
+    /// Drawn anew at every station
+    PerStation,
+    /// Exactly the file's values
+    Stated,
+    /// Large, as before a first calibration
+    Uncalibrated,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Ending> {
+    let mut inputs = Vec::new();
+    let (layout, simulation) = (arguments.layout(&mut inputs)?, arguments.simulation(&mut inputs)?);
+    let simulated = simulation.run(&layout)?;
+    let mut files = native_writer::project_files(&simulated.project)?;
+    let truth = serde_json::to_vec_pretty(&simulated.record(arguments.seed, layout.targets.len()));
+    files.push(("truth.json".to_owned(), truth.map_err(|error| Error::file("write", "truth.json", error.into()))?));
+    write_files(&arguments.out, &files, &inputs)?;
+    let (project, names) = (&simulated.project, files.iter().map(|file| file.0.as_str()).collect::<Vec<_>>());
+    let counts = [
+        (layout.targets.len(), "target"),
+        (layout.stations.len(), "station"),
+        (project.survey.observations.len(), "row"),
+    ];
+    console::print(&format!(
+        "{}, seed {}: {}\nWritten to {}: {}\nNext: trunnion {} {}",
+        project.name,
+        arguments.seed,
+        counts.map(|(count, noun)| counted(count, noun)).join(", "),
+        arguments.out.display(),
+        names.join(", "),
+        if arguments.true_errors() == Errors::Uncalibrated { "calibrate" } else { "adjust" },
+        arguments.out.join("project.yaml").display(),
+    ))?;
+    Ok(Ending::Done)
+}
+
+fn refusal(cause: impl Into<String>, remedy: &str) -> Error {
+    Error::input(&Source::NONE, cause, remedy)
+}
+
+impl Arguments {
+    fn layout(&self, inputs: &mut Vec<InputFile>) -> Result<Layout> {
+        let mut layout = match (self.scene, &self.points, &self.station_points) {
+            (Some(scene), ..) => self.built_in(scene)?,
+            (None, Some(targets), Some(stations)) => self.own(places(targets, inputs)?, &places(stations, inputs)?)?,
+            _ => {
+                return Err(refusal(
+                    "there is nothing to simulate",
+                    "name a scene, or give --points and --station-points",
+                ));
+            }
+        };
+        layout.both_faces |= self.both_faces;
+        let layout = if self.levelled { layout.levelled() } else { layout };
+        let has_control = layout.targets.iter().any(|target| target.role.is_some());
+        Ok(match self.datum {
+            Some(Datum::Control) if !has_control => {
+                return Err(refusal("these targets have no control point", "take another --datum"));
+            }
+            Some(Datum::Control) | None if has_control => layout,
+            Some(Datum::None) => layout.without_control(),
+            _ => layout.without_control().listed_as(Role::Datum),
+        })
+    }
+
+    fn built_in(&self, scene: Scene) -> Result<Layout> {
+        let (usual_targets, has_stations, sightings) = match scene {
+            Scene::Hall => (24, true, self.stations.unwrap_or(4)),
+            Scene::CalibrationField => (15, true, self.stations.unwrap_or(4)),
+            Scene::Tunnel | Scene::Ring => (200, false, 4),
+            Scene::SideShots => (24, false, 1),
+        };
+        if self.stations.is_some() && !has_stations {
+            return Err(refusal(
+                "this scene places its own stations",
+                "leave out --stations, and set its size with --targets",
+            ));
+        }
+        let (targets, stations) = (self.targets.unwrap_or(usual_targets) as usize, sightings as usize);
+        self.check_size(targets.saturating_mul(stations))?;
+        Ok(match scene {
+            Scene::Hall => Layout::hall(stations, targets, self.seed),
+            Scene::CalibrationField => Layout::calibration_field_of(stations, targets, self.seed),
+            Scene::Tunnel => Layout::tunnel(targets, self.seed),
+            Scene::Ring => Layout::ring(targets, self.seed),
+            Scene::SideShots => Layout::side_shots(targets, self.seed),
+        })
+    }
+
+    fn own(&self, targets: Vec<Target>, stations: &[Target]) -> Result<Layout> {
+        let range = self
+            .range
+            .as_deref()
+            .map(|text| parse_quantity(text, Measure::Length, &Source::in_file("--range")))
+            .transpose()?;
+        self.check_size(range.map_or(targets.len().saturating_mul(stations.len()), |_| 0))?;
+        let layout = Layout::of_places(targets, stations, range.unwrap_or(f64::INFINITY), self.seed);
+        self.check_size(layout.stations.iter().map(|station| station.sights.len()).sum())?;
+        let mut is_seen = vec![false; layout.targets.len()];
+        layout.stations.iter().flat_map(|station| &station.sights).for_each(|&target| is_seen[target] = true);
+        let unseen = layout.targets.iter().zip(is_seen).filter(|pair| !pair.1).map(|pair| &pair.0.name);
+        let blind: Vec<&String> =
+            layout.stations.iter().filter(|station| station.sights.is_empty()).map(|station| &station.name).collect();
+        if !blind.is_empty() {
+            return Err(refusal(
+                format!("no target is within range of {}", list_names(&blind)),
+                "raise --range, or move the stations",
+            ));
+        }
+        let unseen: Vec<&String> = unseen.collect();
+        if !unseen.is_empty() {
+            console::warn(&format!("no station sees {}", list_names(&unseen)));
+        }
+        Ok(layout)
+    }
+
+    fn check_size(&self, sights: usize) -> Result<()> {
+        let shots =
+            sights.saturating_mul(if self.both_faces || self.scene == Some(Scene::CalibrationField) { 2 } else { 1 });
+        let cause = format!("{shots} shots are beyond the limit of {MOST_SHOTS}");
+        if shots > MOST_SHOTS {
+            Err(Error::limit(&Source::NONE, cause, "take fewer targets or stations"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn true_errors(&self) -> Errors {
+        self.errors.unwrap_or(if self.scene == Some(Scene::CalibrationField) {
+            Errors::Uncalibrated
+        } else {
+            Errors::Drawn
+        })
+    }
+
+    fn simulation(&self, inputs: &mut Vec<InputFile>) -> Result<Simulation> {
+        let mut load = |name: &String| instrument_file::load(name, Path::new(""), inputs, &Source::NONE);
+        let instrument = match &self.instrument {
+            Some(name) => Instrument { name: "main".into(), ..load(name)? },
+            None if self.true_errors() == Errors::Uncalibrated => uncalibrated_tracker(),
+            None => tracker(),
+        };
+        let errors = match (&self.true_instrument, self.true_errors()) {
+            (Some(name), _) => TrueErrors::Given(vec![load(name)?.values()]),
+            (None, Errors::Drawn) => TrueErrors::Drawn,
+            (None, Errors::PerStation) => TrueErrors::DrawnPerSetup,
+            (None, Errors::Stated) => TrueErrors::Stated,
+            (None, Errors::Uncalibrated) => TrueErrors::Given(vec![uncalibrated_errors(self.seed)]),
+        };
+        let (seed, blunders, blunder_size) = (self.seed, self.blunders, f64::from(self.blunder_size));
+        Ok(Simulation { seed, instruments: vec![instrument], errors, noise: !self.no_noise, blunders, blunder_size })
+    }
+}
+
+fn places(path: &Path, inputs: &mut Vec<InputFile>) -> Result<Vec<Target>> {
+    let table = formats::load_points(path, &TableOptions::default())?;
+    table.warnings.iter().for_each(|warning| console::warn(warning));
+    inputs.extend(table.inputs);
+    if table.survey.points.is_empty() {
+        return Err(Error::input(
+            &Source::in_file(path.to_string_lossy()),
+            "there are no points",
+            "add rows of name, x, y and z",
+        ));
+    }
+    table.survey.points.iter().map(Target::of_point).collect()
+}

@@ -1,0 +1,62 @@
+//! `trunnion uncertainty`
+
+use super::Ending;
+use super::console::OutputArguments;
+use super::input::InputArguments;
+use super::trials::TrialArguments;
+use crate::error::Result;
+use crate::gum::{StationRequest, station_uncertainty};
+use crate::report::{station_files, station_summary};
+use crate::results::Validity;
+
+/// One station's corrected points, their full covariance, and where each micrometre comes from
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:
+  trunnion uncertainty project.yaml --station S1 --distance P1 P7
+  trunnion uncertainty readings.csv --instrument leica-at500 --station S1 --monte-carlo 1000000 --seed 7")]
+pub struct Arguments {
+    /// The station; needed where the input has several
+    #[arg(long, value_name = "NAME")]
+    station: Option<String>,
+    /// The set-up; needed where the station has several
+    #[arg(long, value_name = "NAME")]
+    setup: Option<String>,
+    /// Only these of its targets
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    targets: Vec<String>,
+    /// One point for each target, the mean of its corrected shots, and not one for each shot
+    #[arg(long)]
+    mean: bool,
+    /// A distance to give the budget of; may be repeated [default: the longest]
+    #[arg(long, num_args = 2, value_names = ["FROM", "TO"])]
+    distance: Vec<String>,
+    #[command(flatten)]
+    input: InputArguments,
+    #[command(flatten)]
+    trials: TrialArguments,
+    #[command(flatten)]
+    output: OutputArguments,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Ending> {
+    let project = arguments.input.load()?;
+    let request = StationRequest {
+        station: arguments.station.clone(),
+        setup: arguments.setup.clone(),
+        targets: arguments.targets.clone(),
+        mean: arguments.mean,
+        distances: arguments.distance.as_chunks().0.to_vec(),
+        monte_carlo: arguments.trials.plan(),
+    };
+    let progress = arguments.trials.progress();
+    let result = station_uncertainty(&project, &request, &|trials| progress.advance(trials))?;
+    drop(progress);
+    arguments.output.deliver(
+        &project.inputs,
+        &result.warnings,
+        &result,
+        || station_summary::text(&result),
+        || station_files(&result),
+    )?;
+    Ok(arguments.output.ending(result.monte_carlo.is_none_or(|trials| trials.verdict != Validity::NotValid)))
+}
