@@ -40,9 +40,15 @@ impl Computed {
 }
 
 impl View<'_> {
-    pub fn compute(&self, observation: &Observation, partials: &mut Partials) -> Result<Computed> {
+    /// Unless a shot's distance is trusted, the computed one sets the weights of its readings.
+    pub fn compute(
+        &self,
+        observation: &Observation,
+        trusts_distance: bool,
+        partials: &mut Partials,
+    ) -> Result<Computed> {
         Ok(match observation {
-            Observation::Polar(shot) => polar::compute(self, shot, partials)?,
+            Observation::Polar(shot) => polar::compute(self, shot, trusts_distance, partials)?,
             Observation::Cartesian(local) => cartesian::compute(self, local, partials),
             Observation::Scalar(scalar) => match scalar.kind {
                 Kind::Distance => distance::straight(self, scalar, partials),

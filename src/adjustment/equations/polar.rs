@@ -14,7 +14,7 @@ use crate::survey::Shot;
 /// Readings, their derivatives by the sight, and the point's derivatives by the parameters.
 type Aim = ([f64; 3], Matrix3<f64>, SMatrix<f64, 3, PARAMETER_COUNT>);
 
-pub(super) fn compute(view: &View, shot: &Shot, partials: &mut Partials) -> Result<Computed> {
+pub(super) fn compute(view: &View, shot: &Shot, trusts_distance: bool, partials: &mut Partials) -> Result<Computed> {
     let setup = &view.survey.setups[shot.setup];
     let (Some(instrument), Some(corrected)) = (setup.instrument, &view.poses[shot.setup].instrument) else {
         return Err(no_direction(view, shot));
@@ -41,8 +41,7 @@ pub(super) fn compute(view: &View, shot: &Shot, partials: &mut Partials) -> Resu
     }));
     partials.extend(offset_unknown.map(|unknown| (unknown, Vector3::z() * -through_air)));
 
-    // A distance that is grossly wrong must not set the weights of the angles beside it.
-    let range = shot.readings[2].filter(|read| (read - distance).abs() < 1e-3 * distance).unwrap_or(distance);
+    let range = shot.readings[2].filter(|_| trusts_distance).unwrap_or(distance);
     let random = view.survey.instruments[instrument].random_uncertainties(range);
     let own = Vector3::from_fn(|component, _| shot.uncertainties[component].unwrap_or(random[component]).powi(2));
     let centring = centring_variances(&by_target, shot.centring[0])

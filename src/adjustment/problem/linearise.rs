@@ -79,7 +79,7 @@ impl Problem<'_> {
         let all = self.terms.rows_of(term);
         let width = jacobian.len() / all.len();
         jacobian.fill(0.0);
-        for_each_equation(view, &self.terms, term, partials, |rows, computed, partials| {
+        for_each_equation(view, &self.terms, &self.weights, term, partials, |rows, computed, partials| {
             self.find_columns(term, partials, columns);
             for row in rows {
                 let (component, mut misclosure) = misclosure_of(view, self.terms.rows[row], computed);
@@ -129,6 +129,7 @@ impl Problem<'_> {
 fn for_each_equation(
     view: &View,
     terms: &Terms,
+    weights: &[f64],
     term: usize,
     partials: &mut Partials,
     mut visit: impl FnMut(Range<usize>, &Computed, &Partials) -> Result<()>,
@@ -139,7 +140,9 @@ fn for_each_equation(
         let (computed, count) = match terms.rows[start] {
             Row::Reading { observation, .. } => {
                 let observation = &view.survey.observations[observation];
-                (view.compute(observation, partials)?, observation.readings().iter().flatten().count())
+                let count = observation.readings().iter().flatten().count();
+                let trusts_distance = weights.get(start + count - 1).is_none_or(|&weight| weight > 0.0);
+                (view.compute(observation, trusts_distance, partials)?, count)
             }
             Row::Control { point, axis } => (view.control(point, axis, partials), 1),
             Row::Prior { unknown } => (view.prior(unknown, partials), 1),
@@ -177,7 +180,7 @@ pub(super) fn find_structure(view: &View, terms: &Terms, mut structure: Structur
     let find = |&start: &usize| {
         let (mut partials, mut own, mut blocks, mut ends) = (Partials::default(), Vec::new(), Vec::new(), vec![0]);
         for term in batch(start) {
-            for_each_equation(view, terms, term, &mut partials, |_, _, partials| {
+            for_each_equation(view, terms, &[], term, &mut partials, |_, _, partials| {
                 own.extend(partials.iter().map(|&(unknown, _)| view.unknowns.block_of[unknown]));
                 Ok(())
             })?;

@@ -120,7 +120,7 @@ impl Terms {
             let (mut covariance, mut rows) = (group.covariance.clone(), Vec::new());
             for (place, &observation) in group.observations.iter().enumerate() {
                 // With the centring, which is new for every reading.
-                let computed = view.compute(&view.survey.observations[observation], &mut Partials::default())?;
+                let computed = view.compute(&view.survey.observations[observation], true, &mut Partials::default())?;
                 covariance[(place, place)] = computed.variances[0];
                 rows.push(Row::Reading { observation, component: 0 });
             }

@@ -4,6 +4,7 @@ use nalgebra::Vector3;
 
 use super::*;
 use crate::gum::Random;
+use crate::results::Verdict;
 use crate::survey::Outliers;
 use crate::units::GON;
 
@@ -148,4 +149,22 @@ fn a_point_seen_twice_keeps_one_shot_and_the_doubt_is_told() {
     let result = result_of(&project);
     assert!(result.points[5].untestable);
     assert!(result.warnings.iter().any(|warning| warning.contains("may as well be in")), "{:?}", result.warnings);
+}
+
+#[test]
+fn gross_errors_do_not_stop_convergence() {
+    for seed in 0..40 {
+        let (Simulated { mut project, truth }, mut random) = (hall(seed), Random::new(seed));
+        let pair: Vec<usize> = shots(&mut project).take(2).map(|shot| shot.target).collect();
+        shots(&mut project).zip([pair[1], pair[0]]).for_each(|(shot, target)| shot.target = target);
+        let count = project.survey.observations.len();
+        for (component, error) in [(0, 10.0 * GON), (1, 10.0 * GON), (2, 1.0)] {
+            spoil(&mut project, 3 * random.below(count) + component, error);
+        }
+        assert_eq!(result_of(&project).summary.verdict, Verdict::Failed);
+        // Left in, half a turn may drag the point onto the station's axis, where least squares has no smooth minimum.
+        spoil(&mut project, 3 * random.below(count), 200.0 * GON);
+        project.settings.outliers = Outliers::Reject;
+        assert_near_truth(&result_of(&project), &truth.positions);
+    }
 }
