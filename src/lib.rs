@@ -1,7 +1,33 @@
-//! Laser-tracker and total-station metrology.
+//! Laser-tracker and total-station metrology: network adjustment, calibration, and uncertainty by the GUM.
+//!
+//! Load a [`Project`] or build one in code, then adjust or calibrate it. All numbers are in metres and radians.
+//!
+//! ```
+//! use std::f64::consts::FRAC_PI_2;
+//! use trunnion::{Instrument, Project};
+//!
+//! let mut project = Project::new("One shot");
+//! project.add_instrument("tracker", Instrument::load("leica-at403")?)?;
+//! project.add_levelled_station("S1", "tracker")?;
+//! project.add_shot("S1", "north", 0.0, FRAC_PI_2, 4.0)?;
+//! project.add_shot("S1", "east", FRAC_PI_2, FRAC_PI_2, 3.0)?;
+//!
+//! let adjustment = project.adjust()?;
+//! let east = adjustment.point("east").unwrap();
+//! assert!((east.coordinates()[0].unwrap() - 3.0).abs() < 1e-9);
+//! assert!(east.is_untestable());
+//! # Ok::<(), trunnion::Error>(())
+//! ```
+//!
+//! Whatever else the `trunnion` command does, a program reaches through [`run_command_line`]. Drivers and emulators are in
+//! the `trunnion-drivers` crate.
+//!
+//! What is documented here keeps working in later releases. The wording of messages and summaries may change, and so may
+//! the implementations of `clap`'s traits, which serve the command alone.
 
 mod adjustment;
 mod analysis;
+mod api;
 mod cli;
 mod error;
 mod formats;
@@ -14,5 +40,8 @@ mod solver;
 mod survey;
 mod units;
 
+pub use api::{Adjustment, Calibration, Instrument, Point, Project, Reading};
 pub use cli::run_command_line;
-pub use error::{Error, Result};
+pub use error::{Error, Result, Source};
+pub use results::Verdict;
+pub use survey::{Outliers, Systematics};

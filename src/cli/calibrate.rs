@@ -48,9 +48,8 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let mut project = arguments.input.load()?;
     project.settings.outliers = arguments.outliers.unwrap_or(project.settings.outliers);
     let earlier = arguments.against.iter().map(|text| earlier(text, &mut project)).collect::<Result<_>>()?;
-    let today = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC).date().to_string();
-    let calibration =
-        calibrate(&project, &CalibrationRequest { treatments, earlier, today }, &|phase| phases.begin(phase))?;
+    let request = CalibrationRequest { treatments, earlier, ..CalibrationRequest::of_everything() };
+    let calibration = calibrate(&project, &request, &|phase| phases.begin(phase))?;
     drop(phases);
     let (result, summary) = (&calibration.result, &calibration.result.adjustment.summary);
     let text = || format!("{}\n{}", headline(summary.verdict), calibration_summary::details(result));

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::Ending;
 use crate::error::{Error, Result};
-use crate::formats::output::{Files, write_files};
+use crate::formats::output::{Files, json_file, write_files};
 use crate::survey::InputFile;
 
 const DEFAULT_FOLDER: &str = "trunnion-out";
@@ -41,17 +41,19 @@ impl OutputArguments {
         &self,
         inputs: &[InputFile],
         warnings: &[String],
-        result: &impl serde::Serialize,
+        result: &(impl serde::Serialize + Sync),
         summary: impl FnOnce() -> String,
         other_files: impl FnOnce() -> Result<Files>,
     ) -> Result<()> {
         warnings.iter().for_each(|warning| warn(warning));
-        let mut json = serde_json::to_vec(result).map_err(|error| Error::file("write", "result.json", error.into()))?;
-        json.push(b'\n');
-        let mut files = vec![("result.json".to_owned(), json)];
+        let (mut json, mut others) = (Ok(Default::default()), Ok(Files::new()));
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| json = json_file(result));
+            others = self.folder().map_or(Ok(Files::new()), |_| other_files());
+        });
+        let files: Files = [json?].into_iter().chain(others?).collect();
         let mut written = String::new();
         if let Some(folder) = self.folder() {
-            files.extend(other_files()?);
             write_files(folder, &files, inputs)?;
             let names: Vec<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
             written = format!("Written to {}: {}", folder.display(), names.join(", "));

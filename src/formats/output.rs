@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use tempfile::TempDir;
 
 use crate::error::{Error, Result, Source};
@@ -12,13 +13,20 @@ use crate::survey::InputFile;
 /// Names within the output folder, and contents.
 pub type Files = Vec<(String, Vec<u8>)>;
 
+/// `result.json`
+pub fn json_file(result: &impl serde::Serialize) -> Result<(String, Vec<u8>)> {
+    let mut json = serde_json::to_vec(result).map_err(|error| Error::file("write", "result.json", error.into()))?;
+    json.push(b'\n');
+    Ok(("result.json".to_owned(), json))
+}
+
 /// Writes the files into `folder`, which is made if need be. No input is overwritten, and after a failure, such as a
 /// full disk, earlier files are as they were.
 pub fn write_files(folder: &Path, files: &[(String, Vec<u8>)], inputs: &[InputFile]) -> Result<()> {
     let targets: Vec<PathBuf> = files.iter().map(|(name, _)| folder.join(name)).collect();
     check_targets(&targets, inputs)?;
     let new_folders: Vec<&Path> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
-    let staged = targets.iter().zip(files).map(|(target, (_, bytes))| Staged::write(target, bytes));
+    let staged = targets.par_iter().zip(files).map(|(target, (_, bytes))| Staged::write(target, bytes));
     let outcome = staged.collect::<Result<Vec<Staged>>>().and_then(|staged| put_in_place(&staged));
     if outcome.is_err() {
         // Only empty folders go, and the failure that is reported is the first one.

@@ -40,6 +40,14 @@ pub struct CalibrationRequest {
     pub today: String,
 }
 
+impl CalibrationRequest {
+    /// All 16 parameters from the readings alone, dated today.
+    pub fn of_everything() -> Self {
+        let today = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC).date().to_string();
+        Self { treatments: Default::default(), earlier: Vec::new(), today }
+    }
+}
+
 /// A calibration to compare with.
 #[derive(Debug, Clone)]
 pub struct Earlier {

@@ -1,6 +1,7 @@
 //! The engine as a whole, on simulated surveys.
 
 mod blunders;
+mod chains;
 mod datum;
 mod dense;
 mod invariance;

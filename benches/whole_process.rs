@@ -1,0 +1,138 @@
+//! Times the `trunnion` binary from start to exit on simulated scenes: `cargo bench [-- WORD]`, where WORD picks cases.
+//! The ESRF ring needs `TRUNNION_PUBLIC_DATA`.
+
+use std::error::Error;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use faer::linalg::solvers::DenseSolveCore;
+use faer::{Mat, Side};
+use serde_json::Value;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// Name, the arguments of `simulate` or else the folder of public data, and the command with its options.
+#[rustfmt::skip]
+const CASES: &[(&str, &str, &str)] = &[
+    ("ESRF ring", "esrf-ring", "adjust"),
+    ("ESRF ring, rejection and variance components", "esrf-ring", "adjust --outliers reject --apply-variance-components"),
+    ("tunnel 1,000", "tunnel --targets 1000", "adjust"),
+    ("tunnel 10,000", "tunnel --targets 10000", "adjust"),
+    ("tunnel 100,000", "tunnel --targets 100000", "adjust"),
+    ("tunnel 1,000, per-station", "tunnel --targets 1000 --errors per-station", "adjust --systematics per-station"),
+    ("tunnel 10,000, per-station", "tunnel --targets 10000 --errors per-station", "adjust --systematics per-station"),
+    ("tunnel 100,000, per-station", "tunnel --targets 100000 --errors per-station", "adjust --systematics per-station"),
+    ("tunnel 10,000, 200 blunders", "tunnel --targets 10000 --blunders 200", "adjust --outliers reject"),
+    ("free chain 10,000", "tunnel --targets 10000 --datum none", "adjust"),
+    ("free chain 100,000", "tunnel --targets 100000 --datum none", "adjust"),
+    ("closed ring 10,000", "ring --targets 10000 --datum none", "adjust"),
+    ("hall 30 x 2,000", "hall --stations 30 --targets 2000", "adjust"),
+    ("side shots 100,000", "side-shots --targets 100000", "adjust"),
+    ("Monte Carlo, 15 points, a million trials", "side-shots --targets 15", "uncertainty --monte-carlo 1000000"),
+];
+
+struct Run {
+    seconds: f64,
+    /// The lines of `--timings`.
+    timings: String,
+}
+
+fn main() -> Result<()> {
+    let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    println!("{} threads; the fastest of up to five runs", rayon::current_num_threads());
+    for &(name, scene, command) in CASES.iter().filter(|case| case.0.contains(&word)) {
+        let folder = tempfile::tempdir()?;
+        let Some(project) = project_of(scene, folder.path())? else {
+            println!("\n{name}: skipped, since TRUNNION_PUBLIC_DATA is not set");
+            continue;
+        };
+        let (verb, options) = command.split_once(' ').unwrap_or((command, ""));
+        let timings = if verb == "adjust" { "--timings" } else { "" };
+        let arguments: Vec<&str> =
+            [verb, &project].into_iter().chain(options.split_whitespace()).chain(timings.split_whitespace()).collect();
+        let summary = show(name, &fastest(&arguments, folder.path())?, &folder.path().join("trunnion-out"))?;
+        if let Some(unknowns) = summary["unknowns"].as_u64().filter(|_| name == "tunnel 1,000") {
+            println!("\ndense Cholesky inverse of {unknowns} unknowns: {:.3} s", dense_inverse(unknowns as usize)?);
+        }
+    }
+    Ok(())
+}
+
+fn project_of(scene: &str, folder: &Path) -> Result<Option<String>> {
+    if !scene.contains(' ') {
+        let public = std::env::var_os("TRUNNION_PUBLIC_DATA").map(std::path::absolute).transpose()?;
+        return Ok(public.map(|public| public.join(scene).join("project.yaml").to_string_lossy().into_owned()));
+    }
+    let arguments: Vec<&str> = ["simulate", "--out", "scene"].into_iter().chain(scene.split(' ')).collect();
+    run(&arguments, folder)?;
+    Ok(Some("scene/project.yaml".to_owned()))
+}
+
+fn run(arguments: &[&str], folder: &Path) -> Result<Run> {
+    let start = Instant::now();
+    let output = Command::new(env!("CARGO_BIN_EXE_trunnion"))
+        .args(arguments)
+        .current_dir(folder)
+        .stdout(Stdio::null())
+        .output()?;
+    let (seconds, timings) = (start.elapsed().as_secs_f64(), String::from_utf8(output.stderr)?);
+    if output.status.success() { Ok(Run { seconds, timings }) } else { Err(format!("{arguments:?}: {timings}").into()) }
+}
+
+fn fastest(arguments: &[&str], folder: &Path) -> Result<Run> {
+    const PATIENCE_SECONDS: f64 = 15.0;
+    let mut best = run(arguments, folder)?;
+    for _ in 0..((PATIENCE_SECONDS / best.seconds) as usize).min(4) {
+        std::fs::remove_dir_all(folder.join("trunnion-out"))?;
+        best =
+            std::cmp::min_by(best, run(arguments, folder)?, |first, second| first.seconds.total_cmp(&second.seconds));
+    }
+    Ok(best)
+}
+
+/// Returns the result's summary.
+fn show(name: &str, run: &Run, results: &Path) -> Result<Value> {
+    let lines = |prefix: &str| {
+        run.timings.lines().filter_map(|line| line.strip_prefix(prefix)).collect::<Vec<&str>>().join(", ")
+    };
+    let report = std::fs::metadata(results.join("report.html")).map_or(0, |file| file.len());
+    println!("\n{name}: {:.3} s, report {:.2} MB {}", run.seconds, report as f64 / 1e6, lines("memory: "));
+    // The summary stands at the head of a file that may have half a gigabyte.
+    let mut head = Vec::new();
+    File::open(results.join("result.json"))?.take(1 << 16).read_to_end(&mut head)?;
+    let head = String::from_utf8_lossy(&head);
+    let after_key = head.split_once("\"summary\":").map_or("null", |parts| parts.1);
+    let summary =
+        serde_json::Deserializer::from_str(after_key).into_iter::<Value>().next().transpose()?.unwrap_or_default();
+    if let (Some(factor), Some(sum)) =
+        (summary["variance_factor"].as_f64(), summary["self_check"]["redundancy_sum"].as_f64())
+    {
+        println!("  {}", lines("time: "));
+        println!(
+            "  verdict {}, defect {}, {} iterations, {} rejected, variance factor {factor:.4}, redundancy numbers sum to {sum:.3} of {}, \
+             variances right to {:.0e}",
+            summary["verdict"],
+            summary["defect"],
+            summary["iterations"],
+            summary["rejected"],
+            summary["redundancy"],
+            summary["self_check"]["variance_error"].as_f64().unwrap_or(f64::NAN)
+        );
+    }
+    Ok(summary)
+}
+
+/// What a program with a dense normal matrix must do at least once, with the same kernels and threads.
+fn dense_inverse(size: usize) -> Result<f64> {
+    let matrix = Mat::from_fn(size, size, |row, column| 1.0 / (1.0 + row.abs_diff(column) as f64));
+    let mut best = f64::INFINITY;
+    for _ in 0..3 {
+        let start = Instant::now();
+        std::hint::black_box(matrix.llt(Side::Lower).map_err(|error| format!("{error:?}"))?.inverse());
+        best = best.min(start.elapsed().as_secs_f64());
+    }
+    Ok(best)
+}

@@ -1,0 +1,63 @@
+//! The result of a calibration, to read and to write.
+
+use std::fmt;
+use std::path::Path;
+
+use super::Instrument;
+use crate::adjustment::calibration::{self, CalibrationRequest, calibrate};
+use crate::error::Result;
+use crate::formats::output::{json_file, write_files};
+use crate::report::{adjustment_summary, calibration_files, calibration_summary};
+use crate::results::Verdict;
+use crate::survey;
+
+/// The 16 parameters of each instrument of a project. It displays as the command's summary.
+///
+/// ```
+/// # let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+/// let calibration = trunnion::Project::load(folder.join("examples/calibration/project.yaml"))?.calibrate()?;
+/// let (_, u) = calibration.instrument("main").unwrap().parameter("range_offset").unwrap();
+/// assert!(u.unwrap() < 10e-6);
+/// # Ok::<(), trunnion::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Calibration(calibration::Calibration);
+
+impl Calibration {
+    pub(super) fn of(project: &survey::Project) -> Result<Self> {
+        calibrate(project, &CalibrationRequest::of_everything(), &|_| ()).map(Self)
+    }
+
+    /// Whether the result can be trusted.
+    pub fn verdict(&self) -> Verdict {
+        self.0.result.adjustment.summary.verdict
+    }
+
+    /// What the readers and the calibration have to say, such as which parameters the layout cannot determine.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.result.adjustment.warnings
+    }
+
+    /// The calibrated instrument that the project calls by this name. What could not be determined is as it was.
+    pub fn instrument(&self, name: &str) -> Option<Instrument> {
+        self.0.instruments.iter().find(|instrument| instrument.name == name).cloned().map(Instrument)
+    }
+
+    /// The text of `result.json`.
+    pub fn to_json(&self) -> Result<String> {
+        Ok(String::from_utf8_lossy(&json_file(&self.0.result)?.1).into_owned())
+    }
+
+    /// Writes the instrument files, `result.json`, the tables and the report into a folder: all of them, or none.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let mut files = calibration_files(&self.0.result, &self.0.instruments)?;
+        files.push(json_file(&self.0.result)?);
+        write_files(folder.as_ref(), &files, &self.0.result.adjustment.inputs)
+    }
+}
+
+impl fmt::Display for Calibration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}", adjustment_summary::headline(self.verdict()), calibration_summary::details(&self.0.result))
+    }
+}
