@@ -1,5 +1,10 @@
 //! What follows from an adjusted network: precision, reliability and measurands.
 
+mod ellipsoid;
+mod precision;
+
+pub use ellipsoid::{principal_axes, semi_axes_and_bearing, uncertainty_along};
+
 use crate::adjustment::Solution;
 use crate::error::Result;
 use crate::gum::TrialPlan;
@@ -8,7 +13,9 @@ use crate::survey::Project;
 
 /// A project's result, with all the analysis that it asks for.
 pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResult> {
-    Ok(solution.result(project))
+    let mut result = solution.result(project);
+    precision::add_regions(&mut result);
+    Ok(result)
 }
 
 /// Checks a result's linear uncertainties by trials through the whole network.

@@ -5,6 +5,7 @@ pub mod adjustment_tables;
 mod budget_table;
 pub mod calibration_summary;
 mod columns;
+pub mod html;
 mod monte_carlo_summary;
 pub mod profile_list;
 pub mod station_summary;
@@ -20,6 +21,7 @@ pub fn adjustment_files(result: &AdjustmentResult) -> Result<Files> {
     let mut files = vec![
         ("points.csv".to_owned(), adjustment_tables::points(result)),
         ("observations.csv".to_owned(), adjustment_tables::observations(result)),
+        html::adjustment::file(result)?,
     ];
     files.extend(adjustment_tables::covariance(result).map(|table| ("covariance.csv".to_owned(), table)));
     Ok(files)

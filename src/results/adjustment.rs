@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Ellipse, Ellipsoid, Precision};
 use crate::instrument::{Instrument, Knowledge, Parameter};
-use crate::survey::{Conditions, InputFile, Role, Settings, Systematics};
+use crate::survey::{Axes, Conditions, InputFile, Particulars, Role, Settings, Systematics};
 use crate::units::Dimension;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -19,12 +20,19 @@ pub struct AdjustmentResult {
     pub settings: Settings,
     pub inputs: Vec<InputFile>,
     pub conditions: Conditions,
+    /// What the project says for the report.
+    pub report: Particulars,
+    /// For maps; `method` has them in words.
+    #[serde(skip)]
+    pub(crate) axes: Axes,
     pub instruments: Vec<InstrumentUsed>,
     pub variance_components: Vec<VarianceComponent>,
     /// The systematic influences that were unknowns.
     pub instrument_parameters: Vec<EstimatedParameter>,
     pub points: Vec<AdjustedPoint>,
     pub stations: Vec<AdjustedStation>,
+    /// What is known of the points together.
+    pub precision: Precision,
     /// The input's readings, in its order.
     pub observations: Vec<Reading>,
     /// The coordinates of control points, and the tilts of stations that are levelled with an uncertainty.
@@ -197,6 +205,10 @@ pub struct AdjustedPoint {
     pub sy: Option<f64>,
     pub sz: Option<f64>,
     pub covariance: [[f64; 3]; 3],
+    /// In plan; `None` unless it has x and y.
+    pub ellipse: Option<Ellipse>,
+    /// `None` unless it has all three coordinates.
+    pub ellipsoid: Option<Ellipsoid>,
     pub role: Role,
     pub role_z: Role,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -4,12 +4,14 @@ mod adjustment;
 mod budget;
 mod calibration;
 mod monte_carlo;
+mod precision;
 mod station;
 
 pub use adjustment::*;
 pub use budget::*;
 pub use calibration::*;
 pub use monte_carlo::*;
+pub use precision::*;
 pub use station::*;
 
 /// The version of `result.json`.

@@ -3,6 +3,7 @@
 mod axes;
 mod extent;
 mod observation;
+mod particulars;
 mod point;
 mod project;
 mod settings;
@@ -11,6 +12,7 @@ mod setup;
 pub use axes::{Axes, Gravity, plumb_frame};
 pub use extent::Extent;
 pub use observation::{Centring, CorrelatedGroup, Kind, LocalPoint, Observation, Reflector, Scalar, Shot};
+pub use particulars::Particulars;
 pub use point::{ControlCovariance, Point, Role};
 pub use project::{Conditions, InputFile, Project};
 pub use settings::{Outliers, Settings, Systematics, VarianceComponents};

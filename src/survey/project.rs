@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Settings, Survey};
+use super::{Particulars, Settings, Survey};
 
 #[derive(Debug, Clone, Default)]
 pub struct Project {
@@ -12,6 +12,7 @@ pub struct Project {
     pub survey: Survey,
     pub settings: Settings,
     pub conditions: Conditions,
+    pub particulars: Particulars,
     /// Every file that was read.
     pub inputs: Vec<InputFile>,
     /// What the readers have to say.

@@ -103,3 +103,38 @@ pub fn exact_through(value: f64, measure: Measure, divisor: f64) -> Option<Strin
     let typed = (0..10).find_map(|digits| names.iter().find_map(|name| in_unit(name, digits)));
     typed.or_else(|| names.iter().find_map(|name| (10..17).find_map(|digits| in_unit(name, digits))))
 }
+
+/// A value and its uncertainty, in one unit: the uncertainty to two significant digits, and the value to the same place
+/// (JCGM 100, 7.2.6). A value without uncertainty keeps `exact_decimals`.
+pub fn rounded_together(value: f64, uncertainty: f64, exact_decimals: usize) -> [String; 2] {
+    if !(uncertainty.is_finite() && uncertainty > 0.0) {
+        return [fixed(value, exact_decimals), fixed(uncertainty, 0)];
+    }
+    // 0.0996 rounds to 0.10, and so has one decimal fewer than 0.0994.
+    let decimals = 1 - (uncertainty / 0.995).log10().floor() as i32;
+    [value, uncertainty].map(|number| match usize::try_from(decimals) {
+        Ok(decimals) => fixed(number, decimals.min(12)),
+        Err(_) => fixed((number / 10f64.powi(-decimals)).round() * 10f64.powi(-decimals), 0),
+    })
+}
+
+/// An uncertainty to two significant digits.
+pub fn two_digits(uncertainty: f64) -> String {
+    let [text, _] = rounded_together(uncertainty, uncertainty.abs(), 0);
+    text
+}
+
+/// A measurand's value and U as [`rounded_together`] gives them, and their unit.
+pub fn with_expanded(value: f64, expanded: f64, dimension: Dimension) -> ([String; 2], &'static str) {
+    let (unit, size) = measurand_unit(dimension);
+    (rounded_together(value / size, expanded / size, 4), unit)
+}
+
+/// The unit in which a measurand is stated, and its size.
+pub fn measurand_unit(dimension: Dimension) -> (&'static str, f64) {
+    match dimension {
+        Dimension::Length => ("mm", 1e-3),
+        Dimension::Angle => ("gon", GON),
+        Dimension::Ratio => ("ppm", 1e-6),
+    }
+}

@@ -25,6 +25,8 @@ pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
             sy,
             sz,
             covariance: covariance.into(),
+            ellipse: None,
+            ellipsoid: None,
             role: role.roles[if role.extent.plan { 0 } else { 2 }],
             role_z: role.roles[if role.extent.height { 2 } else { 0 }],
             group: survey.points[id].group.clone(),

@@ -4,6 +4,7 @@ pub mod files;
 pub mod frame;
 mod instruments;
 pub mod reflectors;
+mod report;
 pub mod settings;
 mod stations;
 
@@ -37,6 +38,7 @@ const SECTIONS: &[Section] = &[
     stations::SECTION,
     frame::GRAVITY,
     settings::SECTION,
+    report::SECTION,
 ];
 
 pub fn keys() -> impl Iterator<Item = &'static Key> + Clone {

@@ -1,0 +1,74 @@
+//! Standard and confidence regions of a position.
+
+use nalgebra::{Matrix2, Matrix3, Vector3};
+
+use crate::gum::fisher_quantile;
+use crate::results::{Coverage, Ellipse, Ellipsoid};
+
+impl Coverage {
+    /// `dof` are those of an estimated variance factor, which widens each factor from √χ² to √(n F).
+    pub(crate) fn new(confidence: f64, dof: Option<f64>) -> Self {
+        let factor = |n: f64| (n * fisher_quantile(confidence, n, dof.unwrap_or(f64::INFINITY))).sqrt();
+        Self { confidence, dof, interval: factor(1.0), ellipse: factor(2.0), ellipsoid: factor(3.0) }
+    }
+
+    /// A coordinate that is held adds no dimension to the region.
+    fn for_variances(&self, variances: &[f64]) -> f64 {
+        match variances.iter().filter(|&&variance| variance > 0.0).count() {
+            0 | 1 => self.interval,
+            2 => self.ellipse,
+            _ => self.ellipsoid,
+        }
+    }
+}
+
+impl Ellipse {
+    /// Of the first two coordinates.
+    pub(crate) fn in_plan(covariance: &Matrix3<f64>, coverage: &Coverage) -> Self {
+        let plan = covariance.fixed_view::<2, 2>(0, 0).into_owned();
+        let ((semi_axes @ [a, b], bearing), factor) =
+            (semi_axes_and_bearing(&plan), coverage.for_variances(plan.diagonal().as_slice()));
+        let confidence_semi_axes = semi_axes.map(|axis| factor * axis);
+        Self { semi_axes, confidence_semi_axes, bearing, helmert: a.hypot(b), werkmeister: a * b }
+    }
+}
+
+impl Ellipsoid {
+    pub(crate) fn of(covariance: &Matrix3<f64>, coverage: &Coverage) -> Self {
+        let (axes, factor) = (principal_axes(covariance), coverage.for_variances(covariance.diagonal().as_slice()));
+        let semi_axes = axes.map(|(variance, _)| variance.sqrt());
+        Self {
+            semi_axes,
+            confidence_semi_axes: semi_axes.map(|axis| factor * axis),
+            directions: axes.map(|(_, direction)| direction.into()),
+            helmert: covariance.trace().max(0.0).sqrt(),
+            werkmeister: semi_axes.iter().product(),
+        }
+    }
+}
+
+/// The bearing is that of the major axis, from the first coordinate towards the second.
+pub fn semi_axes_and_bearing(covariance: &Matrix2<f64>) -> ([f64; 2], f64) {
+    let (mean, half_difference) = (covariance.trace() / 2.0, (covariance.m11 - covariance.m22) / 2.0);
+    let radius = half_difference.hypot(covariance.m12);
+    ([mean + radius, mean - radius].map(|value| value.max(0.0).sqrt()), covariance.m12.atan2(half_difference) / 2.0)
+}
+
+/// Variances with their directions, the greatest first. Each direction's largest component is positive.
+pub fn principal_axes(covariance: &Matrix3<f64>) -> [(f64, Vector3<f64>); 3] {
+    const MOST_SWEEPS: usize = 1000;
+    let Some(eigen) = covariance.try_symmetric_eigen(f64::EPSILON, MOST_SWEEPS) else {
+        return [(f64::NAN, Vector3::zeros()); 3];
+    };
+    let mut axes = [0, 1, 2].map(|axis| {
+        let direction = eigen.eigenvectors.column(axis);
+        (eigen.eigenvalues[axis].max(0.0), direction * direction[direction.iamax()].signum())
+    });
+    axes.sort_by(|first, second| second.0.total_cmp(&first.0));
+    axes
+}
+
+/// The standard uncertainty along a unit vector. Over all directions it traces the pedal curve of the standard ellipse.
+pub fn uncertainty_along(covariance: &Matrix3<f64>, direction: &Vector3<f64>) -> f64 {
+    direction.dot(&(covariance * direction)).max(0.0).sqrt()
+}

@@ -1,0 +1,112 @@
+//! The report of an adjustment, in parts that other reports of a network use too.
+
+mod network;
+mod points;
+mod readings;
+mod residuals;
+
+pub use network::{Places, coordinate_lines, network_section};
+pub use points::{points_annex, stations_annex, with_coordinates};
+pub use readings::{findings_section, readings_annex};
+pub use residuals::{reliability_section, residuals_section};
+
+use super::budget::monte_carlo_section;
+use super::{Page, Record, Tone};
+use crate::error::Result;
+use crate::report::adjustment_summary::{headline, left_out};
+use crate::report::budget_table::per_cent;
+use crate::report::columns::largest;
+use crate::results::{AdjustmentResult, Coverage};
+use crate::units::print::{self, counted};
+
+pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {
+    let (mut page, places) = (begin_page("Network adjustment report", result), Places::of(result));
+    add_least_certain_point(&mut page, result);
+    page.add(findings_section(result));
+    let (network, residuals) = rayon::join(|| network_section(result, &places), || residuals_section(result, &places));
+    page.add(network);
+    page.add(residuals);
+    page.add(reliability_section(result));
+    page.add(monte_carlo_section(result.monte_carlo.as_ref(), 0));
+    page.annex(points_annex(result));
+    page.annex(stations_annex(result));
+    page.annex(readings_annex(result));
+    page.file(&record(result))
+}
+
+/// With the verdict, and the key figures of the tests.
+pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
+    let (mut page, summary) = (Page::new(title, &result.name), &result.summary);
+    page.verdict(summary.verdict, headline(summary.verdict), &summary.attention, &result.warnings);
+    let stations = counted(result.stations.len(), "station");
+    page.key_figure("Points", result.points.len().to_string(), format!("from {stations}"), Tone::Plain);
+    let freedom = format!("{} of freedom", counted(summary.redundancy, "degree"));
+    page.key_figure("Readings", summary.readings.to_string(), freedom, Tone::Plain);
+    match (summary.global_test, summary.variance_factor) {
+        (Some(test), Some(factor)) => {
+            let note =
+                format!("variance factor {}, limit {:.3}", print::fixed(factor, 3), test.critical_variance_factor);
+            let (word, tone) = if test.passed { ("passed", Tone::Good) } else { ("FAILED", Tone::Bad) };
+            page.key_figure("Global test", word, note, tone);
+        }
+        (_, Some(_)) => page.key_figure("Global test", "none", "the weights are fitted to the residuals", Tone::Plain),
+        _ => page.key_figure("Global test", "none", "nothing is redundant", Tone::Doubtful),
+    }
+    let note =
+        format!("{} more above |w| = {:.2}, {} untestable", summary.flagged, summary.critical_w, summary.untestable);
+    page.key_figure("Rejected", summary.rejected.to_string(), note, Tone::Doubtful.when(summary.rejected > 0));
+    page
+}
+
+fn add_least_certain_point(page: &mut Page, result: &AdjustmentResult) {
+    let coordinates = result.points.iter().flat_map(|point| (0..3).map(move |axis| (point, axis)));
+    let worst = largest(coordinates, 1, |(point, axis)| point.covariance[*axis][*axis]);
+    for (point, axis) in worst {
+        let coverage = &result.precision.coverage;
+        let expanded = coverage.interval * point.covariance[axis][axis].sqrt();
+        let unit = super::SmallUnit::suiting([expanded]);
+        let note = format!("{} of {}, k = {:.2}", ["x", "y", "z"][axis], point.name, coverage.interval);
+        page.key_figure("Largest U", format!("{} {}", unit.uncertainty(expanded), unit.symbol), note, Tone::Plain);
+    }
+}
+
+pub fn record(result: &AdjustmentResult) -> Record {
+    let (method, summary) = (&result.method, &result.summary);
+    let tests = format!(
+        "Each reading is tested at a significance of {} (critical |w| {:.2}); minimal detectable biases hold for a power of {}.",
+        per_cent(result.settings.significance),
+        summary.critical_w,
+        per_cent(result.settings.power),
+    );
+    let mut evaluation = vec![
+        ("Evaluation", format!("Least-squares adjustment of all readings together, with {}.", method.stochastic_model)),
+        ("Datum", method.datum.clone()),
+        ("Axes", format!("{}; {}", method.axes, method.gravity)),
+        ("Tests", tests),
+    ];
+    evaluation.extend(left_out(&result.instruments).map(|text| ("Left out", text)));
+    let mut record = Record {
+        particulars: result.report.clone(),
+        conditions: result.conditions.clone(),
+        instruments: result.instruments.clone(),
+        evaluation,
+        coverage: coverage_text(&result.precision.coverage),
+        inputs: result.inputs.clone(),
+        ..Record::default()
+    };
+    record.add_settings(&result.settings);
+    record
+}
+
+fn coverage_text(coverage: &Coverage) -> String {
+    let basis = coverage.dof.map_or("normal distribution".to_owned(), |dof| format!("{dof} degrees of freedom"));
+    format!(
+        "u is a standard uncertainty after JCGM 100, and U = k u covers {}. For a coordinate k = {:.2} ({basis}); \
+         confidence ellipses are {:.2} times the standard ones, and ellipsoids {:.2} times. A quantity with a budget \
+         has its own k, from its effective degrees of freedom.",
+        per_cent(coverage.confidence),
+        coverage.interval,
+        coverage.ellipse,
+        coverage.ellipsoid,
+    )
+}

@@ -1,0 +1,73 @@
+//! The tables of points and stations.
+
+use crate::report::budget_table::per_cent;
+use crate::report::html::table::Columns;
+use crate::report::html::{Section, SmallUnit, Table, Tone, all_or_worst};
+use crate::results::{AdjustedPoint, AdjustedStation, AdjustmentResult, Coverage};
+use crate::survey::Role;
+use crate::units::GON;
+use crate::units::print::{fixed, rounded_together};
+
+/// Coordinates with their standard uncertainties.
+pub type Position = [Option<(f64, f64)>; 3];
+
+/// x, y and z, each rounded to match its U, and then the three U.
+pub fn with_coordinates<'a, T>(
+    mut table: Columns<'a, T>,
+    coverage: &Coverage,
+    position: impl Fn(&T) -> Position,
+) -> Columns<'a, T> {
+    let k = coverage.interval;
+    let unit = SmallUnit::suiting(table.items().iter().flat_map(&position).flatten().map(|(_, u)| k * u));
+    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+        let rounded = |(value, u): (f64, f64)| rounded_together(value, k * u, 6).into_iter().next();
+        table = table.number(&format!("{name} [m]"), |item| position(item)[axis].and_then(rounded));
+    }
+    for (axis, name) in ["U(x)", "U(y)", "U(z)"].into_iter().enumerate() {
+        table = table.number(&unit.heading(name), |item| position(item)[axis].map(|(_, u)| unit.uncertainty(k * u)));
+    }
+    table.note(format!("U = k u with k = {k:.2}, for {}.", per_cent(coverage.confidence)))
+}
+
+pub fn points_annex(result: &AdjustmentResult) -> Section {
+    let (points, note) =
+        all_or_worst(&result.points, AdjustedPoint::point_error, "points that are least certain", "points.csv");
+    let position = |point: &&AdjustedPoint| [point.x.zip(point.sx), point.y.zip(point.sy), point.z.zip(point.sz)];
+    let table = Table::of(&points).note(note).text("Point", |point| point.name.clone());
+    let table = with_coordinates(table, &result.precision.coverage, position)
+        .text("Role", |point| roles(point))
+        .text("Group", |point| point.group.clone())
+        .number("Sightings", |point| point.sightings)
+        .text("Remark", |point| point.untestable.then_some("untestable"))
+        .tone(|point| Tone::Doubtful.when(point.untestable));
+    let mut section = Section::new("Annex: points");
+    section.table(table);
+    section
+}
+
+fn roles(point: &AdjustedPoint) -> String {
+    let name = |role: Role| ["new", "datum", "control", "fixed"][role as usize];
+    match point.role == point.role_z {
+        true => name(point.role).to_owned(),
+        false => format!("{}, z {}", name(point.role), name(point.role_z)),
+    }
+}
+
+pub fn stations_annex(result: &AdjustmentResult) -> Section {
+    let position =
+        |station: &AdjustedStation| [station.x.zip(station.sx), station.y.zip(station.sy), station.z.zip(station.sz)];
+    let variance = |station: &AdjustedStation| position(station).iter().flatten().map(|(_, u)| u * u).sum();
+    let (stations, note) = all_or_worst(&result.stations, variance, "stations that are least certain", "result.json");
+    let table = Table::of(&stations)
+        .note(note)
+        .text("Station", |station| station.name.clone())
+        .text("Set-up", |station| station.setup.clone())
+        .text("Instrument", |station| station.instrument.clone().filter(|_| result.instruments.len() > 1));
+    let mut table = with_coordinates(table, &result.precision.coverage, |station| position(station));
+    for (axis, name) in ["rx [gon]", "ry [gon]", "rz [gon]"].into_iter().enumerate() {
+        table = table.number(name, |station| station.angles.map(|angles| fixed(angles[axis] / GON, 4)));
+    }
+    let mut section = Section::new("Annex: stations");
+    section.table(table);
+    section
+}

@@ -1,0 +1,104 @@
+//! The tables of readings.
+
+use super::network::tone_of;
+use crate::report::columns::largest;
+use crate::report::html::table::Columns;
+use crate::report::html::{Cell, Section, SmallUnit, Table, all_or_worst};
+use crate::results::{AdjustmentResult, Finding, Reading};
+use crate::units::print::{self, fixed};
+use crate::units::{Dimension, GON};
+
+fn size_of_w(reading: &Reading) -> f64 {
+    reading.w.map_or(0.0, f64::abs)
+}
+
+/// The columns that say which reading a row is.
+pub fn identified<'a, 'r>(readings: &'a [&'r Reading]) -> Columns<'a, &'r Reading> {
+    let has_faces = readings.iter().any(|reading| reading.face == Some(2));
+    let station = |reading: &Reading| match &reading.setup {
+        Some(setup) => format!("{}/{setup}", reading.station),
+        None => reading.station.to_string(),
+    };
+    Table::of(readings)
+        .text("Station", |reading| (reading.station != reading.target).then(|| station(reading)))
+        .text("Backsight", |reading| reading.backsight.clone())
+        .text("Target", |reading| reading.target.clone())
+        .number("Face", |reading| reading.face.filter(|_| has_faces).map(usize::from))
+        .text("Kind", |reading| reading.kind.clone())
+}
+
+fn place(reading: &Reading) -> Option<String> {
+    Some(format!("{}:{}", reading.file.as_ref()?.rsplit(['/', '\\']).next()?, reading.line?))
+}
+
+/// What is rejected, or fails its test.
+pub fn findings_section(result: &AdjustmentResult) -> Section {
+    const MOST_ROWS: usize = 200;
+    let (mut section, summary) = (Section::new("Readings that need attention"), &result.summary);
+    let suspects = result.observations.iter().chain(&result.control).filter(|reading| reading.finding.is_some());
+    let shown = largest(suspects, MOST_ROWS, |reading| size_of_w(reading));
+    let remark = |finding: &Finding| match &finding.looks_like {
+        Some(other) => format!("looks like {other}; {}", finding.reason),
+        None => finding.reason.clone(),
+    };
+    let error = |reading: &Reading| {
+        let error = reading.finding.as_ref()?.estimated_error;
+        Some(Cell::sorted_by(print::quantity(error, reading.dimension()), error))
+    };
+    let mut table = identified(&shown)
+        .text("Line", |reading| place(reading))
+        .number("w", |reading| reading.w.map(|w| fixed(w, 1)))
+        .number("Too large by", |reading| error(reading))
+        .prose("Finding", |reading| reading.finding.as_deref().map(remark))
+        .text("State", |reading| if reading.rejected { "rejected" } else { "in use" })
+        .tone(|reading| tone_of(reading));
+    if summary.flagged + summary.rejected > MOST_ROWS {
+        let count = summary.flagged + summary.rejected;
+        table = table.note(format!("The {MOST_ROWS} of {count} with the largest |w|; all are in observations.csv."));
+    }
+    let by_chance = result.settings.significance * summary.readings.saturating_sub(summary.untestable) as f64;
+    section.table(
+        table.note(format!("Of this many good readings, {} on average fail by chance.", print::two_digits(by_chance))),
+    );
+    section
+}
+
+pub fn readings_annex(result: &AdjustmentResult) -> Section {
+    let mut section = Section::new("Annex: readings");
+    let (readings, note) =
+        all_or_worst(&result.observations, size_of_w, "readings with the largest |w|", "observations.csv");
+    let explanation = "A residual is adjusted minus observed; r is the redundancy number, w the standardised residual and \
+                       mdb the minimal detectable bias.";
+    section.table(tested(&readings).note(note).note(explanation));
+    if !result.control.is_empty() {
+        let (control, note) = all_or_worst(&result.control, size_of_w, "with the largest |w|", "result.json");
+        section.heading("Control coordinates and levelling").table(tested(&control).note(note));
+    }
+    section
+}
+
+fn tested<'a, 'r>(readings: &'a [&'r Reading]) -> Columns<'a, &'r Reading> {
+    let lengths = readings.iter().filter(|reading| reading.dimension() == Dimension::Length);
+    let length_unit = SmallUnit::suiting(lengths.map(|reading| reading.u));
+    let is_angle = |reading: &Reading| reading.dimension() == Dimension::Angle;
+    let size = |reading: &Reading, value: f64| match is_angle(reading) {
+        true => fixed(value / GON * 1e3, 2),
+        false => length_unit.length(value),
+    };
+    let state = |reading: &Reading| match (reading.rejected, &reading.finding, reading.w) {
+        (true, ..) => "rejected",
+        (_, Some(_), _) => "fails",
+        (.., None) => "untestable",
+        _ => "",
+    };
+    identified(readings)
+        .text("Line", |reading| place(reading))
+        .number("u", |reading| size(reading, reading.u))
+        .number("Residual", |reading| size(reading, reading.residual))
+        .number("mdb", |reading| reading.mdb.map(|mdb| size(reading, mdb)))
+        .text("Unit", |reading| if is_angle(reading) { "mgon" } else { length_unit.symbol })
+        .number("r", |reading| reading.redundancy.map(|r| fixed(r, 2)))
+        .number("w", |reading| reading.w.map(|w| fixed(w, 2)))
+        .text("State", |reading| state(reading))
+        .tone(|reading| tone_of(reading))
+}

@@ -1,0 +1,145 @@
+//! How the readings fit, and how well they check each other.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use super::network::{Places, tone_of};
+use crate::report::html::{Axis, Chart, Figure, Section, Svg, Table, Tone, Width, all_or_worst};
+use crate::results::{AdjustmentResult, Reading, VarianceComponent};
+use crate::units::GON;
+use crate::units::print::fixed;
+
+/// A reading in use, as the plots need it.
+#[derive(Clone, Copy)]
+struct Sample {
+    w: f32,
+    distance: f32,
+    /// In gon.
+    direction: f32,
+    tone: Tone,
+}
+
+/// What `value` makes of each reading, by kind in the order of the input. Kinds beyond the third are pooled.
+fn by_kind<T>(readings: &[Reading], mut value: impl FnMut(usize, &Reading) -> Option<T>) -> Vec<(String, Vec<T>)> {
+    const MOST_KINDS: usize = 3;
+    let mut kinds: Vec<(String, Vec<T>)> = Vec::new();
+    for (index, reading) in readings.iter().enumerate() {
+        let Some(value) = value(index, reading) else { continue };
+        match kinds.iter_mut().find(|kind| kind.0 == *reading.kind) {
+            Some(kind) => kind.1.push(value),
+            None => kinds.push((reading.kind.to_string(), vec![value])),
+        }
+    }
+    if kinds.len() > MOST_KINDS + 1 {
+        kinds.sort_by_key(|kind| std::cmp::Reverse(kind.1.len()));
+        let others = kinds.drain(MOST_KINDS..).flat_map(|kind| kind.1).collect();
+        kinds.push(("other kinds".to_owned(), others));
+    }
+    kinds
+}
+
+fn samples(result: &AdjustmentResult, places: &Places) -> Vec<(String, Vec<Sample>)> {
+    let to_compass = result.axes.to_east_north_up();
+    let mut last_hz: Option<&Reading> = None;
+    by_kind(&result.observations, |index, reading| {
+        last_hz = Some(&result.observations[index]).filter(|_| &*reading.kind == "hz").or(last_hz);
+        let w = reading.w.filter(|_| !reading.rejected)? as f32;
+        let [from, to] = places.ends[index]?.map(|end| places.marks[end as usize].position);
+        let sight = Vector3::from_fn(|axis, _| to[axis].zip(from[axis]).map_or(0.0, |(to, from)| to - from));
+        // An encoder's error follows the circle's reading, whichever way the station stands.
+        let own_hz =
+            last_hz.filter(|hz| reading.face.is_some() && hz.target == reading.target && hz.station == reading.station);
+        let direction = own_hz.map_or_else(|| (to_compass * sight).x.atan2((to_compass * sight).y), |hz| hz.value);
+        let direction = (direction.rem_euclid(TAU) / GON) as f32;
+        Some(Sample { w, distance: sight.norm() as f32, direction, tone: tone_of(reading) })
+    })
+}
+
+pub fn residuals_section(result: &AdjustmentResult, places: &Places) -> Section {
+    const FEWEST_SAMPLES: usize = 8;
+    let (mut section, critical) = (Section::new("Residuals"), result.summary.critical_w);
+    let kinds = samples(result, places);
+    let plotted = kinds.par_iter().filter(|kind| kind.1.len() >= FEWEST_SAMPLES);
+    let plots: Vec<[Svg; 3]> = plotted.map(|(kind, samples)| plots_of_kind(kind, samples, critical)).collect();
+    let caption = format!(
+        "Standardised residuals w of the readings in use. They should follow the standard normal curve, and show no trend \
+         with distance or direction (the circle's reading, or else the bearing). The dashed limits are ±{critical:.2}; what \
+         lies off the scale is drawn on its edge."
+    );
+    section.figure(Figure::new(plots.into_iter().flatten(), caption));
+    add_variance_components(&mut section, result);
+    section
+}
+
+fn plots_of_kind(kind: &str, samples: &[Sample], critical: f64) -> [Svg; 3] {
+    let reach = (critical + 1.5).ceil();
+    let w_axis = || Axis::new("w", -reach, reach);
+    let scatter = |title: &str, x: Axis, place: fn(&Sample) -> f32| {
+        let mut chart = Chart::new(format!("{kind} against {title}"), Width::Third, x, w_axis());
+        for tone in [Tone::Plain, Tone::Doubtful] {
+            let of_tone = samples.iter().filter(|sample| sample.tone == tone);
+            chart.dots(of_tone.map(|sample| [place(sample), sample.w].map(f64::from)), tone);
+        }
+        chart.level(critical, Tone::Bad).level(-critical, Tone::Bad).svg()
+    };
+    let (width, count) = (if samples.len() > 1000 { 0.25 } else { 0.5 }, samples.len() as f64);
+    let columns = histogram(samples.iter().map(|sample| f64::from(sample.w)), [-reach, reach], width);
+    let normal = |w: f64| count * width * (-0.5 * w * w).exp() / TAU.sqrt();
+    let heights = Axis::holding("readings", columns.iter().map(|column| column[2]).chain([normal(0.0)]));
+    let mut chart = Chart::new(format!("{kind}: {count} readings"), Width::Third, w_axis(), heights);
+    chart.columns(columns, Tone::Plain).upright(critical, Tone::Bad).upright(-critical, Tone::Bad);
+    chart.guide((-40..=40).map(|step| f64::from(step) / 10.0).map(|w| [w, normal(w)]), Tone::Plain);
+    let distances = Axis::holding("distance [m]", samples.iter().map(|sample| f64::from(sample.distance)));
+    [
+        chart.svg(),
+        scatter("distance", distances, |sample| sample.distance),
+        scatter("direction", Axis::new("direction [gon]", 0.0, 400.0), |sample| sample.direction),
+    ]
+}
+
+/// Left edge, right edge and count. The outermost columns take what lies beyond them.
+fn histogram(values: impl Iterator<Item = f64>, [least, most]: [f64; 2], width: f64) -> Vec<[f64; 3]> {
+    let (count, edge) = (((most - least) / width).round() as usize, |bin: usize| least + width * bin as f64);
+    let mut columns: Vec<[f64; 3]> = (0..count).map(|bin| [edge(bin), edge(bin + 1), 0.0]).collect();
+    values.for_each(|value| columns[(((value - least) / width) as usize).min(count - 1)][2] += 1.0);
+    columns
+}
+
+fn add_variance_components(section: &mut Section, result: &AdjustmentResult) {
+    let departure = |group: &VarianceComponent| Some((group.variance_factor? - 1.0).abs() / group.u?);
+    let badness = |group: &VarianceComponent| departure(group).unwrap_or(0.0);
+    let (groups, note) = all_or_worst(&result.variance_components, badness, "that depart most from 1", "result.json");
+    if groups.iter().all(|group| group.variance_factor.is_none()) {
+        return;
+    }
+    let table = Table::of(&groups)
+        .prose("Group", |group| &*group.group)
+        .number("Readings", |group| group.readings)
+        .number("Redundancy", |group| fixed(group.redundancy, 1))
+        .number("Variance factor", |group| group.variance_factor.map(|factor| fixed(factor, 2)))
+        .number("Its u", |group| group.u.map(|u| fixed(u, 2)))
+        .prose("Would give a factor of 1", |group| group.suggested.clone())
+        .text("State", |group| group.applied.then_some("applied"))
+        .note(note)
+        .note("A factor above 1 says that a group scatters more than its stated uncertainty allows for.");
+    section.heading("Variance components").table(table);
+}
+
+pub fn reliability_section(result: &AdjustmentResult) -> Section {
+    let mut kinds = by_kind(&result.observations, |_, reading| reading.redundancy);
+    kinds.sort_by_key(|kind| std::cmp::Reverse(kind.1.len()));
+    let plot = |(kind, numbers): &(String, Vec<f64>)| {
+        let columns = histogram(numbers.iter().copied(), [0.0, 1.0], 0.05);
+        let title = format!("{kind}: mean {}", fixed(numbers.iter().sum::<f64>() / numbers.len() as f64, 2));
+        let heights = Axis::holding("readings", columns.iter().map(|column| column[2]).chain([3.0]));
+        let mut chart = Chart::new(title, Width::Third, Axis::new("redundancy number r", 0.0, 1.0), heights);
+        chart.columns(columns[..2].to_vec(), Tone::Doubtful).columns(columns[2..].to_vec(), Tone::Plain).svg()
+    };
+    let caption = "Redundancy numbers: the share of a reading's error that shows in its own residual. Below 0.1 (amber) a \
+                   reading is poorly checked, and at 0 not at all.";
+    let mut section = Section::new("Reliability");
+    section.figure(Figure::new(kinds.iter().take(3).map(plot), caption));
+    section
+}

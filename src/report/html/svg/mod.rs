@@ -1,0 +1,103 @@
+//! Plots as inline SVG. The stylesheet gives them their colours.
+
+/// Appends formatted text to a `String`, which cannot fail.
+macro_rules! put {
+    ($markup:expr, $($format:tt)*) => {{
+        let _ = std::fmt::Write::write_fmt(&mut $markup, format_args!($($format)*));
+    }};
+}
+
+mod chart;
+mod crowding;
+mod map;
+mod matrix;
+
+pub use chart::{Axis, Chart};
+pub use map::{Map, Mark, Symbol};
+
+use std::fmt;
+
+use minijinja::{HtmlEscape, Value};
+use serde::{Serialize, Serializer};
+
+/// Finished markup, in which all text is escaped.
+#[derive(Debug, Clone)]
+pub struct Svg(String);
+
+impl Serialize for Svg {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Value::from_safe_string(self.0.clone()).serialize(serializer)
+    }
+}
+
+/// A plot's share of the page's width.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Width {
+    Full,
+    Half,
+    Third,
+}
+
+impl Width {
+    /// In these units, text has the same size in every plot.
+    fn units(self) -> f64 {
+        [900.0, 450.0, 300.0][self as usize]
+    }
+
+    fn class(self) -> &'static str {
+        ["full", "half", "third"][self as usize]
+    }
+}
+
+impl Svg {
+    fn new(class: &str, [width, height]: [f64; 2], label: &str, body: &str) -> Self {
+        let (label, width, height) = (HtmlEscape(label), Short(width), Short(height));
+        Self(format!(
+            r#"<svg class="{class}" viewBox="0 0 {width} {height}" role="img" aria-label="{label}">{body}</svg>"#
+        ))
+    }
+}
+
+fn put_text(markup: &mut String, class: &str, [x, y]: [f64; 2], text: &str) {
+    put!(*markup, r#"<text class="{class}" x="{}" y="{}">{}</text>"#, Short(x), Short(y), HtmlEscape(text));
+}
+
+/// A coordinate to a tenth of a unit.
+struct Short(f64);
+
+/// A coordinate that stays sharp under zoom.
+struct Fine(f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_decimals(f, self.0, 1)
+    }
+}
+
+impl fmt::Display for Fine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_decimals(f, self.0, 3)
+    }
+}
+
+/// Through integers, which is several times faster than printing a float and never gives `NaN`.
+fn write_decimals(f: &mut fmt::Formatter<'_>, value: f64, decimals: usize) -> fmt::Result {
+    let per_unit = 10u64.pow(decimals as u32);
+    let (ticks, sign) = ((value.abs().min(1e7) * per_unit as f64 + 0.5) as u64, if value < 0.0 { "-" } else { "" });
+    match ticks % per_unit {
+        0 => write!(f, "{sign}{}", ticks / per_unit),
+        fraction => write!(f, "{sign}{}.{fraction:0decimals$}", ticks / per_unit),
+    }
+}
+
+/// The greatest of 1, 2 and 5 times a power of ten that is not above `most`.
+fn round_size(most: f64) -> f64 {
+    let decade = 10f64.powf(most.log10().floor());
+    [5.0, 2.0].into_iter().map(|digit| digit * decade).find(|&size| size <= most).unwrap_or(decade)
+}
+
+/// A round number without its rounding noise.
+fn round_text(value: f64) -> String {
+    let clean: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    (clean + 0.0).to_string().replace('-', "−")
+}

@@ -1,0 +1,141 @@
+//! How well points are known: by themselves, against each other, and all together.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+/// The standard ellipse of a position in a plane.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ellipse {
+    /// The greater first.
+    pub semi_axes: [f64; 2],
+    /// Those of the region that holds the position with the result's `confidence`.
+    pub confidence_semi_axes: [f64; 2],
+    /// Of the major axis, from x towards y, within a quarter turn of zero.
+    pub bearing: f64,
+    /// Helmert's point error: the root of the covariance's trace.
+    pub helmert: f64,
+    /// Werkmeister's point error: the root of the covariance's determinant, in m².
+    pub werkmeister: f64,
+}
+
+/// The standard ellipsoid of a position in space.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ellipsoid {
+    /// The greatest first.
+    pub semi_axes: [f64; 3],
+    /// Those of the region that holds the position with the result's `confidence`.
+    pub confidence_semi_axes: [f64; 3],
+    /// A unit vector along each axis.
+    pub directions: [[f64; 3]; 3],
+    /// Helmert's point error: the root of the covariance's trace.
+    pub helmert: f64,
+    /// Werkmeister's point error: the root of the covariance's determinant, in m³.
+    pub werkmeister: f64,
+}
+
+/// What standard uncertainties are multiplied by to cover the truth with the probability `confidence`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Coverage {
+    /// The coverage probability.
+    pub confidence: f64,
+    /// Those of the variance factor, where it is estimated; `None` is infinite.
+    pub dof: Option<f64>,
+    /// k, for one coordinate.
+    pub interval: f64,
+    /// For a position in a plane.
+    pub ellipse: f64,
+    /// For a position in space.
+    pub ellipsoid: f64,
+}
+
+/// What is known of the points together.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Precision {
+    /// The factors of the confidence regions.
+    pub coverage: Coverage,
+    /// The pairs that the project names.
+    pub pairs: Vec<RelativePrecision>,
+    /// The directions that the project names.
+    pub directions: Vec<DirectedUncertainty>,
+    /// For each point that the project names.
+    pub co_displacements: Vec<CoDisplacements>,
+    /// The weakest first.
+    pub weakest_modes: Vec<Mode>,
+}
+
+/// The uncertainty of one point's position against another's.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RelativePrecision {
+    /// The first point.
+    pub from: Arc<str>,
+    /// The second point.
+    pub to: Arc<str>,
+    /// Between them, over the coordinates that both have.
+    pub distance: f64,
+    /// Of `to` minus `from`.
+    pub covariance: [[f64; 3]; 3],
+    /// In plan.
+    pub ellipse: Option<Ellipse>,
+    /// In space.
+    pub ellipsoid: Option<Ellipsoid>,
+}
+
+/// One value of a point's pedal curve.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DirectedUncertainty {
+    /// The point's name.
+    pub point: Arc<str>,
+    /// The point that gave the direction.
+    pub towards: Option<Arc<str>>,
+    /// A unit vector.
+    pub direction: [f64; 3],
+    /// The standard uncertainty of the position along it.
+    pub u: f64,
+}
+
+/// How the network yields to a unit force at one point (Linkwitz).
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CoDisplacements {
+    /// Where the force acts.
+    pub point: Arc<str>,
+    /// The semi-axes of its displacement ellipsoid, in m²: the squares of those of its standard ellipsoid.
+    pub displacement: [f64; 3],
+    /// The unit vector along which it yields most.
+    pub weakest_direction: [f64; 3],
+    /// In the order of the result's `points`.
+    pub points: Vec<CoDisplacement>,
+}
+
+/// How one point moves with the loaded one.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CoDisplacement {
+    /// The point that moves.
+    pub name: Arc<str>,
+    /// Its coordinates (rows) with the loaded point's (columns). Times a force, this is its co-displacement.
+    pub covariance: [[f64; 3]; 3],
+    /// The semi-axes of its co-displacement ellipsoid, in m², the greatest first.
+    pub extremes: [f64; 3],
+    /// Its motion when the loaded point is pushed along `weakest_direction` by its standard uncertainty there.
+    pub shift: [f64; 3],
+}
+
+/// A principal component of the covariance of all points.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mode {
+    /// The root of its eigenvalue.
+    pub u: f64,
+    /// Its part of the sum of all coordinates' variances.
+    pub share: f64,
+    /// The eigenvector times `u`, in the order of the result's `points`.
+    pub shifts: Vec<[f64; 3]>,
+}
