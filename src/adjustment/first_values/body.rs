@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use nalgebra::{Similarity3, UnitQuaternion, Vector3};
 
+use super::tie::Tie;
 use crate::adjustment::best_fit::{Freedom, Turn, carry};
 use crate::survey::{Extent, PointId, SetupId};
 
@@ -47,6 +48,15 @@ pub struct Knows {
 impl Knows {
     pub const ALL: Self = Self { plumb: true, north: true, scale: true, hand: true };
 
+    pub fn with(self, other: Self) -> Self {
+        let (plumb, north) = (self.plumb || other.plumb, self.north || other.north);
+        Self { plumb, north, scale: self.scale || other.scale, hand: self.hand || other.hand }
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        self.with(other) == self
+    }
+
     /// What is left to fit between two bodies.
     pub fn freedom_towards(self, other: Self) -> Freedom {
         let turn = match (self.plumb && other.plumb, self.north && other.north) {
@@ -88,6 +98,12 @@ impl Body {
         self.shift_by(&Similarity3::from_parts(Vector3::zeros().into(), rotation, scale));
     }
 
+    pub fn drop_heights(&mut self) {
+        self.marks
+            .iter_mut()
+            .for_each(|mark| *mark = Mark::new(mark.point, mark.position, mark.extent.shared(Extent::PLAN)));
+    }
+
     pub fn mirror(&mut self) {
         self.marks.iter_mut().for_each(|mark| mark.position.x = -mark.position.x);
     }
@@ -122,6 +138,21 @@ impl Frame {
     /// The position of a point that has at least these coordinates.
     pub fn position(&self, point: PointId, extent: Extent) -> Option<Vector3<f64>> {
         self.mark(point).filter(|mark| mark.extent.covers(extent)).map(|mark| mark.position)
+    }
+
+    /// From one end of a tie to the other, if the tie holds in this frame.
+    pub fn vector_of(&self, tie: &Tie) -> Option<Vector3<f64>> {
+        let vector = self.position(tie.to, tie.extent())? - self.position(tie.from, tie.extent())?;
+        self.body.knows.covers(tie.needs()).then_some(vector)
+    }
+
+    pub fn has_heights(&self) -> bool {
+        self.body.marks.iter().any(|mark| mark.extent.height)
+    }
+
+    /// Counts every point as fresh.
+    pub fn refresh(&mut self) {
+        self.fresh = self.body.marks.iter().map(|mark| mark.point).collect();
     }
 
     pub fn pose(&self, setup: SetupId) -> Option<&Pose> {

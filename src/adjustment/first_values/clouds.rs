@@ -5,7 +5,7 @@ use nalgebra::{UnitQuaternion, Vector3};
 use super::body::{Body, Knows, Mark, Pose};
 use crate::adjustment::best_fit::median;
 use crate::instrument::{Instrument, Model};
-use crate::survey::{Extent, Observation, Restrictions, SetupId, Shot, Survey};
+use crate::survey::{Extent, Observation, ReflectorId, Restrictions, SetupId, Shot, Survey};
 
 /// No coordinate is taken to be better than this, in metres.
 pub const LEAST_NOISE: f64 = 1e-7;
@@ -35,8 +35,11 @@ impl<'a> Models<'a> {
 
     /// The slope distance with its reflector's offset.
     pub fn distance(&self, shot: &Shot) -> Option<f64> {
-        let offset = shot.reflector.map_or(0.0, |reflector| self.survey.reflectors[reflector].distance_offset.value);
-        Some(shot.readings[2]? + offset)
+        Some(shot.readings[2]? + self.offset_of(shot.reflector))
+    }
+
+    pub fn offset_of(&self, reflector: Option<ReflectorId>) -> f64 {
+        reflector.map_or(0.0, |reflector| self.survey.reflectors[reflector].distance_offset.value)
     }
 
     /// From the station point to the reflector, in the station's axes.
@@ -45,10 +48,15 @@ impl<'a> Models<'a> {
         Some(self.of_setup(shot.setup).point(readings) + Vector3::z() * shot.instrument_height)
     }
 
-    fn noise(&self, shot: &Shot, distance: f64) -> f64 {
+    /// Of hz, v and sd.
+    pub fn uncertainties(&self, shot: &Shot, distance: f64) -> [f64; 3] {
         let instrument = self.survey.setups[shot.setup].instrument.map(|place| &self.survey.instruments[place]);
         let stated = instrument.map_or([0.0; 3], |instrument| instrument.random_uncertainties(distance));
-        let [hz, v, sd] = [0, 1, 2].map(|reading| shot.uncertainties[reading].unwrap_or(stated[reading]));
+        [0, 1, 2].map(|reading| shot.uncertainties[reading].unwrap_or(stated[reading]))
+    }
+
+    fn noise(&self, shot: &Shot, distance: f64) -> f64 {
+        let [hz, v, sd] = self.uncertainties(shot, distance);
         sd.max(hz.max(v) * distance).max(shot.centring[1].plan)
     }
 }

@@ -1,7 +1,129 @@
-//! Tells when readings would fit if they were read another way.
+//! Tells when the angles would fit if they were read another way, by trying each way.
 
-use crate::survey::Survey;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-pub fn diagnose(_survey: &Survey) -> Option<String> {
-    None
+use nalgebra::UnitQuaternion;
+
+use super::agreement::Tally;
+use super::assembly::{Assembly, Task};
+use crate::instrument::Face;
+use crate::survey::{Kind, Observation, Survey};
+use crate::units::{GON, wrap_angle};
+
+const DEGREE: f64 = PI / 180.0;
+/// The start of a survey tells as much as all of it.
+const MOST_OBSERVATIONS: usize = 5_000;
+/// With more files than this, they are only tried all together.
+const MOST_FILES: usize = 8;
+
+enum Mistake {
+    /// The factor that puts all angles right.
+    Unit(f64),
+    /// Degrees, minutes and seconds written as d.mmss.
+    Packed,
+    Sense,
+    Elevation,
+    Swapped,
+}
+
+const MISTAKES: [(Mistake, &str); 10] = [
+    (
+        Mistake::Sense,
+        "the directions count the other way round: check the instrument's `azimuth`, and whether x and y of the given points are swapped",
+    ),
+    (Mistake::Unit(DEGREE / GON), "the angles are in degrees, not in gon: correct their unit"),
+    (Mistake::Unit(GON / DEGREE), "the angles are in gon, not in degrees: correct their unit"),
+    (
+        Mistake::Elevation,
+        "the vertical angles are elevations, not zenith angles: give a quarter turn less the elevation",
+    ),
+    (Mistake::Unit(1.0 / GON), "the angles are in radians, not in gon: correct their unit"),
+    (Mistake::Unit(1.0 / DEGREE), "the angles are in radians, not in degrees: correct their unit"),
+    (Mistake::Unit(GON), "the angles are in gon, not in radians: correct their unit"),
+    (Mistake::Unit(DEGREE), "the angles are in degrees, not in radians: correct their unit"),
+    (Mistake::Packed, "the angles are degrees, minutes and seconds (d.mmss), not decimal degrees: correct their unit"),
+    (Mistake::Swapped, "the columns hz and v are swapped: correct the header"),
+];
+
+/// A hint for a survey that does not fit together, if another reading of its angles clearly does.
+pub fn diagnose(survey: &Survey) -> Option<String> {
+    let mut sample = survey.clone();
+    sample.observations.truncate(MOST_OBSERVATIONS);
+    let as_read = misses(&sample);
+    if worst_share(as_read) < 0.03 {
+        return None;
+    }
+    let mut files: Vec<Option<&str>> = sample.observations.iter().map(|one| one.source().file()).collect();
+    files.sort_unstable();
+    files.dedup();
+    let single_files = files.iter().copied().filter(|file| file.is_some() && (2..=MOST_FILES).contains(&files.len()));
+    let mut best = (worst_share(as_read) / 4.0, None);
+    for file in std::iter::once(None).chain(single_files) {
+        for (mistake, hint) in &MISTAKES {
+            let mut changed = sample.clone();
+            let chosen = changed.observations.iter_mut().filter(|one| file.is_none() || one.source().file() == file);
+            chosen.for_each(|observation| mistake.undo(observation));
+            let tallies = misses(&changed);
+            if tallies[0].checked >= as_read[0].checked && worst_share(tallies) < best.0 {
+                let place = file.map_or_else(String::new, |file| format!(" in {file}"));
+                best = (worst_share(tallies), Some(format!("the readings{place} fit together if {hint}")));
+            }
+        }
+    }
+    best.1
+}
+
+/// Of the readings, and of the given coordinates.
+fn misses(survey: &Survey) -> [Tally; 2] {
+    let extents = survey.extents();
+    let task = Task::new(survey, &extents);
+    let assembly = Assembly::run(&task, &task.given.firm, &vec![UnitQuaternion::identity(); survey.setups.len()]);
+    [assembly.readings_missed(10.0), assembly.coordinates_missed()]
+}
+
+fn worst_share([readings, coordinates]: [Tally; 2]) -> f64 {
+    readings.share().max(coordinates.share())
+}
+
+impl Mistake {
+    fn undo(&self, observation: &mut Observation) {
+        match observation {
+            Observation::Polar(shot) => {
+                let [hz, v, sd] = shot.readings;
+                let (hz, v) = if matches!(self, Self::Swapped) { (v, hz) } else { (hz, v) };
+                shot.readings = [hz.map(|hz| self.horizontal(hz)), v.map(|v| self.vertical(v)), sd];
+                shot.face = shot.readings[1].map_or(shot.face, Face::of_zenith_angle);
+            }
+            Observation::Scalar(scalar) => match scalar.kind {
+                Kind::Direction | Kind::Angle | Kind::Azimuth => scalar.value = self.horizontal(scalar.value),
+                Kind::Zenith => scalar.value = self.vertical(scalar.value),
+                _ => {}
+            },
+            Observation::Cartesian(_) => {}
+        }
+    }
+
+    fn horizontal(&self, angle: f64) -> f64 {
+        if matches!(self, Self::Sense) { -angle } else { self.in_true_unit(angle) }
+    }
+
+    fn vertical(&self, angle: f64) -> f64 {
+        if matches!(self, Self::Elevation) {
+            (FRAC_PI_2 - wrap_angle(angle)).rem_euclid(TAU)
+        } else {
+            self.in_true_unit(angle)
+        }
+    }
+
+    fn in_true_unit(&self, angle: f64) -> f64 {
+        match self {
+            Self::Unit(factor) => angle * factor,
+            Self::Packed => {
+                let packed = angle.abs() / DEGREE + 1e-11;
+                let minutes = packed.fract() * 100.0;
+                ((packed.trunc() + minutes.trunc() / 60.0 + minutes.fract() / 36.0) * DEGREE).copysign(angle)
+            }
+            _ => angle,
+        }
+    }
 }

@@ -4,7 +4,8 @@ use nalgebra::Vector3;
 
 use super::body::{Body, Frame, Knows, Mark};
 use super::clouds::LEAST_NOISE;
-use crate::survey::{Extent, Kind, Observation, Role, Survey};
+use super::curvature::Curvature;
+use crate::survey::{Extent, Kind, Observation, Point, Role, Survey};
 
 pub struct Given {
     /// Fixed, control and observed coordinates, and held positions of stations.
@@ -17,9 +18,8 @@ pub struct Given {
 
 impl Given {
     pub fn of(survey: &Survey, extents: &[Extent]) -> Self {
-        let firm_of = |point: &crate::survey::Point| {
-            [0, 1, 2].map(|axis| point.given[axis].filter(|_| point.roles[axis] >= Role::Control))
-        };
+        let firm_of =
+            |point: &Point| [0, 1, 2].map(|axis| point.given[axis].filter(|_| point.roles[axis] >= Role::Control));
         let mut firm: Vec<[Option<f64>; 3]> = survey.points.iter().map(firm_of).collect();
         for setup in &survey.setups {
             firm[setup.station] = either(setup.restrictions.position, firm[setup.station]);
@@ -47,12 +47,13 @@ fn either(first: [Option<f64>; 3], second: [Option<f64>; 3]) -> [Option<f64>; 3]
 /// The marks have no votes: where the observations give a point, their shape counts.
 fn frame_of(survey: &Survey, extents: &[Extent], coordinates: impl Iterator<Item = [Option<f64>; 3]>) -> Frame {
     let mut frame = Frame::new(Body::empty(Knows::ALL, LEAST_NOISE));
-    let to_east_north_up = survey.axes.to_east_north_up();
+    let (to_east_north_up, curvature) = (survey.axes.to_east_north_up(), Curvature::of(survey));
     for (point, given) in coordinates.enumerate() {
         let extent =
             Extent { plan: given[0].and(given[1]).is_some(), height: given[2].is_some() }.shared(extents[point]);
         if !extent.is_empty() {
-            let position = to_east_north_up * Vector3::from(given.map(|value| value.unwrap_or(0.0)));
+            let mut position = to_east_north_up * Vector3::from(given.map(|value| value.unwrap_or(0.0)));
+            position.z += curvature.filter(|_| extent.plan).map_or(0.0, |curvature| curvature.drop_at(&position));
             frame.place(Mark { votes: 0, ..Mark::new(point, position, extent) });
         }
     }

@@ -2,7 +2,7 @@
 
 use nalgebra::{Quaternion, Similarity3, UnitQuaternion, Vector3};
 
-use super::body::{Body, Frame, Knows};
+use super::body::{Body, Frame};
 use crate::adjustment::best_fit::{
     Consensus, Freedom, Pair, Turn, consensus_fit, median, principal_axes, scatter, typical_radius,
     widening_consensus_fit,
@@ -133,10 +133,8 @@ pub fn join(frame: &mut Frame, mut body: Body, joint: &Joint) {
         body.mirror();
     }
     body.shift_by(&motion);
-    if !joint.has_height && frame.body.marks.iter().any(|mark| mark.extent.height) {
-        for mark in &mut body.marks {
-            mark.extent.height = false;
-        }
+    if !joint.has_height && frame.has_heights() {
+        body.drop_heights();
     }
     let turns = (other.plumb && !own.plumb) || (other.north && !own.north);
     let scale = if other.scale && !own.scale { 1.0 / motion.scaling() } else { 1.0 };
@@ -146,10 +144,5 @@ pub fn join(frame: &mut Frame, mut body: Body, joint: &Joint) {
         body.turn_by(rotation, scale);
     }
     frame.take_in(&body, joint.tolerance * scale);
-    frame.body.knows = Knows {
-        plumb: own.plumb || other.plumb,
-        north: own.north || other.north,
-        scale: own.scale || other.scale,
-        hand: own.hand || other.hand,
-    };
+    frame.body.knows = own.with(other);
 }

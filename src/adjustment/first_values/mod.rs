@@ -1,17 +1,35 @@
 //! Positions and poses to start the iteration from, found from the observations in any order.
+//!
+//! Complete sights form rigid bodies (`clouds`), which are joined through common points (`join`). All other readings are
+//! ties between two points (`ties`), which place single points (`locate`) or small clusters (`search`). `assembly` has
+//! the order of work.
 
+mod agreement;
 mod anchor;
 mod assembly;
+mod attitudes;
 mod body;
 mod clouds;
+mod curvature;
+mod datum;
 mod diagnosis;
 mod given;
+mod growth;
 mod join;
+mod learning;
+mod locate;
+mod loci;
 mod parts;
+mod patch;
 mod pool;
 mod refusal;
+mod search;
+mod seeds;
+mod spread;
 #[cfg(test)]
 mod tests;
+mod tie;
+mod ties;
 
 pub use diagnosis::diagnose;
 
@@ -19,9 +37,10 @@ use nalgebra::{UnitQuaternion, Vector3};
 
 use crate::error::Result;
 use crate::survey::{Extent, Observation, Survey};
-use assembly::Assembly;
-use given::Given;
-use parts::Parts;
+use assembly::{Assembly, Task};
+use attitudes::Attitudes;
+use curvature::Curvature;
+use tie::Attitude;
 
 #[derive(Debug, Clone)]
 pub struct FirstValues {
@@ -36,15 +55,11 @@ pub struct FirstValues {
 
 /// In the frame of the given coordinates; with none, in that of the first levelled station, or else of the first station.
 pub fn first_values(survey: &Survey, extents: &[Extent]) -> Result<FirstValues> {
-    let given = Given::of(survey, extents);
-    let parts = Parts::of(survey, extents, &given.held)?;
-    let run = |attitudes: &[UnitQuaternion<f64>]| {
-        let assembly = Assembly::run(survey, extents, &given, &parts, attitudes);
-        assembly.refuse_what_is_left().map(|()| collect(assembly))
-    };
-    let values = run(&vec![UnitQuaternion::identity(); survey.setups.len()])?;
+    let task = Task::new(survey, extents);
+    task.parts.refuse_loose(survey, extents, &task.given.held)?;
+    let values = attempt(&task, &vec![UnitQuaternion::identity(); survey.setups.len()])?;
     // Target heights run along the plumb line, which a tilted station knows only after the first pass.
-    if has_tilted_target_heights(survey) { run(&values.rotations) } else { Ok(values) }
+    if has_tilted_target_heights(survey) { attempt(&task, &values.rotations) } else { Ok(values) }
 }
 
 fn has_tilted_target_heights(survey: &Survey) -> bool {
@@ -54,14 +69,46 @@ fn has_tilted_target_heights(survey: &Survey) -> bool {
     })
 }
 
+fn attempt(task: &Task, attitudes: &[UnitQuaternion<f64>]) -> Result<FirstValues> {
+    /// A misfit of about a hundredth of a sight.
+    const GROSS: f64 = 100.0;
+    let mut assembly = Assembly::run(task, &task.given.firm, attitudes);
+    // Point by point, a blunder or a weak figure can lead astray. The approximations may then be the better start.
+    let has_approximations = task.given.all.body.marks.len() > task.given.firm.body.marks.len();
+    if has_approximations && task.ties.get().is_some() {
+        let missed = assembly.readings_missed(GROSS);
+        if missed.missed > 0 {
+            let trusting = Assembly::run(task, &task.given.all, attitudes);
+            let rival = trusting.readings_missed(GROSS);
+            if rival.checked >= missed.checked && rival.missed < missed.missed {
+                assembly = trusting;
+            }
+        }
+    }
+    assembly.refuse_what_is_left()?;
+    Ok(collect(assembly))
+}
+
 fn collect(assembly: Assembly) -> FirstValues {
-    let Assembly { survey, extents, world, warnings, .. } = assembly;
+    let (survey, extents, world) = (assembly.survey, assembly.extents, &assembly.world);
     let position = |point| world.mark(point).map_or_else(Vector3::zeros, |mark| extents[point].keep(&mark.position));
-    let pose = |(id, setup): (usize, &crate::survey::Setup)| {
-        let (rotation, scale) =
-            world.pose(id).map_or((UnitQuaternion::identity(), 1.0), |pose| (pose.rotation, pose.scale));
-        (anchor::restricted(&rotation, &setup.restrictions), setup.restrictions.scale.unwrap_or(scale))
+    let mut positions: Vec<Vector3<f64>> = (0..extents.len()).map(position).collect();
+    let by_ties = std::cell::LazyCell::new(|| Attitudes::in_frame(assembly.ties(), world));
+    let rotation = |setup| {
+        world.pose(setup).map(|pose| pose.rotation).or_else(|| match by_ties.of(setup, world)? {
+            Attitude::Heading(heading) => ties::attitude_with_heading(survey, setup, heading),
+            Attitude::Rotation(rotation) => Some(rotation),
+        })
     };
-    let (rotations, scales) = survey.setups.iter().enumerate().map(pose).unzip();
-    FirstValues { positions: (0..extents.len()).map(position).collect(), rotations, scales, warnings }
+    let (mut rotations, mut scales) = (Vec::new(), Vec::new());
+    let curvature = Curvature::of(survey);
+    for (id, setup) in survey.setups.iter().enumerate() {
+        let plumb = curvature.map(|curvature| curvature.plumb_frame_at(&positions[setup.station])).unwrap_or_default();
+        rotations.push(plumb * anchor::restricted(&rotation(id).unwrap_or_default(), &setup.restrictions));
+        scales.push(setup.restrictions.scale.or(world.pose(id).map(|pose| pose.scale)).unwrap_or(1.0));
+    }
+    for (position, _) in positions.iter_mut().zip(extents).filter(|(_, extent)| **extent == Extent::SPACE) {
+        position.z -= curvature.map_or(0.0, |curvature| curvature.drop_at(position));
+    }
+    FirstValues { positions, rotations, scales, warnings: assembly.warnings }
 }

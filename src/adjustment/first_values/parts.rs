@@ -10,11 +10,14 @@ pub struct Parts {
 }
 
 impl Parts {
+    pub fn of(survey: &Survey) -> Self {
+        Self { plan: roots(survey, Extent::PLAN), height: roots(survey, Extent::HEIGHT) }
+    }
+
     /// Refuses a network of several parts unless each has firm coordinates of its own.
-    pub fn of(survey: &Survey, extents: &[Extent], held: &[Extent]) -> Result<Self> {
-        let parts = Self { plan: roots(survey, Extent::PLAN), height: roots(survey, Extent::HEIGHT) };
+    pub fn refuse_loose(&self, survey: &Survey, extents: &[Extent], held: &[Extent]) -> Result<()> {
         let names = |part: &[PointId]| part.iter().map(|&point| survey.points[point].name.to_string()).collect();
-        for (roots, extent) in [(&parts.plan, Extent::PLAN), (&parts.height, Extent::HEIGHT)] {
+        for (roots, extent) in [(&self.plan, Extent::PLAN), (&self.height, Extent::HEIGHT)] {
             let mut members: Vec<PointId> = (0..roots.len()).filter(|&point| extents[point].covers(extent)).collect();
             members.sort_by_key(|&point| roots[point]);
             let groups: Vec<&[PointId]> = members.chunk_by(|&a, &b| roots[a] == roots[b]).collect();
@@ -29,7 +32,7 @@ impl Parts {
             }
             return Err(Error::Disconnected { parts: groups.into_iter().map(names).collect() });
         }
-        Ok(parts)
+        Ok(())
     }
 }
 

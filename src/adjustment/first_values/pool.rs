@@ -44,6 +44,10 @@ impl Pool {
         self.bodies.iter().enumerate().filter_map(|(id, body)| Some((id, body.as_ref()?)))
     }
 
+    pub fn hold_both(&self, first: PointId, second: PointId) -> bool {
+        self.holders_of(first).any(|id| self.holders[second].binary_search(&id).is_ok())
+    }
+
     pub fn holders_of(&self, point: PointId) -> impl Iterator<Item = BodyId> {
         self.holders[point].iter().copied().filter(|&id| self.bodies[id].is_some())
     }

@@ -1,26 +1,55 @@
 //! Names what could not be placed, and why.
 
 use super::assembly::Assembly;
+use super::attitudes::Attitudes;
 use super::body::Body;
+use super::locate::{Location, locate};
 use crate::adjustment::best_fit::Turn;
 use crate::error::{Error, Result, list_names};
 use crate::survey::PointId;
 
 impl Assembly<'_> {
     pub fn refuse_what_is_left(&self) -> Result<()> {
-        let stations = self.pool.bodies().map(|(_, body)| body).filter(|body| !body.poses.is_empty());
-        if let Some(body) = stations.max_by_key(|body| self.common_points(body).len()) {
-            return Err(self.loose_stations(body));
-        }
-        let is_open = |&point: &PointId| !self.world.extent(point).covers(self.extents[point]);
-        let open: Vec<PointId> = (0..self.extents.len()).filter(is_open).collect();
+        let open = self.open_points();
         if open.is_empty() {
             return Ok(());
         }
+        let is_open = |point: &PointId| open.binary_search(point).is_ok();
+        let loose =
+            self.pool.bodies().map(|(_, body)| body).filter(|body| body.marks.iter().any(|mark| is_open(&mark.point)));
+        let loose: Vec<&Body> = loose.collect();
+        if let Some(body) = loose.iter().find(|body| self.is_mirror_open(body)) {
+            let points: Vec<PointId> = body.marks.iter().map(|mark| mark.point).filter(is_open).collect();
+            return Err(self.ambiguous(&points));
+        }
+        let stations = loose.into_iter().filter(|body| !body.poses.is_empty());
+        if let Some(body) = stations.max_by_key(|body| self.common_points(body).len()) {
+            return Err(self.loose_stations(body));
+        }
+        let attitudes = Attitudes::in_frame(self.ties(), &self.world);
+        let missing = |point: PointId| self.extents[point].without(self.world.extent(point));
+        let has_two_places = |&point: &PointId| {
+            matches!(locate(self.ties(), &self.world, &attitudes, point, missing(point)), Location::Ambiguous)
+        };
+        let ambiguous: Vec<PointId> = open.iter().copied().filter(has_two_places).collect();
+        if !ambiguous.is_empty() {
+            return Err(self.ambiguous(&ambiguous));
+        }
+        let what = if open.iter().all(|&point| !missing(point).plan) { "the height of " } else { "" };
         Err(Error::undetermined(
-            format!("the observations do not determine {}", self.names(&open)),
+            format!("the observations do not determine {what}{}", self.names(&open)),
             "add observations to these points, check the spelling of their names, or give approximate coordinates",
         ))
+    }
+
+    fn ambiguous(&self, points: &[PointId]) -> Error {
+        Error::undetermined(
+            format!(
+                "the position of {} is ambiguous: two places fit the observations equally well",
+                self.names(points)
+            ),
+            "give approximate coordinates to choose between them, or add an observation from another point",
+        )
     }
 
     pub fn names(&self, points: &[PointId]) -> String {

@@ -9,6 +9,7 @@ use crate::adjustment::first_values::{FirstValues, first_values};
 use crate::error::{Result, Source};
 use crate::instrument::Instrument;
 use crate::survey::{Kind, Observation, PointId, Restrictions, Role, Scalar, Setup, SetupId, Shot, Survey};
+use crate::units::{Dimension, Uncertainty};
 
 pub struct Scene {
     pub survey: Survey,
@@ -84,6 +85,52 @@ impl Scene {
                 ..shot
             }));
         }
+    }
+
+    pub fn measure(&mut self, kind: Kind, from: PointId, to: PointId) -> &mut Scalar {
+        let vector = self.truth[to] - self.truth[from];
+        let exact = match kind {
+            Kind::Distance | Kind::SlopeDistance => vector.norm(),
+            Kind::HorizontalDistance => vector.xy().norm(),
+            Kind::Direction | Kind::Angle | Kind::Azimuth => vector.x.atan2(vector.y),
+            Kind::Zenith => vector.xy().norm().atan2(vector.z),
+            Kind::HeightDifference => vector.z,
+            Kind::Difference(axis) => vector[axis],
+            Kind::Coordinate(axis) => self.truth[to][axis],
+        };
+        let error = self.noise * if kind.dimension() == Dimension::Angle { 1.0 } else { 10.0 };
+        let (value, uncertainty) = (exact + self.within(error), Uncertainty::normal(error));
+        self.survey.observations.push(Observation::Scalar(Scalar {
+            kind,
+            from,
+            to,
+            value,
+            uncertainty,
+            ..Scalar::default()
+        }));
+        let Some(Observation::Scalar(scalar)) = self.survey.observations.last_mut() else { unreachable!() };
+        scalar
+    }
+
+    pub fn measure_all(&mut self, kind: Kind, from: &[PointId], to: &[PointId]) {
+        for (&from, &to) in from.iter().flat_map(|from| to.iter().map(move |to| (from, to))) {
+            self.measure(kind, from, to);
+        }
+    }
+
+    pub fn directions(&mut self, station: PointId, targets: &[PointId]) {
+        let setup = self.levelled(station);
+        for &target in targets {
+            let heading = self.rotations[setup].euler_angles().2;
+            let direction = self.measure(Kind::Direction, station, target);
+            (direction.setup, direction.value) = (Some(setup), direction.value + heading);
+        }
+    }
+
+    pub fn angle(&mut self, station: PointId, backsight: PointId, target: PointId) {
+        let back = self.truth[backsight] - self.truth[station];
+        let angle = self.measure(Kind::Angle, station, target);
+        (angle.backsight, angle.value) = (Some(backsight), angle.value - back.x.atan2(back.y));
     }
 
     pub fn shot(&mut self, place: usize) -> &mut Shot {
