@@ -85,7 +85,8 @@ impl<'a> Assembly<'a> {
 
     /// Each remedy is tried only when those before it have nothing more to give.
     fn place_the_rest(&mut self) {
-        let once: [fn(&mut Self); 3] = [Self::grow_pool, Self::seed_on_base_lines, Self::seed_on_shapes];
+        let once: [fn(&mut Self); 4] =
+            [Self::grow_pool, Self::seed_on_base_lines, Self::resect_tilted_stations, Self::seed_on_shapes];
         let mut once = once.into_iter();
         while !self.open_points().is_empty() {
             let ties = self.ties();

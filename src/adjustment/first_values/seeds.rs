@@ -52,6 +52,18 @@ impl Assembly<'_> {
         (in_world(tie.from) && in_world(tie.to)) || self.pool.hold_both(tie.from, tie.to)
     }
 
+    /// Angles from a tilted station have no closed form here. Axes of their own would not know where heights point.
+    pub fn resect_tilted_stations(&mut self) {
+        let is_ray_to_world = |tie: &Tie| {
+            matches!(tie.measure, Measure::Ray { .. })
+                && self.world.extent(tie.to) == Extent::SPACE
+                && self.world.extent(tie.from).is_empty()
+        };
+        if self.ties().all.iter().any(is_ray_to_world) {
+            self.search_around_world();
+        }
+    }
+
     /// Whether a search has placed some point.
     pub fn search_around_world(&mut self) -> bool {
         let ties = self.ties();

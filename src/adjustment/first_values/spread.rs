@@ -210,8 +210,8 @@ impl Chain<'_> {
 
     /// The Jacobian of each station in a residual block, and its misclosure: links, then guides, then the damping.
     fn equations(&self, residual: usize) -> ([SMatrix<f64, 6, 6>; 2], Vector6<f64>) {
-        /// Stiffer than the roll that guides on one line give, and softer than any bending of a ring.
-        const DAMPING: f64 = 1e-4;
+        // Guides on one line hardly hold the roll, which must not take up their misfit. A free ring is softer still.
+        let damping = if self.guides.is_empty() { 1e-4 } else { 1e-3 };
         let moving = |arm: Vector3<f64>| {
             let mut jacobian = SMatrix::<f64, 6, 6>::identity();
             jacobian.fixed_view_mut::<3, 3>(0, 3).copy_from(&-arm.cross_matrix());
@@ -228,9 +228,9 @@ impl Chain<'_> {
             return ([jacobian; 2], ((pair.to - carry(motion, &pair.from)) / self.size).fixed_resize(0.0));
         }
         let place = residual - self.links.len() - self.guides.len();
-        let tilt = if self.stations[place].cloud.knows.plumb { 1e2 } else { DAMPING };
+        let tilt = if self.stations[place].cloud.knows.plumb { 1e2 } else { damping };
         let shift = f64::from(u8::from(place == 0 && self.guides.is_empty()));
-        ([SMatrix::from_diagonal(&Vector6::new(shift, shift, shift, tilt, tilt, DAMPING)); 2], Vector6::zeros())
+        ([SMatrix::from_diagonal(&Vector6::new(shift, shift, shift, tilt, tilt, damping)); 2], Vector6::zeros())
     }
 
     /// One step of Gauss and Newton; returns the largest turn in it.

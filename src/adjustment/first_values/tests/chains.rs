@@ -19,8 +19,9 @@ fn chain(closed: bool) -> Scene {
         false => [along, left, up],
     };
     for section in 0..STATIONS {
-        [(-2.0, 0.0), (2.0, 0.0), (-2.0, 2.5), (2.0, 2.5)]
-            .map(|(left, up)| scene.point(place(12.0 * section as f64, left, up)));
+        for (left, up) in [(-2.0, 0.0), (2.0, 0.0), (-2.0, 2.5), (2.0, 2.5)] {
+            scene.point(place(12.0 * section as f64, left, up));
+        }
     }
     for section in 0..if closed { STATIONS } else { STATIONS - 3 } {
         let station = scene.point(place(12.0 * section as f64 + 18.0, 0.0, 1.0));
