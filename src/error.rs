@@ -80,6 +80,9 @@ pub enum Error {
         /// What to check.
         remedy: String,
     },
+    /// An instrument cannot be reached, or gave no usable answer.
+    #[error(transparent)]
+    Instrument(#[from] trunnion_drivers::Error),
 }
 
 impl Error {

@@ -28,6 +28,7 @@
 mod adjustment;
 mod analysis;
 mod api;
+mod capture;
 mod cli;
 mod error;
 mod formats;

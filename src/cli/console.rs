@@ -87,8 +87,13 @@ fn write_out(mut stream: impl Write, bytes: &[u8]) -> Result<()> {
 pub fn warn(warning: &str) {
     static SHOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     if SHOWN.lock().map_or(true, |mut shown| shown.insert(warning.to_owned())) {
-        tell(&format!("{} {}", paint(Tone::Doubtful, "warning:"), printable(warning)));
+        warn_each_time(warning);
     }
+}
+
+/// For events, which are news whenever they happen.
+pub fn warn_each_time(warning: &str) {
+    tell(&format!("{} {}", paint(Tone::Doubtful, "warning:"), printable(warning)));
 }
 
 pub fn show_error(error: &Error) {

@@ -2,9 +2,15 @@
 
 mod adjust;
 mod calibrate;
+mod capture;
+mod check_instrument;
+mod connection;
 mod console;
+mod emulate;
 mod input;
+mod operator;
 mod phases;
+mod ports;
 mod profiles;
 mod simulate;
 mod trials;
@@ -32,6 +38,10 @@ enum Command {
     Uncertainty(uncertainty::Arguments),
     Simulate(simulate::Arguments),
     Profiles(profiles::Arguments),
+    Capture(capture::Arguments),
+    CheckInstrument(check_instrument::Arguments),
+    Emulate(emulate::Arguments),
+    Ports(ports::Arguments),
 }
 
 /// How a command ended that did compute its result.
@@ -50,6 +60,10 @@ impl Command {
             Self::Uncertainty(arguments) => uncertainty::run(&arguments),
             Self::Simulate(arguments) => simulate::run(&arguments),
             Self::Profiles(arguments) => profiles::run(&arguments),
+            Self::Capture(arguments) => arguments.run(),
+            Self::CheckInstrument(arguments) => arguments.run(),
+            Self::Emulate(arguments) => arguments.run(),
+            Self::Ports(arguments) => arguments.run(),
         }
     }
 }

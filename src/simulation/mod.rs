@@ -2,11 +2,13 @@
 //!
 //! A [`Layout`] says where targets and stations truly are. A [`Simulation`] measures it.
 
+mod emulated;
 mod layout;
 mod measure;
 mod record;
 mod scenes;
 
+pub use emulated::{Room, SimulatedScene};
 pub use layout::{Layout, ReferenceLength, Station, Target};
 
 use nalgebra::{UnitQuaternion, Vector3};

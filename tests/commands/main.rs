@@ -4,5 +4,6 @@
 
 mod adjust;
 mod adjust_refusals;
+mod capture;
 mod reference_cases;
 mod support;

@@ -67,6 +67,20 @@ impl Session {
     /// Starts a measurement. Returns its data packet, and any fault that the tracker reported meanwhile.
     pub fn measure(&mut self, command: Command, kind: i32, usual: Duration) -> Result<(Packet, Option<i32>)> {
         self.settle(Awaited::Data(kind))?;
+        match self.start_and_await(command, kind, usual) {
+            // Settled now, so that it is this measurement that fails and not the next one too.
+            Err(Error::Timeout { limit, .. }) => Err(match self.settle(Awaited::Data(kind)) {
+                Ok(()) => Error::Timeout { request: command.to_string(), limit },
+                Err(Error::Lost { cause }) => {
+                    Error::Lost { cause: format!("{command} timed out after {} s, and {cause}", limit.as_secs_f64()) }
+                }
+                Err(other) => other,
+            }),
+            other => other,
+        }
+    }
+
+    fn start_and_await(&mut self, command: Command, kind: i32, usual: Duration) -> Result<(Packet, Option<i32>)> {
         let started = self.call(command, &[], usual);
         if started.is_ok() || self.overdue.contains(&Awaited::Reply(command.0)) {
             self.overdue.push(Awaited::Data(kind));

@@ -186,15 +186,13 @@ fn a_bad_result_gives_no_clean_reading() {
 
 #[test]
 fn a_late_result_is_awaited_and_dropped_or_else_the_connection_is() {
-    let after_a_timeout = |stop: Exchange| {
-        let next = followed(replied(START_MEASUREMENT, &[0]), &[result(0, [0.5, 1.5, 7.25])]);
-        let mut tracker = tracker(measurement(1, &[]).into_iter().chain([replied(ASK_FACE, &[0, 1]), stop, next]));
-        assert!(matches!(tracker.measure(), Err(Error::Timeout { .. })));
-        tracker.measure()
-    };
     let stop = replied(STOP_MEASUREMENT, &[0]);
-    assert_eq!(after_a_timeout(followed(stop.clone(), &[result(0, [1.0, 1.0, 66.6])])).unwrap().distance, Some(7.25));
-    assert!(matches!(after_a_timeout(stop), Err(Error::Lost { .. })));
+    let late = followed(stop.clone(), &[result(0, [1.0, 1.0, 66.6])]);
+    let next = measurement(1, &[result(0, [0.5, 1.5, 7.25])]);
+    let mut slow = tracker(measurement(1, &[]).into_iter().chain([late]).chain(next));
+    assert!(matches!(slow.measure(), Err(Error::Timeout { .. })));
+    assert_eq!(slow.measure().unwrap().distance, Some(7.25));
+    assert!(matches!(tracker(measurement(1, &[]).into_iter().chain([stop])).measure(), Err(Error::Lost { .. })));
 }
 
 #[test]
