@@ -53,20 +53,15 @@ fn locate(recorder: &mut Recorder) -> Result<Location> {
         "three points of the plan that are well off one line and fit within {}",
         print::length(known.tolerance)
     );
-    if known.locate(&recorder.table).is_none() {
-        recorder.operator.tell(&format!("To locate the station, aim by hand at {need}, and type each name."));
-    }
     loop {
         if let Some(location) = known.locate(&recorder.table) {
-            let [east, north, up] = <[f64; 3]>::from(location.position()).map(|value| print::fixed(value, 3));
-            recorder.operator.show(&format!(
-                "Station {} is at east {east} m, north {north} m, up {up} m: {} points fit within {}.",
-                recorder.table.station,
-                location.points,
-                print::length(location.largest_misfit)
-            ))?;
+            announce(recorder, &location)?;
             return Ok(location);
         }
+        let measured = recorder.table.targets.iter().filter(|target| known.contains(target)).count();
+        recorder
+            .operator
+            .tell(&format!("Locating the station takes {need}; measured: {measured}. Aim, and type a name."));
         match recorder.operator.ask("Target: ")? {
             Some(typed) if typed.is_empty() => {}
             Some(typed) if known.contains(&typed) => drop(by_hand::measure_named(recorder, &typed)?),
@@ -80,6 +75,23 @@ fn locate(recorder: &mut Recorder) -> Result<Location> {
             }
         }
     }
+}
+
+fn announce(recorder: &mut Recorder, location: &Location) -> Result<()> {
+    let (known, table) = (&recorder.job.known, &recorder.table);
+    let [east, north, up] = <[f64; 3]>::from(location.position()).map(|value| print::fixed(value, 3));
+    recorder.operator.show(&format!(
+        "Station {} is at east {east} m, north {north} m, up {up} m: {} points fit within {}.",
+        table.station,
+        location.points,
+        print::length(location.largest_misfit)
+    ))?;
+    for target in &table.targets {
+        if table.entries(target).iter().any(|entry| known.contradicts(location, target, &entry.shot)) {
+            recorder.operator.warn(&format!("{target} has a row that does not fit the plan; it stays in the table"));
+        }
+    }
+    Ok(())
 }
 
 /// Each set goes through the plan in face 1 and comes back in face 2, so that a steady drift cancels between the faces.

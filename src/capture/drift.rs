@@ -36,8 +36,7 @@ fn first_shots(recorder: &Recorder) -> Vec<(String, Shot)> {
     let (known, table) = (&recorder.job.known, &recorder.table);
     let location = known.locate(table);
     let first = |target: &String| {
-        let misfits =
-            |shot: &Shot| known.contains(target) && location.as_ref().is_some_and(|at| !known.fits(at, target, shot));
+        let misfits = |shot: &Shot| location.as_ref().is_some_and(|at| known.contradicts(at, target, shot));
         let mut shots = table.entries(target).iter().map(|entry| entry.shot);
         Some((target.clone(), shots.find(|shot| shot.distance.is_some() && !misfits(shot))?))
     };

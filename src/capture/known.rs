@@ -79,16 +79,22 @@ impl KnownPoints {
                 likely.unwrap_or_default()
             ));
         }
-        // Until the station is located, only the lengths between points can be compared.
+        // Until the station is located, only the lengths between points can be compared. One that fits is enough,
+        // since an earlier point may be the wrong one.
         let stretch = |other: &Pair| ((other.from - new.from).norm() - (other.to - new.to).norm()).abs();
-        let (name, worst) =
-            others.iter().map(|(name, pair)| (name, stretch(pair))).max_by(|a, b| a.1.total_cmp(&b.1))?;
-        (worst > 2.0 * self.tolerance)
-            .then(|| format!("its distance from {name} is off by {}: one of the two is wrong", print::length(worst)))
+        let (name, least) =
+            others.iter().map(|(name, pair)| (name, stretch(pair))).min_by(|a, b| a.1.total_cmp(&b.1))?;
+        (least > 2.0 * self.tolerance)
+            .then(|| format!("its distance from {name} is off by {}: one of the two is wrong", print::length(least)))
     }
 
     pub fn fits(&self, location: &Location, target: &str, shot: &Shot) -> bool {
         self.pair(target, shot).is_some_and(|pair| pair.misfit(&location.motion) <= self.tolerance)
+    }
+
+    /// Not the opposite of [`Self::fits`]: an unknown point or a shot without a distance does neither.
+    pub fn contradicts(&self, location: &Location, target: &str, shot: &Shot) -> bool {
+        self.pair(target, shot).is_some() && !self.fits(location, target, shot)
     }
 
     /// Another point that the shot fits, and much better than its own.

@@ -80,7 +80,7 @@ impl Tracker {
     fn identify(&mut self, serial: Option<i32>) -> Result<()> {
         let info = optional(self.session.call(GET_INFO, &[], BRIEF))?;
         let field = |offset| info.as_ref().and_then(|info| info.int(offset));
-        let compensation = if info.is_some() { field(88) } else { self.ask(GET_COMPENSATION)?.map(|[id]| id) };
+        let compensation = if field(88).is_some() { field(88) } else { self.ask(GET_COMPENSATION)?.map(|[id]| id) };
         let name = info.as_ref().and_then(|info| info.name(20)).filter(|name| !name.is_empty());
         self.identity.model = name.or_else(|| field(16).map(|model| format!("emScon model {model}")));
         self.identity.serial = field(84).or(serial).map(|serial| serial.to_string());

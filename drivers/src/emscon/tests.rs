@@ -230,6 +230,8 @@ fn the_emulator_keeps_units_system_face_and_initialisation() {
     measure([31.83099, 95.49297, 10_000.0]);
     assert_eq!(emulator.answer(&hex(SWING)), [ints(&[0, 53, 0]), ints(&[8, 31])].concat());
     measure([231.83099, 304.50703, 10_000.0]);
+    emulator.answer(&ints(&[0, 120, 5002, 2]));
+    assert_eq!(emulator.answer(&ints(&[0, 121, 5002])), ints(&[0, 121, 0, 5002, 2]));
     for (command, size) in [(1, 56), (6, 36), (21, 40), (42, 200), (44, 28), (48, 52), (51, 56), (132, 164), (142, 80)]
     {
         assert_eq!(emulator.answer(&ints(&[0, command])).len(), size, "command {command}");

@@ -49,7 +49,7 @@ const SETTINGS: [(u16, u16, &str); 19] = [
 ];
 
 /// Procedures whose values never change.
-const CONSTANTS: [(u16, &str); 11] = [
+const CONSTANTS: [(u16, &str); 14] = [
     (0, ""),
     (110, "1,50,0"),
     (111, ""),
@@ -57,11 +57,14 @@ const CONSTANTS: [(u16, &str); 11] = [
     (2114, "0"),
     (2115, "0"),
     (5004, "\"TS30 simulated\""),
+    (5008, "2000,'01','01','00','00','00'"),
     (5011, "21.0"),
     (5034, "1,0,0"),
     // A TS30 with distance meter, motors and ATR.
     (5035, "300,13"),
     (5039, "100,1,1"),
+    (5139, "1"),
+    (9013, ""),
 ];
 
 struct Station {
@@ -111,6 +114,8 @@ impl Station {
     }
 
     fn run(&mut self, head: &mut Head, rpc: u16, arguments: &[f64]) -> Outcome {
+        // The TPS1100's numbers for the states of ATR and lock.
+        let rpc = if let 9018..=9021 = rpc { rpc - 9018 + 18005 } else { rpc };
         if let Some((_, values)) = CONSTANTS.iter().find(|row| row.0 == rpc) {
             return Ok((0, values.split_terminator(',').map(String::from).collect()));
         }
@@ -124,7 +129,7 @@ impl Station {
         match rpc {
             5003 => Ok((0, vec![SERIAL_NUMBER.to_string()])),
             2126 => Ok((0, self.doubles(&[self.setting(PPM), self.setting(PRISM_CONSTANT)]))),
-            9027 | 9028 | 9029 | 9037 | 17020 => Ok((self.drive(head, rpc, arguments)?, Vec::new())),
+            9027 | 9028 | 9029 | 9037 | 9052 | 17020 => Ok((self.drive(head, rpc, arguments)?, Vec::new())),
             _ => self.measure(head, rpc, arguments),
         }
     }
@@ -165,7 +170,7 @@ impl Station {
                 (arguments.get(1) == Some(&1.0)).then_some(FIELD_OF_VIEW)
             }
             (9029 | 9037, &[hz_range, v_range, ..]) => Some(hz_range.max(v_range).max(FIELD_OF_VIEW)),
-            (17020, _) => Some(0.08),
+            (9052 | 17020, _) => Some(0.08),
             _ => return Err(UNDECODABLE),
         };
         Ok(match range {

@@ -78,7 +78,7 @@ fn a_station_is_not_located_from_too_few_points_or_a_wrong_name() {
     let emulator = site.emulate("emscon --scene scene.csv --station S1 --aim N01,N05,N10,N09");
     let capture = emulator.capture("emscon", "--plan plan.csv --faces 1");
     site.run(&capture, FIRST_THREE).ends(1, &["N09: the reading does not fit", "the station is not located"]);
-    site.run(&capture, "N09\n").ends(0, &["16 rows to 15 targets"]);
+    site.run(&capture, "N09\n").ends(0, &["N09 has a row that does not fit", "16 rows to 15 targets"]);
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod settings;
 
+use std::collections::HashMap;
+
 use settings::{COMPENSATION, MODE, STATISTICS, SYSTEM_SETTINGS, Settings};
 
 use super::codes::{FACE_1_EVENT, FACE_2_EVENT, INITIALISED, NO_COMMAND, SEND_EVENTS};
@@ -26,6 +28,8 @@ struct Tracker {
     settings: Settings,
     weather: Weather,
     initialised: bool,
+    /// The numbered system parameters are kept, and have no effect.
+    parameters: HashMap<i32, i32>,
     /// To follow the reply.
     events: Vec<i32>,
     data: Vec<u8>,
@@ -33,7 +37,14 @@ struct Tracker {
 
 pub fn responder(head: &mut Head) -> Box<dyn Responder> {
     let weather = head.scene.weather();
-    Box::new(Tracker { settings: Settings::new(), weather, initialised: false, events: Vec::new(), data: Vec::new() })
+    Box::new(Tracker {
+        settings: Settings::new(),
+        weather,
+        initialised: false,
+        parameters: HashMap::new(),
+        events: Vec::new(),
+        data: Vec::new(),
+    })
 }
 
 impl Responder for Tracker {
@@ -76,6 +87,13 @@ impl Tracker {
                 let weather = self.settings.read_weather(request.floats(ARGUMENTS).ok_or(BAD_PARAMETER)?);
                 self.weather = weather.complete().map(|_| weather).map_err(|_| WEATHER_OUT_OF_RANGE)?;
                 self.events.push(2);
+            }
+            120 => {
+                self.parameters.extend([request.ints(ARGUMENTS).map(|[id, value]| (id, value)).ok_or(BAD_PARAMETER)?])
+            }
+            121 => {
+                let id = request.int(ARGUMENTS).ok_or(BAD_PARAMETER)?;
+                return Ok(reply.with_ints(&[id, self.parameters.get(&id).copied().unwrap_or_default()]));
             }
             10 | 52 | 130 => {}
             49 | 53 | 55..=59 | 63 if !self.initialised => return Err(NOT_INITIALISED),
