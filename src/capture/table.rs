@@ -117,6 +117,9 @@ impl Table {
 
     fn read_row(&mut self, record: &csv::StringRecord) -> Option<()> {
         let cells: Vec<_> = record.iter().map(unguard_formulas).collect();
+        if cells.iter().all(|cell| cell.trim().is_empty()) {
+            return Some(());
+        }
         let [station, setup, target, _, hz, v, sd, set, _, _, _, _, _, _, serial, compensation, _] = &cells[..] else {
             return None;
         };

@@ -27,7 +27,7 @@ def exercise(tracker):
     tracker.Initialize()
     tracker.SetCoordinateSystemType(ES_CS_SCW)
     info = tracker.GetTrackerInfo()
-    assert name(info.cTrackerName) == "AT403 simulated"
+    assert name(info.cTrackerName) == "Leica AT403 (simulated)"
     assert (info.lSerialNumber, info.lCompensationIdNumber) == (999001, 17)
     assert tracker.GetSystemStatus().lTrackerSerialNumber == 999001
     assert name(tracker.GetReflectors().cReflectorName) == "RRR 1.5in"

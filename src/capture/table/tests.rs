@@ -75,7 +75,7 @@ fn a_set_up_keeps_its_instrument_and_its_own_rows() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("readings.csv");
     let saved_on_windows = String::from_utf8(two_rows(&path)).unwrap().replace('\n', "\r\n");
-    fs::write(&path, format!("\u{feff}{saved_on_windows}")).unwrap();
+    fs::write(&path, format!("\u{feff}{saved_on_windows} \r\n")).unwrap();
     let mut other = Identity::default();
     other.serial = Some("8".into());
     assert!(open(&path).unwrap().check_instrument(&other).unwrap_err().to_string().contains("serial number 7"));

@@ -6,7 +6,7 @@ use super::{BUILT_IN, Site, assert_reads};
 fn every_driver_writes_the_same_readings_over_tcp_and_a_serial_port() {
     let ways: &[&str] = if cfg!(unix) { &["", "--pty"] } else { &[""] };
     for (driver, model, compensation) in
-        [("geocom", "TS30 simulated", ""), ("emscon", "AT403 simulated", "17"), ("gsi", "TPS-SIM", "")]
+        [("geocom", "TS30 simulated", ""), ("emscon", "Leica AT403 (simulated)", "17"), ("gsi", "TPS-SIM", "")]
     {
         for way in ways {
             let site = Site::new();

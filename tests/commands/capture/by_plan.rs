@@ -20,6 +20,7 @@ fn four_stations_by_plan_calibrate_to_the_emulated_errors() {
         let capture = emulator.capture("emscon", &format!("--station {station} --plan plan.csv --sets 2"));
         site.run(&capture, FIRST_THREE).ends(0, &["[57/57]", "60 rows to 15 targets"]);
     }
+    site.run("adjust readings.csv --instrument leica-at403 --json", "").ends(0, &[]);
     let run = site.run("calibrate project.yaml --json", "").ends(0, &[]);
     let result: serde_json::Value = serde_json::from_str(&run.out).unwrap();
 

@@ -122,7 +122,7 @@ impl Tracker {
             127 => reply.with_floats(&settings.show_weather(self.weather)[..1]),
             132 => reply
                 .with_ints(&[73])
-                .with_name("AT403 simulated")
+                .with_name("Leica AT403 (simulated)")
                 .with_ints(&[SERIAL_NUMBER, settings.int(COMPENSATION, 0), 1, 0, 1])
                 .with_floats(&[0.0, 160.0, 0.8].map(|length| length / settings.length()))
                 .with_ints(&[1, 2])
