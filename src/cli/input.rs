@@ -11,9 +11,16 @@ use crate::formats::{self, Request};
 use crate::survey::Project;
 use crate::units::{Measure, Unit};
 
+pub const DEFAULT_PROJECT: &str = "project.yaml";
+
+fn default_input() -> Option<&'static str> {
+    Path::new(DEFAULT_PROJECT).is_file().then_some(DEFAULT_PROJECT)
+}
+
 #[derive(Debug, clap::Args)]
 pub struct InputArguments {
     /// A project file, a table of observations (CSV or .xlsx), or a file of GNU Gama, LGC2 or Leica GSI
+    #[arg(default_value = default_input(), required = default_input().is_none())]
     pub input: PathBuf,
     #[command(flatten)]
     pub options: InputOptions,

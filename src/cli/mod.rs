@@ -7,6 +7,8 @@ mod check_instrument;
 mod connection;
 mod console;
 mod emulate;
+mod completions;
+mod init;
 mod input;
 mod operator;
 mod phases;
@@ -25,7 +27,7 @@ use crate::error::Result;
 
 /// Laser-tracker and total-station metrology.
 #[derive(Parser)]
-#[command(name = "trunnion", version)]
+#[command(name = "trunnion", version, after_help = "Example:\n  trunnion init\n  trunnion adjust project.yaml")]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -33,6 +35,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Arguments),
     Adjust(adjust::Arguments),
     Calibrate(calibrate::Arguments),
     Uncertainty(uncertainty::Arguments),
@@ -42,6 +45,7 @@ enum Command {
     CheckInstrument(check_instrument::Arguments),
     Emulate(emulate::Arguments),
     Ports(ports::Arguments),
+    Completions(completions::Arguments),
 }
 
 /// How a command ended that did compute its result.
@@ -55,6 +59,7 @@ enum Ending {
 impl Command {
     fn run(self) -> Result<Ending> {
         match self {
+            Self::Init(arguments) => init::run(&arguments),
             Self::Adjust(arguments) => adjust::run(&arguments),
             Self::Calibrate(arguments) => calibrate::run(&arguments),
             Self::Uncertainty(arguments) => uncertainty::run(&arguments),
@@ -64,6 +69,7 @@ impl Command {
             Self::CheckInstrument(arguments) => arguments.run(),
             Self::Emulate(arguments) => arguments.run(),
             Self::Ports(arguments) => arguments.run(),
+            Self::Completions(arguments) => completions::run(&arguments),
         }
     }
 }

@@ -24,3 +24,6 @@ pub mod text;
 pub mod yaml;
 
 pub use load::{Request, load, load_points};
+
+#[cfg(test)]
+mod tests;

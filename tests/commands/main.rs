@@ -5,5 +5,7 @@
 mod adjust;
 mod adjust_refusals;
 mod capture;
+mod getting_started;
+mod output;
 mod reference_cases;
 mod support;

@@ -79,12 +79,7 @@ pub const KEYS: &[Key] = &[
 pub fn load(name_or_file: &str, folder: &Path, inputs: &mut Vec<InputFile>, asked_at: &Source) -> Result<Instrument> {
     let path = locate(folder, name_or_file);
     if !path.exists() || path.is_dir() {
-        let Some(text) = profile_text(name_or_file) else {
-            let cause = format!("`{name_or_file}` is neither an instrument file nor a built-in profile");
-            let remedy = suggest(name_or_file, PROFILES.iter().map(|(name, _)| *name));
-            return Err(Error::input(asked_at, cause, format!("check the path; for a profile, {remedy}")));
-        };
-        return read_text(name_or_file, text);
+        return profile(name_or_file, asked_at);
     }
     let (bytes, input) = read_bytes(&path, name_or_file, limits::YAML_BYTES)?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -93,6 +88,16 @@ pub fn load(name_or_file: &str, folder: &Path, inputs: &mut Vec<InputFile>, aske
         inputs.push(input);
     }
     Ok(instrument)
+}
+
+/// The built-in profile of this name.
+pub fn profile(name: &str, asked_at: &Source) -> Result<Instrument> {
+    let Some(text) = profile_text(name) else {
+        let cause = format!("`{name}` is neither an instrument file nor a built-in profile");
+        let remedy = suggest(name, PROFILES.iter().map(|(name, _)| *name));
+        return Err(Error::input(asked_at, cause, format!("check the path; for a profile, {remedy}")));
+    };
+    read_text(name, text)
 }
 
 pub fn read_text(name: &str, yaml: &str) -> Result<Instrument> {
