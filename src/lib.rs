@@ -44,5 +44,7 @@ mod units;
 pub use api::{Adjustment, Calibration, Instrument, Point, Project, Reading};
 pub use cli::run_command_line;
 pub use error::{Error, Result, Source};
+#[cfg(fuzzing)]
+pub use formats::fuzzing;
 pub use results::Verdict;
 pub use survey::{Outliers, Systematics};

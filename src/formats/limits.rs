@@ -10,7 +10,7 @@ pub const LINE_BYTES: usize = MIB;
 pub const YAML_BYTES: usize = 16 * MIB;
 /// Of lists and mappings within one another.
 pub const YAML_NESTING: usize = 32;
-/// Keys and values of a YAML file, counting each alias as all that it stands for.
+/// Keys and values of a YAML file, counting each alias as all that it stands for, and long text as several.
 pub const YAML_NODES: usize = 1_000_000;
 /// Of XML elements within one another. Gama's deepest is the fifth.
 pub const XML_NESTING: usize = 8;
@@ -20,8 +20,12 @@ pub const XML_ATTRIBUTES: usize = 32;
 pub const XML_ELEMENTS: usize = 2_000_000;
 /// Of all the parts of a workbook, unpacked.
 pub const WORKBOOK_BYTES: usize = 512 * MIB;
-/// Of a table.
+/// Of a table: all that a spreadsheet has.
 pub const COLUMNS: usize = 16_384;
+/// Of a table.
+pub const ROWS: usize = 5_000_000;
+/// Of a project.
+pub const INSTRUMENTS: usize = 1000;
 /// Of the name of a point, a set-up or a reflector.
 pub const NAME_BYTES: usize = 1000;
 /// Lines above a table's header.

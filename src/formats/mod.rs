@@ -3,6 +3,8 @@
 mod checks;
 pub mod covariance_file;
 pub mod csv_writer;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 mod gama;
 mod gsi;
 pub mod instrument_file;

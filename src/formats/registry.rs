@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::intake::{Entry, Intake};
 use super::table::{Layout, TableOptions, workbook};
-use super::text::{TextFile, read_bytes};
+use super::text::{TextFile, is_yaml, read_bytes};
 use super::{limits, native};
 use crate::error::{Error, Result, Source};
 
@@ -25,7 +25,7 @@ pub fn open(
     entry: &Entry,
     intake: &mut Intake,
 ) -> Result<TextFile> {
-    let (bytes, input) = read_bytes(path, name, limits::FILE_BYTES)?;
+    let (bytes, input) = read_bytes(path, name, if is_yaml(path) { limits::YAML_BYTES } else { limits::FILE_BYTES })?;
     let mut file = if workbook::recognises(&bytes) {
         workbook::read(name, &bytes, layouts, &entry.table)?
     } else if entry.table.sheet.is_some() {

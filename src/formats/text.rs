@@ -53,16 +53,20 @@ impl TextFile {
             return Err(Error::input(&place, "this is not text: it holds a zero byte", SAVE_AS_TEXT));
         }
         // XML may well stand on one line.
-        let long_line = self.text.lines().position(|line| line.len() > limits::LINE_BYTES);
-        match long_line.filter(|_| !start.starts_with('<')) {
-            Some(index) => Err(Error::limit(
-                &self.source.at_line(index + 1),
-                format!("the line is longer than the limit of {}", limits::in_mebibytes(limits::LINE_BYTES)),
-                "check that this is the right file, and that it has line ends",
-            )),
-            None => Ok(()),
-        }
+        let long = self.text.lines().position(|line| line.len() > limits::LINE_BYTES);
+        long.filter(|_| !start.starts_with('<')).map_or(Ok(()), |index| Err(long_line(&self.source.at_line(index + 1))))
     }
+}
+
+fn long_line(place: &Source) -> Error {
+    let cause = format!("the line is longer than the limit of {}", limits::in_mebibytes(limits::LINE_BYTES));
+    Error::limit(place, cause, "check that this is the right file, and that it has line ends")
+}
+
+/// By its extension.
+pub fn is_yaml(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| ["yaml", "yml", "json"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
 const SAVE_AS_TEXT: &str = "save it as CSV or text in UTF-8, or as an .xlsx workbook";
@@ -74,6 +78,8 @@ pub fn locate(folder: &Path, name: &str) -> PathBuf {
 
 /// A file's bytes, and its record for the result. `name` is how the input names it.
 pub fn read_bytes(path: &Path, name: &str, limit: usize) -> Result<(Vec<u8>, InputFile)> {
+    /// So much is read first, to refuse a file without line ends before all of it is in memory.
+    const START_BYTES: usize = 3 * limits::LINE_BYTES;
     let failed = |error| Error::file("read", path, error);
     let too_large = || {
         let cause = format!("the file is larger than the limit of {}", limits::in_mebibytes(limit));
@@ -86,8 +92,13 @@ pub fn read_bytes(path: &Path, name: &str, limit: usize) -> Result<(Vec<u8>, Inp
     }
     // A pipe or a device states no size, so the reading itself is bounded too.
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(size as usize).map_err(|error| failed(error.into()))?;
-    file.by_ref().take(limit as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    file.by_ref().take(START_BYTES as u64).read_to_end(&mut bytes).map_err(failed)?;
+    let is_packed_or_markup = bytes.starts_with(b"PK") || bytes.iter().take(8).any(|&byte| byte == b'<');
+    if bytes.len() == START_BYTES && !is_packed_or_markup && !bytes.iter().any(|byte| b"\r\n".contains(byte)) {
+        return Err(long_line(&Source::in_file(name).at_line(1)));
+    }
+    bytes.try_reserve_exact((size as usize).saturating_sub(bytes.len())).map_err(|error| failed(error.into()))?;
+    file.by_ref().take(limit as u64).read_to_end(&mut bytes).map_err(failed)?;
     if bytes.len() > limit {
         return Err(too_large());
     }

@@ -17,6 +17,8 @@ const WHICH_UNIT: &str = "check the angle unit: a full turn is 400 gon, 360 deg 
 pub struct AngleHints {
     zenith_angles: Vec<f64>,
     largest: f64,
+    /// How many directions would do as ddd.mmss, and how many would not.
+    packed: [usize; 2],
     first_negative: Option<Source>,
 }
 
@@ -30,6 +32,11 @@ impl AngleHints {
         }
         if v.is_some_and(|v| v < 0.0) {
             self.first_negative.get_or_insert_with(|| row.source.clone());
+        }
+        // In hundredths of a packed second. Round values would do in any case, and say nothing.
+        let digits = hz.map_or(0, |hz| (hz.abs().to_degrees().fract() * 1e6).round() as u32);
+        if !digits.is_multiple_of(10_000) {
+            self.packed[usize::from(digits >= 600_000 || digits % 10_000 >= 6_000)] += 1;
         }
         self.zenith_angles.extend(v);
         self.largest = [hz, v].into_iter().flatten().fold(self.largest, |largest, angle| largest.max(angle.abs()));
@@ -55,6 +62,8 @@ impl AngleHints {
             return Ok(());
         } else if self.largest < 7.0 * PI / 180.0 {
             format!("no angle is above {}, as if they were in rad; {WHICH_UNIT}", print::gon(self.largest, 1))
+        } else if self.packed[0] >= 2 * ENOUGH_ROWS && self.packed[1] == 0 {
+            "the decimals of `hz` all look like minutes and seconds; if they are, name the unit `d.mmss`".to_owned()
         } else if steep > 0.9 {
             format!("nearly all sights are steep: the values of `v` {elevations}")
         } else if suits(0.9 * TAU) && self.largest <= 0.9 * FULL_TURN {

@@ -10,7 +10,7 @@ use crate::formats::spelling::suggest;
 use crate::formats::table::{Column, Layout, TableOptions};
 use crate::formats::text::{TextFile, locate};
 use crate::formats::yaml::{Key, Keys, Node, Shape};
-use crate::formats::{native, registry};
+use crate::formats::{limits, native, registry};
 use crate::units::{Measure, Unit};
 
 const UNIT_KEYS: &[Key] = &[
@@ -120,6 +120,9 @@ fn table_keys(keys: &Keys, table: &mut TableOptions) -> Result<Node> {
     })?;
     keys.update("skip", &mut table.skip, Node::count)?;
     for (name, node) in keys.get("defaults").map(Node::entries).transpose()?.unwrap_or_default() {
+        if node.text()?.len() > limits::NAME_BYTES {
+            return Err(node.fault(format!("it is over the limit of {} bytes", limits::NAME_BYTES), "shorten it"));
+        }
         let unknown = || node.fault("unknown column", suggest(name, Column::all().map(Column::name)));
         table.defaults.push((Column::all().find(|column| column.name() == name).ok_or_else(unknown)?, node.string()?));
     }

@@ -1,10 +1,10 @@
 //! The project's `instruments`.
 
 use super::Section;
-use crate::error::Result;
-use crate::formats::instrument_file;
+use crate::error::{Error, Result};
 use crate::formats::intake::Intake;
 use crate::formats::yaml::{Key, Node, Shape};
+use crate::formats::{instrument_file, limits};
 use crate::instrument::Instrument;
 
 const BASE: &[Key] = &[Key("base", Shape::Text, "A file or a built-in profile, which the other keys change.")];
@@ -21,6 +21,10 @@ pub const SECTION: Section = Section {
 
 fn read(node: &Node, intake: &mut Intake) -> Result<()> {
     let entries = node.entries()?;
+    if entries.len() > limits::INSTRUMENTS {
+        let cause = format!("the project has more instruments than the limit of {}", limits::INSTRUMENTS);
+        return Err(Error::limit(&node.source, cause, "name each instrument once"));
+    }
     // The command line's instrument takes the place of the project's.
     if let Some(replacement) = intake.common.instrument.take() {
         let [(name, _)] = entries[..] else {

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use super::intake::Intake;
 use super::registry;
-use super::text::TextFile;
+use super::text::{TextFile, is_yaml};
 use super::yaml::{self, FORMAT_KEY, Key, Node, Shape};
 use crate::error::{Error, Result};
 
@@ -47,9 +47,8 @@ pub fn keys() -> impl Iterator<Item = &'static Key> + Clone {
 
 /// By its extension, or else by its list of observations.
 pub fn recognises(file: &TextFile) -> bool {
-    let extension = file.path.extension().unwrap_or_default().to_ascii_lowercase();
-    ["yaml", "yml", "json"].iter().any(|known| extension == *known)
-        || (extension != "csv" && file.text.lines().take(1000).any(|line| line.starts_with("observations:")))
+    let is_csv = file.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
+    is_yaml(&file.path) || (!is_csv && file.text.lines().take(1000).any(|line| line.starts_with("observations:")))
 }
 
 pub fn read(file: &TextFile, intake: &mut Intake) -> Result<()> {

@@ -146,7 +146,9 @@ fn place_columns(headings: &[Heading], layout: &Layout) -> ([Option<usize>; Colu
         for (place, heading) in headings.iter().enumerate() {
             match heading.meaning_among(|column| layout.has(column)) {
                 Some((column, is_own)) if is_own == by_own_name && taken[column as usize].is_none() => {
-                    clash = clash.or(places[column as usize].replace(place).map(|other| [other, place]));
+                    // A date and a time of day may well stand side by side, and change no result.
+                    let other = places[column as usize].replace(place).filter(|_| column != Column::Time);
+                    clash = clash.or(other.map(|other| [other, place]));
                 }
                 _ => {}
             }

@@ -15,10 +15,11 @@ use std::cell::Cell;
 use self::header::Header;
 use self::marks::DecimalMarks;
 use self::split::{Cells, Separator, comment, join_units};
+use super::limits;
 use super::spelling::nearest;
 use super::text::TextFile;
 use crate::error::{Error, Result, Source, list_names};
-use crate::units::{Measure, Unit, parse_number};
+use crate::units::{Measure, Unit, parse_number, split_quantity};
 
 /// One kind of table.
 #[derive(Debug)]
@@ -147,7 +148,7 @@ impl<'a> Table<'a> {
         let (above, header_line) = lines.by_ref().take(self.header.lines).fold((0, ""), |(n, _), l| (n + l.len(), l));
         let header_line = Some(header_line.trim_end()).filter(|_| self.options.columns.is_empty());
         let (mut rest, mut line) = (&self.file.text[above..], self.header.lines + 1);
-        let (mut cells, mut rows, mut commented) = (Cells::new(), 0, Vec::new());
+        let (mut cells, mut rows, mut commented) = (Cells::new(), 0, self.rows_above_header());
         while !rest.is_empty() {
             let source = self.file.source.at_line(line);
             let (first_line, mut after) = rest.split_once('\n').unwrap_or((rest, ""));
@@ -161,6 +162,7 @@ impl<'a> Table<'a> {
                 line += rest[first_line.len()..rest.len() - after.len()].lines().count().saturating_sub(1);
                 if self.is_row(&mut cells, &source, after.is_empty() && !rest.ends_with('\n'))? {
                     rows += 1;
+                    check_row_count(rows, &source)?;
                     take(&Row { table: self, cells: &cells, source })?;
                 }
             }
@@ -170,10 +172,25 @@ impl<'a> Table<'a> {
             return Err(Error::input(self.source(), "the table has no rows", "add them, or export the file again"));
         }
         self.marks.check()?;
-        let advice = "if they are not comments, put their first cell in quotes";
+        let advice = "if they are readings or points, put them below the header, and a first cell with `#` in quotes";
         Ok((!commented.is_empty()).then(|| {
-            format!("{}rows passed over as comments: line {}; {advice}", self.source().prefix(), list_names(&commented))
+            format!(
+                "{}rows passed over as titles or comments: line {}; {advice}",
+                self.source().prefix(),
+                list_names(&commented)
+            )
         }))
+    }
+
+    /// Sorting in a spreadsheet can move the header down among the rows.
+    fn rows_above_header(&self) -> Vec<String> {
+        let is_row = |line: &str| {
+            let cells = self.header.separator.headings(line);
+            let numbers = cells.iter().filter(|cell| parse_number(split_quantity(cell).0).is_some()).count();
+            comment(line).is_none() && cells.len() == self.headings().len() && numbers >= 2
+        };
+        let above = self.file.text.lines().zip(1..self.header.lines).skip(self.options.skip);
+        above.filter(|(line, _)| is_row(line)).map(|(_, number)| number.to_string()).collect()
     }
 
     fn looks_like_row(&self, line: &str) -> bool {
@@ -218,6 +235,13 @@ impl<'a> Table<'a> {
         };
         Err(Error::input(source, format!("the row has {} cells, but the header has {width}", cells.len()), remedy))
     }
+}
+
+fn check_row_count(rows: usize, source: &Source) -> Result<()> {
+    if rows <= limits::ROWS {
+        return Ok(());
+    }
+    Err(Error::limit(source, format!("the table has more rows than the limit of {}", limits::ROWS), "split it"))
 }
 
 /// Spreadsheets often have the units in a row of their own, below the header.

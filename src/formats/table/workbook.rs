@@ -82,7 +82,7 @@ fn sheet_text(workbook: &mut Workbook, sheet: &str, source: Source, room: &mut u
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(|error| damaged(&source, error))?;
     let (mut writer, mut row, mut column, mut widest) = (CsvWriter::default(), 0, 0, 0);
     loop {
-        let cell = cells.next_cell_with_formula().map_err(|error| damaged(&source, error))?;
+        let cell = cells.next_cell_with_formula_metadata().map_err(|error| damaged(&source, error))?;
         let (next_row, next_column) = cell.as_ref().map_or((row + 1, 0), |cell| cell.pos);
         if (next_row, next_column) < (row, column) || next_row > MOST_ROWS || next_column as usize > limits::COLUMNS {
             return Err(damaged(&source, "its cells are out of order or out of range"));

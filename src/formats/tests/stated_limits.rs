@@ -17,6 +17,7 @@ fn files_lines_and_names() {
         Request::new(folder.join("large.csv"))
     });
     assert_over_limit(outcome, "512 MiB");
+    assert_over_limit(table("x".repeat(4 * limits::LINE_BYTES)), "line 1: the line is longer");
     assert_over_limit(table(READINGS.replace("P1", &"P".repeat(limits::LINE_BYTES))), "line 2: the line is longer");
     assert_over_limit(table(READINGS.replace("P1", &"P".repeat(limits::NAME_BYTES + 1))), "line 2: a name");
     assert_refused(table(READINGS.replace("12.5", &",".repeat(limits::COLUMNS))), &["line 2", "limit"]);
@@ -31,6 +32,7 @@ fn yaml_nesting_and_aliases() {
     };
     assert_over_limit(chain(9), "aliases");
     assert_over_limit(chain(1), "nesting");
+    assert_over_limit(with_keys(&format!("a: &a {}\nb: [{}]", "x".repeat(100_000), "*a,".repeat(1000))), "aliases");
 }
 
 #[test]

@@ -109,7 +109,8 @@ fn what_is_passed_over_is_named() {
     let text = READINGS.replace("sd [m]", "sd [m],ihh,operator") + "#5,P2,1,100,3\nS1,P3,,,\n";
     let project = assert_usual_readings(table(text), "extra columns");
     assert_warns(&project, "`ihh` (is it `ih`?), `operator`");
-    assert_warns(&project, "passed over as comments: line 4");
+    assert_warns(&project, "passed over as titles or comments: line 4");
+    assert_warns(&table(format!("S1,P0,1,100,3\n{READINGS}")).unwrap(), "passed over as titles or comments: line 1");
     assert_warns(&project, "without any reading are left out: line 5");
 }
 
@@ -133,5 +134,7 @@ fn angles_in_the_wrong_unit_get_a_hint() {
     assert_warns(&survey("deg", 6.25, 1.55).unwrap(), "as if they were in rad");
     assert_warns(&survey("gon", 400.0, 1.0).unwrap(), "elevations");
     assert_refused(survey("gon", 400.0, -2.0), &["line 2", "elevations"]);
+    let packed: String = (10..40).map(|i| format!("S,{i},{}.{i}{},{},5\n", 9 * i, 59 - i, 70 + i)).collect();
+    assert_warns(&table(format!("station,target,hz [deg],v [deg],sd [m]\n{packed}")).unwrap(), "`d.mmss`");
     assert_refused(survey("rad", 400.0, 98.0), &["line 2", "angle unit"]);
 }

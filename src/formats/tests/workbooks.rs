@@ -1,31 +1,10 @@
-//! Sheets of `.xlsx` workbooks, written here after ECMA-376.
-
-use std::io::{Cursor, Write};
+//! Sheets of `.xlsx` workbooks.
 
 use super::stated_limits::assert_over_limit;
 use super::*;
 
-/// Each sheet is its name and the XML of its rows.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
-    const RELATIONS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut add = |name: &str, xml: String| {
-        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        archive.write_all(xml.as_bytes()).unwrap();
-    };
-    let relation = |id: usize, kind: &str, to: &str| {
-        format!(r#"<Relationship Id="r{id}" Type="{RELATIONS}/{kind}" Target="{to}"/>"#)
-    };
-    let (mut list, mut relations) = (String::new(), String::new());
-    for (id, (name, rows)) in sheets.iter().enumerate() {
-        list += &format!(r#"<sheet name="{name}" sheetId="{}" r:id="r{id}"/>"#, id + 1);
-        relations += &relation(id, "worksheet", &format!("worksheets/{id}.xml"));
-        add(&format!("xl/worksheets/{id}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"));
-    }
-    add("_rels/.rels", format!("<Relationships>{}</Relationships>", relation(0, "officeDocument", "xl/workbook.xml")));
-    add("xl/workbook.xml", format!(r#"<workbook xmlns:r="{RELATIONS}"><sheets>{list}</sheets></workbook>"#));
-    add("xl/_rels/workbook.xml.rels", format!("<Relationships>{relations}</Relationships>"));
-    archive.finish().unwrap().into_inner()
+    crate::formats::fuzzing::pack_workbook(sheets).unwrap()
 }
 
 /// The rows of a table that starts at B3.

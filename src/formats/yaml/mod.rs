@@ -123,8 +123,8 @@ impl Node {
 
     /// The entries of a mapping whose keys are the user's own names.
     pub fn entries(&self) -> Result<Vec<(&str, Node)>> {
-        let within =
-            |name: &str| if self.path.is_empty() { name.into() } else { format!("{}.{name}", self.path).into() };
+        let dot = if self.path.is_empty() { "" } else { "." };
+        let within = |name: &str| format!("{}{dot}{name:.60}", self.path).into();
         match &self.value {
             Value::Mapping(entries) => {
                 Ok(entries.iter().map(|(name, node)| (&**name, Node { path: within(name), ..node.clone() })).collect())

@@ -10,6 +10,9 @@ use crate::error::{Error, Result, Source};
 use crate::formats::limits;
 use crate::formats::text::TextFile;
 
+/// Long text counts as several nodes, or aliases of it could still fill the memory.
+const BYTES_PER_NODE: usize = 64;
+
 /// A list or a mapping whose end has not come yet.
 struct Open {
     line: usize,
@@ -63,9 +66,10 @@ impl Builder {
         match event {
             Event::Scalar { value, style, anchor_id, .. } => {
                 let is_null = matches!(style, ScalarStyle::Plain { .. }) && matches!(&*value, "" | "~" | "null");
+                let size = 1 + value.len() / BYTES_PER_NODE;
                 let value = if is_null { Value::Empty } else { Value::Text(value.as_ref().into()) };
-                self.nodes += 1;
-                self.add(Node::new(value, source), anchor_id, 1)
+                self.nodes += size;
+                self.add(Node::new(value, source), anchor_id, size)
             }
             Event::Alias { anchor_id, .. } => {
                 let circular = || Error::input(&source, "this alias stands within its own anchor", "write it out");
