@@ -6,6 +6,7 @@ mod datum;
 mod equations;
 mod examination;
 pub mod first_values;
+mod hidden_errors;
 mod monte_carlo;
 mod network;
 mod outcome;

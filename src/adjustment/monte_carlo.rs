@@ -177,13 +177,8 @@ fn shape_of(solution: &Solution, row: usize) -> Uncertainty {
 
 /// With its standard uncertainty.
 fn polar_cause(solution: &Solution, row: usize) -> Option<(Cause, f64)> {
-    let Row::Reading { observation, component } = solution.problem().terms.rows[row] else { return None };
-    let (survey, positions) = (solution.survey(), &solution.estimate().positions);
-    let Observation::Polar(shot) = &survey.observations[observation] else { return None };
-    let setup = &survey.setups[shot.setup];
-    let instrument = setup.instrument.filter(|_| shot.uncertainties[component].is_none())?;
-    let distance = shot.readings[2].unwrap_or_else(|| (positions[shot.target] - positions[setup.station]).norm());
-    let range_factor = if component < 2 { distance.recip() } else { distance };
+    let Row::Reading { component, .. } = solution.problem().terms.rows[row] else { return None };
+    let (survey, (instrument, range_factor)) = (solution.survey(), solution.random_term_of(row)?);
     Some((
         Cause::Reading(3 * instrument + component, range_factor),
         survey.instruments[instrument].random[component].standard(range_factor),

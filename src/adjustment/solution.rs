@@ -10,7 +10,7 @@ use super::problem::{Estimate, Influence, Owner, Problem, Row, Unknown};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::COVARIANCE_ROWS;
 use crate::solver::BlockId;
-use crate::survey::{PointId, Settings, Survey, Systematics};
+use crate::survey::{InstrumentId, PointId, Settings, Survey, Systematics};
 use crate::units::Uncertainty;
 
 #[derive(Debug)]
@@ -24,7 +24,7 @@ pub struct Solution<'a> {
     pub(super) first_estimate: Estimate,
     pub(super) warnings: Vec<String>,
     /// Y, where the cofactors in the datum are Q − G Yᵀ − Y Gᵀ.
-    datum_part: DMatrix<f64>,
+    pub(super) datum_part: DMatrix<f64>,
     /// The estimated variance factor if the project asks for it, and 1 otherwise.
     pub covariance_scale: f64,
 }
@@ -231,6 +231,17 @@ impl<'a> Solution<'a> {
         let Row::Prior { unknown } = self.problem().terms.rows[row] else { return None };
         let Unknown::Correction { owner, influence } = self.problem().unknowns.all[unknown] else { return None };
         Some((owner, influence, owner.prior(self.survey(), influence)?))
+    }
+
+    /// The instrument whose random term gives a polar reading its uncertainty, and that term's range factor.
+    pub fn random_term_of(&self, row: usize) -> Option<(InstrumentId, f64)> {
+        let Row::Reading { observation, component } = self.problem().terms.rows[row] else { return None };
+        let (survey, positions) = (self.survey(), &self.estimate().positions);
+        let shot = survey.observations[observation].as_shot()?;
+        let setup = &survey.setups[shot.setup];
+        let instrument = setup.instrument.filter(|_| shot.uncertainties[component].is_none())?;
+        let distance = shot.readings[2].unwrap_or_else(|| (positions[shot.target] - positions[setup.station]).norm());
+        Some((instrument, if component < 2 { distance.recip() } else { distance }))
     }
 
     /// What the uncertainty of a bare station's centre adds to the covariance of its position.

@@ -1,11 +1,19 @@
 //! What follows from an adjusted network: precision, reliability and measurands.
 
+mod conformity;
 mod ellipsoid;
+mod encoder_curve;
+mod measurands;
+mod modes;
+mod points;
 mod precision;
+mod reliability;
 
 pub use ellipsoid::{principal_axes, semi_axes_and_bearing, uncertainty_along};
+pub use encoder_curve::EncoderCurves;
 
-use crate::adjustment::Solution;
+use crate::adjustment::calibration::{self, Calibration, CalibrationRequest};
+use crate::adjustment::{Progress, Solution};
 use crate::error::Result;
 use crate::gum::TrialPlan;
 use crate::results::{AdjustmentResult, Validity, Verdict};
@@ -15,17 +23,36 @@ use crate::survey::Project;
 pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResult> {
     let mut result = solution.result(project);
     precision::add_regions(&mut result);
+    precision::add_requested(solution, &project.precision, &mut result.precision)?;
+    measurands::add(solution, &project.measurands, &mut result)?;
+    modes::add_weakest(solution, project.precision.weakest_modes, &mut result);
+    reliability::add_external(solution, &mut result);
     Ok(result)
+}
+
+/// A calibration, whose network has its ellipsoids and no further analysis.
+pub fn calibrate(project: &Project, request: &CalibrationRequest, progress: Progress) -> Result<Calibration> {
+    let mut calibration = calibration::calibrate(project, request, progress)?;
+    let network = &mut calibration.result.adjustment;
+    precision::add_regions(network);
+    if !project.measurands.is_empty() {
+        network
+            .warnings
+            .push("a calibration does not evaluate the project's measurands: run `adjust` for them".to_owned());
+    }
+    Ok(calibration)
 }
 
 /// Checks a result's linear uncertainties by trials through the whole network.
 pub fn add_monte_carlo(
+    project: &Project,
     solution: &Solution,
     result: &mut AdjustmentResult,
     plan: TrialPlan,
     progress: &(dyn Fn(u64) + Sync),
 ) -> Result<()> {
-    let (trials, warnings) = solution.monte_carlo(plan, &[], progress)?;
+    let measurands = measurands::trial_outputs(solution, &project.measurands, &result.measurands)?;
+    let (trials, warnings) = solution.monte_carlo(plan, &measurands, progress)?;
     if trials.verdict == Validity::NotValid {
         result.summary.attention.push("the Monte Carlo trials do not confirm the linear coverage intervals".to_owned());
         result.summary.verdict = result.summary.verdict.max(Verdict::Check);
@@ -35,3 +62,6 @@ pub fn add_monte_carlo(
     result.monte_carlo = Some(trials);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests;

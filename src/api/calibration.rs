@@ -4,7 +4,8 @@ use std::fmt;
 use std::path::Path;
 
 use super::Instrument;
-use crate::adjustment::calibration::{self, CalibrationRequest, calibrate};
+use crate::adjustment::calibration::{self, CalibrationRequest};
+use crate::analysis::calibrate;
 use crate::error::Result;
 use crate::formats::output::{json_file, write_files};
 use crate::report::{adjustment_summary, calibration_files, calibration_summary};

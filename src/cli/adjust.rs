@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         phases.begin("Monte Carlo");
         phases.pause();
         let progress = arguments.trials.progress();
-        analysis::add_monte_carlo(&solution, &mut result, plan, &|trials| progress.advance(trials))?;
+        analysis::add_monte_carlo(&project, &solution, &mut result, plan, &|trials| progress.advance(trials))?;
     }
     drop(solution);
     phases.begin("writing");

@@ -32,6 +32,10 @@ pub const NAME_BYTES: usize = 1000;
 pub const TITLE_LINES: usize = 200;
 /// Rows of a dense covariance that is read or written: 1,500 points.
 pub const COVARIANCE_ROWS: usize = 4500;
+/// Principal components: each is a vector over all points.
+pub const WEAKEST_MODES: usize = 20;
+/// Points at which Linkwitz's force acts: each gives a block for every point.
+pub const CO_DISPLACEMENT_POINTS: usize = 20;
 
 /// A size for a message.
 pub fn in_mebibytes(bytes: usize) -> String {

@@ -71,6 +71,22 @@ impl Propagation {
         self.lines.push(line(name, owner, variance, Some(like)));
     }
 
+    /// What correlations within sums add to the variance.
+    pub fn add_correlation(&mut self, variance: f64) {
+        *self.correlation.get_or_insert(0.0) += variance;
+    }
+
+    /// Multiplies all variances so far by an estimated factor, which leaves them at most its degrees of freedom.
+    pub fn scale_by_estimate(&mut self, factor: f64, dof: f64) {
+        for line in &mut self.lines {
+            line.variance *= factor;
+            [&mut line.u, &mut line.contribution].into_iter().flatten().for_each(|size| *size *= factor.sqrt());
+        }
+        self.correlation = self.correlation.map(|variance| variance * factor);
+        let variance: f64 = self.lines.iter().map(|line| line.variance).chain(self.correlation).sum();
+        self.welch_sum = (self.welch_sum * factor * factor).max(variance * variance / dof);
+    }
+
     pub fn finish(mut self, value: f64, dimension: Dimension, confidence: f64) -> Budget {
         self.lines.sort_by(|a, b| b.variance.total_cmp(&a.variance));
         self.lines.extend(self.correlation.map(|variance| line("correlation", None, variance, None)));

@@ -42,6 +42,12 @@ pub fn student_quantile(probability: f64, dof: f64) -> f64 {
     student_beyond(probability.min(1.0 - probability), dof).copysign(probability - 0.5)
 }
 
+/// The chance that Student's t exceeds `t`.
+pub fn student_tail(t: f64, dof: f64) -> f64 {
+    let beyond = if dof > 1e6 { normal_tail(t.abs()) } else { 0.5 * fisher_tail(t * t, 1.0, dof) };
+    if t < 0.0 { 1.0 - beyond } else { beyond }
+}
+
 /// The t that is exceeded with the chance `tail`, which keeps its digits however small it is.
 pub(super) fn student_beyond(tail: f64, dof: f64) -> f64 {
     if dof > 1e6 || tail == 0.5 {

@@ -19,6 +19,7 @@ pub fn details(result: &AdjustmentResult) -> String {
     let sections = [
         attention + &look_alikes(result),
         overview(result),
+        super::measurand_summary::text(&result.measurands),
         worst_readings(result),
         worst_points(result),
         variance_components(result),
@@ -31,6 +32,11 @@ pub fn details(result: &AdjustmentResult) -> String {
         .map(|part| part.1)
         .collect::<Vec<_>>()
         .join("\n")
+}
+
+/// Measurands take rows from the other lists, so that all still fits one screen.
+fn room_for(result: &AdjustmentResult, rows: usize) -> usize {
+    if result.measurands.is_empty() { rows } else { rows - 2 }
 }
 
 fn look_alikes(result: &AdjustmentResult) -> String {
@@ -91,7 +97,7 @@ pub fn left_out(instruments: &[InstrumentUsed]) -> Option<String> {
 
 pub(super) fn worst_readings(result: &AdjustmentResult) -> String {
     let tested = result.observations.iter().chain(&result.control).filter(|reading| reading.w.is_some());
-    let worst = largest(tested, 5, |reading| reading.w.map_or(0.0, f64::abs));
+    let worst = largest(tested, room_for(result, 5), |reading| reading.w.map_or(0.0, f64::abs));
     if worst.is_empty() {
         return String::new();
     }
@@ -121,7 +127,9 @@ pub(super) fn worst_readings(result: &AdjustmentResult) -> String {
 }
 
 fn worst_points(result: &AdjustmentResult) -> String {
-    let worst = largest(result.points.iter().filter(|point| point.point_error() > 0.0), 3, |point| point.point_error());
+    let worst = largest(result.points.iter().filter(|point| point.point_error() > 0.0), room_for(result, 3), |point| {
+        point.point_error()
+    });
     let row = |point: &AdjustedPoint| {
         let cells = point.uncertainties().map(|u| u.map_or("-".to_owned(), print::length));
         let remark = if point.untestable { "untestable" } else { "" };

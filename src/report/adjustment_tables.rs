@@ -26,7 +26,7 @@ pub fn observations(result: &AdjustmentResult) -> Vec<u8> {
     #[rustfmt::skip]
     let header = [
         "file", "line", "instrument", "setup", "face", "station", "target", "kind", "unit", "value", "u", "residual",
-        "redundancy", "w", "mdb", "rejected", "estimated_error", "remark",
+        "redundancy", "w", "mdb", "rejected", "estimated_error", "influence_factor", "point_shift [m]", "remark",
     ];
     in_parallel(&header, &result.observations.iter().collect::<Vec<_>>(), |table, reading: &Reading| {
         table.text(reading.file.as_deref().unwrap_or("")).optional(reading.line.map(|line| line as f64));
@@ -37,12 +37,18 @@ pub fn observations(result: &AdjustmentResult) -> Vec<u8> {
         table.optional(reading.redundancy).optional(reading.w).optional(reading.mdb);
         table.cell(if reading.rejected { "true" } else { "false" });
         table.optional(reading.finding.as_ref().map(|finding| finding.estimated_error));
+        table.optional(reading.influence_factor).optional(reading.point_shift);
         match reading.finding.as_ref().map(|finding| (&finding.reason, &finding.looks_like)) {
             Some((reason, Some(other))) => table.text(&format!("{reason}; looks like {other}")),
             Some((reason, None)) => table.text(reason),
             None => table.cell(if reading.w.is_none() { "untestable" } else { "" }),
         };
     })
+}
+
+pub fn budgets(result: &AdjustmentResult) -> Option<Vec<u8>> {
+    let budgets = result.measurands.iter().map(|found| (found.name.clone(), &found.budget));
+    (!result.measurands.is_empty()).then(|| super::budget_table::csv(budgets))
 }
 
 pub fn covariance(result: &AdjustmentResult) -> Option<Vec<u8>> {

@@ -93,7 +93,7 @@ fn undetermined(parameters: &[CalibratedParameter]) -> String {
     if lines.is_empty() { lines } else { format!("  Not determined, and left as the input has them:\n{lines}") }
 }
 
-fn figures(test: ParametersTest) -> String {
+pub fn figures(test: ParametersTest) -> String {
     format!("χ² {:.1}, limit {:.1} for {}", test.statistic, test.critical, print::counted(test.dimensions, "parameter"))
 }
 

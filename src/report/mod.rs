@@ -6,6 +6,7 @@ mod budget_table;
 pub mod calibration_summary;
 mod columns;
 pub mod html;
+mod measurand_summary;
 mod monte_carlo_summary;
 pub mod profile_list;
 pub mod station_summary;
@@ -23,6 +24,7 @@ pub fn adjustment_files(result: &AdjustmentResult) -> Result<Files> {
         ("observations.csv".to_owned(), adjustment_tables::observations(result)),
         html::adjustment::file(result)?,
     ];
+    files.extend(adjustment_tables::budgets(result).map(|table| ("budgets.csv".to_owned(), table)));
     files.extend(adjustment_tables::covariance(result).map(|table| ("covariance.csv".to_owned(), table)));
     Ok(files)
 }
@@ -35,6 +37,7 @@ pub fn calibration_files(result: &CalibrationResult, instruments: &[Instrument])
         .collect();
     files.push(("points.csv".to_owned(), adjustment_tables::points(&result.adjustment)));
     files.push(("observations.csv".to_owned(), adjustment_tables::observations(&result.adjustment)));
+    files.push(html::calibration::file(result)?);
     Ok(files)
 }
 
@@ -43,5 +46,6 @@ pub fn station_files(result: &StationResult) -> Result<Files> {
     Ok(vec![
         ("points.csv".to_owned(), station_summary::points_csv(result)),
         ("budgets.csv".to_owned(), station_summary::budgets_csv(result)),
+        html::station::file(result)?,
     ])
 }

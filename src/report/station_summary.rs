@@ -61,11 +61,11 @@ fn points_text(result: &StationResult) -> String {
     format!("{heading}, with standard uncertainties\n{}", aligned(&rows, "lrrrrrr"))
 }
 
-fn label(point: &StationPoint) -> String {
+pub fn label(point: &StationPoint) -> String {
     if point.face == Some(2) { format!("{} (face 2)", point.name) } else { point.name.clone() }
 }
 
-fn coordinates(point: &StationPoint) -> impl Iterator<Item = (String, &Budget)> {
+pub fn coordinates(point: &StationPoint) -> impl Iterator<Item = (String, &Budget)> {
     ["x", "y", "z"].into_iter().zip(&point.budgets).map(|(axis, budget)| (format!("{}.{axis}", label(point)), budget))
 }
 

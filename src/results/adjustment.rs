@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Ellipse, Ellipsoid, Precision};
+use super::{Ellipse, Ellipsoid, MeasurandResult, Precision};
 use crate::instrument::{Instrument, Knowledge, Parameter};
 use crate::survey::{Axes, Conditions, InputFile, Particulars, Role, Settings, Systematics};
 use crate::units::Dimension;
@@ -33,6 +33,8 @@ pub struct AdjustmentResult {
     pub stations: Vec<AdjustedStation>,
     /// What is known of the points together.
     pub precision: Precision,
+    /// In the project's order.
+    pub measurands: Vec<MeasurandResult>,
     /// The input's readings, in its order.
     pub observations: Vec<Reading>,
     /// The coordinates of control points, and the tilts of stations that are levelled with an uncertainty.
@@ -277,6 +279,10 @@ pub struct Reading {
     /// `None` where no other observation checks it.
     pub w: Option<f64>,
     pub mdb: Option<f64>,
+    /// An unnoticed error of the size `mdb` changes no result by more than this many of its standard uncertainties.
+    pub influence_factor: Option<f64>,
+    /// How far that error moves the target, or the station's point if that moves more.
+    pub point_shift: Option<f64>,
     pub rejected: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub backsight: Option<Arc<str>>,

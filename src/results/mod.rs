@@ -3,6 +3,7 @@
 mod adjustment;
 mod budget;
 mod calibration;
+mod measurand;
 mod monte_carlo;
 mod precision;
 mod station;
@@ -10,6 +11,7 @@ mod station;
 pub use adjustment::*;
 pub use budget::*;
 pub use calibration::*;
+pub use measurand::*;
 pub use monte_carlo::*;
 pub use precision::*;
 pub use station::*;

@@ -67,6 +67,12 @@ pub struct TrialOutput {
     pub verdict: Validity,
 }
 
+impl Validity {
+    pub(crate) fn name(self) -> &'static str {
+        ["valid", "undecided", "NOT VALID"][self as usize]
+    }
+}
+
 impl TrialOutput {
     /// The greater of the differences between the two intervals' ends.
     pub(crate) fn disagreement(&self) -> f64 {

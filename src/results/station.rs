@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Budget, InstrumentUsed, MonteCarlo};
-use crate::survey::{Conditions, InputFile, Settings};
+use crate::survey::{Conditions, InputFile, Particulars, Settings};
 
 /// What `uncertainty` finds. Coordinates are in the station's own axes, from the mark that it stands over.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -19,6 +19,8 @@ pub struct StationResult {
     pub settings: Settings,
     pub inputs: Vec<InputFile>,
     pub conditions: Conditions,
+    /// What the project says for the report.
+    pub report: Particulars,
     /// The station's one instrument.
     pub instruments: Vec<InstrumentUsed>,
     pub points: Vec<StationPoint>,

@@ -163,6 +163,28 @@ impl SelectedInverse {
         Some((&node.values[(column - node.first_column) * node.height() + row..], node.height()))
     }
 
+    /// Appends one unknown's row of Q over blocks that share a residual with its `own`.
+    pub fn row_over(
+        &self,
+        structure: &Structure,
+        own: BlockId,
+        unknown: usize,
+        blocks: &[BlockId],
+        row: &mut Vec<f64>,
+    ) {
+        let place = unknown - structure.unknowns_of(own).start;
+        for &other in blocks {
+            let is_column = self.block_column[own as usize] <= self.block_column[other as usize];
+            let found = if is_column { self.between(own, other) } else { self.between(other, own) };
+            row.extend((0..structure.unknowns_of(other).len()).map(|index| match found {
+                Some((values, stride)) => {
+                    values[if is_column { place * stride + index } else { index * stride + place }]
+                }
+                None => f64::NAN,
+            }));
+        }
+    }
+
     /// Q over some blocks; `None` unless the pattern holds every pair, as it does for those that share a residual.
     pub fn of_blocks(&self, structure: &Structure, blocks: &[BlockId]) -> Option<DMatrix<f64>> {
         let width = structure.width_of(blocks);

@@ -6,6 +6,7 @@ mod observation;
 mod particulars;
 mod point;
 mod project;
+mod questions;
 mod settings;
 mod setup;
 
@@ -15,6 +16,9 @@ pub use observation::{Centring, CorrelatedGroup, Kind, LocalPoint, Observation, 
 pub use particulars::Particulars;
 pub use point::{ControlCovariance, Point, Role};
 pub use project::{Conditions, InputFile, Project};
+pub use questions::{
+    DecisionRule, Direction, Geometry, Measurand, PointName, PrecisionRequest, Term, Thermal, Tolerance,
+};
 pub use settings::{Outliers, Settings, Systematics, VarianceComponents};
 pub use setup::{Restrictions, Setup};
 

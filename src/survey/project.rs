@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Particulars, Settings, Survey};
+use super::{Measurand, Particulars, PrecisionRequest, Settings, Survey};
 
 #[derive(Debug, Clone, Default)]
 pub struct Project {
@@ -12,6 +12,8 @@ pub struct Project {
     pub survey: Survey,
     pub settings: Settings,
     pub conditions: Conditions,
+    pub measurands: Vec<Measurand>,
+    pub precision: PrecisionRequest,
     pub particulars: Particulars,
     /// Every file that was read.
     pub inputs: Vec<InputFile>,

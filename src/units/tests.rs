@@ -95,3 +95,21 @@ fn exact_text_reads_back_bit_for_bit() {
         }
     }
 }
+
+/// The rule of JCGM 100, 7.2.6, applied by hand.
+#[test]
+fn a_value_is_rounded_to_the_second_digit_of_its_uncertainty() {
+    let cases = [
+        (10.05762, 0.027, ["10.058", "0.027"]),
+        (1.23456, 0.0994, ["1.235", "0.099"]),
+        (1.23456, 0.0996, ["1.23", "0.10"]),
+        (1.23456, 0.1, ["1.23", "0.10"]),
+        (-0.0004, 0.012, ["0.000", "0.012"]),
+        (98765.4, 123.0, ["98770", "120"]),
+        (98765.4, 9.96, ["98765", "10"]),
+        (1.5, 0.0, ["1.500", "0"]),
+    ];
+    for (value, uncertainty, expected) in cases {
+        assert_eq!(super::print::rounded_together(value, uncertainty, 3), expected);
+    }
+}

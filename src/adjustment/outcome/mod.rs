@@ -32,6 +32,7 @@ impl Solution<'_> {
             conditions: project.conditions.clone(),
             report: project.particulars.clone(),
             axes: self.survey().axes,
+            measurands: Vec::new(),
             precision: Default::default(),
             instruments: parameters::instruments(self),
             variance_components: parameters::variance_components(self),

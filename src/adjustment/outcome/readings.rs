@@ -78,6 +78,8 @@ fn tested(solution: &Solution, row: usize, (from, to): (PointId, PointId), kind:
         w,
         mdb: examination.estimated_error(row).filter(|_| !rejected).map(|(_, u)| u * solution.critical.non_centrality),
         rejected,
+        influence_factor: None,
+        point_shift: None,
         backsight: None,
         finding: finding(solution, row).map(Box::new),
     }

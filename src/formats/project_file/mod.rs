@@ -3,6 +3,8 @@
 pub mod files;
 pub mod frame;
 mod instruments;
+mod measurands;
+mod precision;
 pub mod reflectors;
 mod report;
 pub mod settings;
@@ -38,6 +40,8 @@ const SECTIONS: &[Section] = &[
     stations::SECTION,
     frame::GRAVITY,
     settings::SECTION,
+    measurands::SECTION,
+    precision::SECTION,
     report::SECTION,
 ];
 

@@ -66,6 +66,7 @@ pub fn station_uncertainty(
         settings: settings.clone(),
         inputs: project.inputs.clone(),
         conditions: project.conditions.clone(),
+        report: project.particulars.clone(),
         instruments: vec![InstrumentUsed::of(stated, settings.systematics)],
         points: station.points.iter().map(|members| station.point(members, settings.confidence)).collect(),
         covariance: symmetric_rows(&station.model.covariance(&station.points)),

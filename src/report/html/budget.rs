@@ -7,6 +7,12 @@ use crate::report::monte_carlo_summary::verdict;
 use crate::results::{Budget, BudgetLine, InputUnit, MonteCarlo, TrialOutput, Validity};
 use crate::units::print::{self, two_digits};
 
+impl From<Validity> for Tone {
+    fn from(validity: Validity) -> Self {
+        [Self::Good, Self::Doubtful, Self::Bad][validity as usize]
+    }
+}
+
 /// A heading, the result and its budget. `file` holds the lines that are too small to be shown.
 pub fn add_budget(section: &mut Section, name: &str, budget: &Budget, file: &str) {
     section.heading(name).statement(statement(budget), Tone::Plain).table(budget_table(budget, file));
@@ -64,7 +70,6 @@ pub fn monte_carlo_section(trials: Option<&MonteCarlo>, measurands: usize) -> Se
     const COORDINATES: usize = 6;
     let mut section = Section::new("Monte Carlo");
     let Some(trials) = trials else { return section };
-    let tone = |validity: Validity| [Tone::Good, Tone::Doubtful, Tone::Bad][validity as usize];
     let (coordinates, measurands) = trials.outputs.split_at(trials.outputs.len().saturating_sub(measurands));
     let excess =
         |output: &&TrialOutput| 1e6 * f64::from(output.verdict as u8) + output.disagreement() / output.tolerance;
@@ -81,12 +86,12 @@ pub fn monte_carlo_section(trials: Option<&MonteCarlo>, measurands: usize) -> Se
         .number("Lower end [trials]", |output| size(output, output.interval[0] - middle(output)))
         .number("Upper end [trials]", |output| size(output, output.interval[1] - middle(output)))
         .number("Tolerance", |output| size(output, output.tolerance))
-        .text("Linear result", |output| ["valid", "undecided", "NOT VALID"][output.verdict as usize])
+        .text("Linear result", |output| output.verdict.name())
         .tone(|output| Tone::Bad.when(output.verdict == Validity::NotValid))
         .note(format!("The ends of the {} interval count from the linear value.", per_cent(trials.confidence)))
         .note("Of the coordinates, those that agree least are listed; all are in result.json.");
     let statement =
         format!("{} trials with seed {} (JCGM 101): {}.", trials.trials, trials.seed, verdict(trials.verdict));
-    section.statement(statement, tone(trials.verdict)).table(table);
+    section.statement(statement, trials.verdict.into()).table(table);
     section
 }

@@ -5,9 +5,11 @@
 
 pub mod adjustment;
 mod budget;
+pub mod calibration;
 mod numbers;
 mod page;
 mod record;
+pub mod station;
 mod svg;
 mod table;
 

@@ -83,6 +83,10 @@ impl Table {
         Columns { items, table: Self { rows, ..Self::default() } }
     }
 
+    pub fn with_note(self, text: &str) -> Self {
+        Self { note: format!("{} {text}", self.note).trim().to_owned(), ..self }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
@@ -125,7 +129,7 @@ impl<'a, T> Columns<'a, T> {
 
     /// Small print under the table. Each call adds to it.
     pub fn note(mut self, text: impl AsRef<str>) -> Self {
-        self.table.note = format!("{} {}", self.table.note, text.as_ref()).trim().to_owned();
+        self.table = self.table.with_note(text.as_ref());
         self
     }
 

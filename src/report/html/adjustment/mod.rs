@@ -1,12 +1,16 @@
 //! The report of an adjustment, in parts that other reports of a network use too.
 
+mod measurands;
 mod network;
 mod points;
+mod precision;
 mod readings;
 mod residuals;
 
+pub use measurands::{budgets_section, decision_rules, measurands_section};
 pub use network::{Places, coordinate_lines, network_section};
-pub use points::{points_annex, stations_annex, with_coordinates};
+pub use points::{points_annex, stations_annex, with_coordinates, with_expanded_coordinates};
+pub use precision::{precision_section, regions_annex};
 pub use readings::{findings_section, readings_annex};
 pub use residuals::{reliability_section, residuals_section};
 
@@ -22,13 +26,17 @@ use crate::units::print::{self, counted};
 pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {
     let (mut page, places) = (begin_page("Network adjustment report", result), Places::of(result));
     add_least_certain_point(&mut page, result);
+    page.add(measurands_section(&result.measurands));
     page.add(findings_section(result));
     let (network, residuals) = rayon::join(|| network_section(result, &places), || residuals_section(result, &places));
     page.add(network);
+    page.add(budgets_section(&result.measurands));
+    page.add(monte_carlo_section(result.monte_carlo.as_ref(), result.measurands.len()));
     page.add(residuals);
     page.add(reliability_section(result));
-    page.add(monte_carlo_section(result.monte_carlo.as_ref(), 0));
+    page.add(precision_section(result, &places));
     page.annex(points_annex(result));
+    page.annex(regions_annex(result));
     page.annex(stations_annex(result));
     page.annex(readings_annex(result));
     page.file(&record(result))
@@ -45,7 +53,7 @@ pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
     match (summary.global_test, summary.variance_factor) {
         (Some(test), Some(factor)) => {
             let note =
-                format!("variance factor {}, limit {:.3}", print::fixed(factor, 3), test.critical_variance_factor);
+                format!("variance factor {}\nlimit {:.3}", print::fixed(factor, 3), test.critical_variance_factor);
             let (word, tone) = if test.passed { ("passed", Tone::Good) } else { ("FAILED", Tone::Bad) };
             page.key_figure("Global test", word, note, tone);
         }
@@ -53,21 +61,26 @@ pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
         _ => page.key_figure("Global test", "none", "nothing is redundant", Tone::Doubtful),
     }
     let note =
-        format!("{} more above |w| = {:.2}, {} untestable", summary.flagged, summary.critical_w, summary.untestable);
+        format!("{} more above |w| = {:.2}\n{} untestable", summary.flagged, summary.critical_w, summary.untestable);
     page.key_figure("Rejected", summary.rejected.to_string(), note, Tone::Doubtful.when(summary.rejected > 0));
     page
 }
 
-fn add_least_certain_point(page: &mut Page, result: &AdjustmentResult) {
+pub fn add_least_certain_point(page: &mut Page, result: &AdjustmentResult) {
     let coordinates = result.points.iter().flat_map(|point| (0..3).map(move |axis| (point, axis)));
     let worst = largest(coordinates, 1, |(point, axis)| point.covariance[*axis][*axis]);
     for (point, axis) in worst {
         let coverage = &result.precision.coverage;
-        let expanded = coverage.interval * point.covariance[axis][axis].sqrt();
-        let unit = super::SmallUnit::suiting([expanded]);
-        let note = format!("{} of {}, k = {:.2}", ["x", "y", "z"][axis], point.name, coverage.interval);
-        page.key_figure("Largest U", format!("{} {}", unit.uncertainty(expanded), unit.symbol), note, Tone::Plain);
+        let (name, u) = (format!("{} of {}", ["x", "y", "z"][axis], point.name), point.covariance[axis][axis].sqrt());
+        add_largest_expanded(page, "Largest U", &name, coverage.interval * u, coverage.interval);
     }
+}
+
+/// A key figure for the U of some length.
+pub fn add_largest_expanded(page: &mut Page, label: &str, of: &str, expanded: f64, k: f64) {
+    let unit = super::SmallUnit::suiting([expanded]);
+    let value = format!("{} {}", unit.uncertainty(expanded), unit.symbol);
+    page.key_figure(label, value, format!("{of}\nk = {k:.2}"), Tone::Plain);
 }
 
 pub fn record(result: &AdjustmentResult) -> Record {
@@ -91,6 +104,9 @@ pub fn record(result: &AdjustmentResult) -> Record {
         instruments: result.instruments.clone(),
         evaluation,
         coverage: coverage_text(&result.precision.coverage),
+        decision_rule: decision_rules(
+            result.measurands.iter().filter_map(|found| Some(found.conformity?.decision_rule)),
+        ),
         inputs: result.inputs.clone(),
         ..Record::default()
     };

@@ -8,25 +8,34 @@ use crate::survey::Role;
 use crate::units::GON;
 use crate::units::print::{fixed, rounded_together};
 
-/// Coordinates with their standard uncertainties.
+/// Coordinates with their uncertainties.
 pub type Position = [Option<(f64, f64)>; 3];
 
-/// x, y and z, each rounded to match its U, and then the three U.
+/// x, y and z, each rounded to match its U, and then the three U. `position` gives standard uncertainties.
 pub fn with_coordinates<'a, T>(
-    mut table: Columns<'a, T>,
+    table: Columns<'a, T>,
     coverage: &Coverage,
     position: impl Fn(&T) -> Position,
 ) -> Columns<'a, T> {
     let k = coverage.interval;
-    let unit = SmallUnit::suiting(table.items().iter().flat_map(&position).flatten().map(|(_, u)| k * u));
-    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-        let rounded = |(value, u): (f64, f64)| rounded_together(value, k * u, 6).into_iter().next();
-        table = table.number(&format!("{name} [m]"), |item| position(item)[axis].and_then(rounded));
+    let table = with_expanded_coordinates(table, |item| position(item).map(|found| found.map(|(at, u)| (at, k * u))));
+    table.note(format!("U = k u with k = {k:.2}, for {}.", per_cent(coverage.confidence)))
+}
+
+/// The same where `position` gives each U.
+pub fn with_expanded_coordinates<'a, T>(
+    mut table: Columns<'a, T>,
+    position: impl Fn(&T) -> Position,
+) -> Columns<'a, T> {
+    let unit = SmallUnit::suiting(table.items().iter().flat_map(&position).flatten().map(|(_, expanded)| expanded));
+    for (axis, name) in ["x [m]", "y [m]", "z [m]"].into_iter().enumerate() {
+        let rounded = |(value, expanded): (f64, f64)| rounded_together(value, expanded, 6).into_iter().next();
+        table = table.number(name, |item| position(item)[axis].and_then(rounded));
     }
     for (axis, name) in ["U(x)", "U(y)", "U(z)"].into_iter().enumerate() {
-        table = table.number(&unit.heading(name), |item| position(item)[axis].map(|(_, u)| unit.uncertainty(k * u)));
+        table = table.number(&unit.heading(name), |item| position(item)[axis].map(|found| unit.uncertainty(found.1)));
     }
-    table.note(format!("U = k u with k = {k:.2}, for {}.", per_cent(coverage.confidence)))
+    table
 }
 
 pub fn points_annex(result: &AdjustmentResult) -> Section {

@@ -31,12 +31,22 @@ fn place(reading: &Reading) -> Option<String> {
     Some(format!("{}:{}", reading.file.as_ref()?.rsplit(['/', '\\']).next()?, reading.line?))
 }
 
-/// What is rejected, or fails its test.
+/// Rows of the table at the front.
+const FIRST_FINDINGS: usize = 12;
+
+/// The worst of what is rejected, or fails its test.
 pub fn findings_section(result: &AdjustmentResult) -> Section {
-    const MOST_ROWS: usize = 200;
     let (mut section, summary) = (Section::new("Readings that need attention"), &result.summary);
+    let by_chance = result.settings.significance * summary.readings.saturating_sub(summary.untestable) as f64;
+    let note = format!("Among as many good readings, {} on average fail by chance.", print::two_digits(by_chance));
+    section.table(findings(result, FIRST_FINDINGS, "more are in the annex").with_note(&note));
+    section
+}
+
+fn findings(result: &AdjustmentResult, most: usize, rest: &str) -> Table {
     let suspects = result.observations.iter().chain(&result.control).filter(|reading| reading.finding.is_some());
-    let shown = largest(suspects, MOST_ROWS, |reading| size_of_w(reading));
+    let (shown, count) =
+        (largest(suspects, most, |reading| size_of_w(reading)), result.summary.flagged + result.summary.rejected);
     let remark = |finding: &Finding| match &finding.looks_like {
         Some(other) => format!("looks like {other}; {}", finding.reason),
         None => finding.reason.clone(),
@@ -45,22 +55,34 @@ pub fn findings_section(result: &AdjustmentResult) -> Section {
         let error = reading.finding.as_ref()?.estimated_error;
         Some(Cell::sorted_by(print::quantity(error, reading.dimension()), error))
     };
-    let mut table = identified(&shown)
+    let table = identified(&shown)
         .text("Line", |reading| place(reading))
         .number("w", |reading| reading.w.map(|w| fixed(w, 1)))
         .number("Too large by", |reading| error(reading))
         .prose("Finding", |reading| reading.finding.as_deref().map(remark))
         .text("State", |reading| if reading.rejected { "rejected" } else { "in use" })
         .tone(|reading| tone_of(reading));
-    if summary.flagged + summary.rejected > MOST_ROWS {
-        let count = summary.flagged + summary.rejected;
-        table = table.note(format!("The {MOST_ROWS} of {count} with the largest |w|; all are in observations.csv."));
-    }
-    let by_chance = result.settings.significance * summary.readings.saturating_sub(summary.untestable) as f64;
-    section.table(
-        table.note(format!("Of this many good readings, {} on average fail by chance.", print::two_digits(by_chance))),
-    );
-    section
+    table
+        .note(if count > most { format!("The {most} of {count} with the largest |w|; {rest}.") } else { String::new() })
+        .into()
+}
+
+/// The readings whose unnoticed errors would move a point most.
+pub fn most_influential(result: &AdjustmentResult) -> Table {
+    const ROWS: usize = 6;
+    let shift = |reading: &Reading| reading.point_shift.unwrap_or(0.0);
+    let readings = result.observations.iter().chain(&result.control).filter(|reading| shift(reading) > 0.0);
+    let shown = largest(readings, ROWS, |reading| shift(reading));
+    let unit = SmallUnit::suiting(shown.iter().map(|reading| shift(reading)));
+    identified(&shown)
+        .number("r", |reading| reading.redundancy.map(|r| fixed(r, 2)))
+        .number("mdb", |reading| reading.mdb.map(|mdb| Cell::sorted_by(print::quantity(mdb, reading.dimension()), mdb)))
+        .number(&unit.heading("Point shift"), |reading| unit.uncertainty(shift(reading)))
+        .number("Influence factor", |reading| reading.influence_factor.map(|factor| fixed(factor, 1)))
+        .note("External reliability: the readings whose unnoticed error of the minimal detectable size (mdb) would move a point")
+        .note("most. It changes no result by more than the influence factor times that result's standard uncertainty.")
+        .note(if result.summary.untestable > 0 { "For an untestable reading there is no such bound." } else { "" })
+        .into()
 }
 
 pub fn readings_annex(result: &AdjustmentResult) -> Section {
@@ -70,6 +92,9 @@ pub fn readings_annex(result: &AdjustmentResult) -> Section {
     let explanation = "A residual is adjusted minus observed; r is the redundancy number, w the standardised residual and \
                        mdb the minimal detectable bias.";
     section.table(tested(&readings).note(note).note(explanation));
+    if result.summary.flagged + result.summary.rejected > FIRST_FINDINGS {
+        section.heading("Rejected, or failing their test").table(findings(result, 300, "all are in observations.csv"));
+    }
     if !result.control.is_empty() {
         let (control, note) = all_or_worst(&result.control, size_of_w, "with the largest |w|", "result.json");
         section.heading("Control coordinates and levelling").table(tested(&control).note(note));

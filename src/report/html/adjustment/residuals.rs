@@ -140,6 +140,8 @@ pub fn reliability_section(result: &AdjustmentResult) -> Section {
     let caption = "Redundancy numbers: the share of a reading's error that shows in its own residual. Below 0.1 (amber) a \
                    reading is poorly checked, and at 0 not at all.";
     let mut section = Section::new("Reliability");
-    section.figure(Figure::new(kinds.iter().take(3).map(plot), caption));
+    section
+        .figure(Figure::new(kinds.iter().take(3).map(plot), caption))
+        .table(super::readings::most_influential(result));
     section
 }

@@ -98,17 +98,26 @@ impl Chart {
         outline
     }
 
-    /// Dots that would hide each other are drawn once, so that millions make no large file.
     pub fn dots(&mut self, points: impl IntoIterator<Item = [f64; 2]>, tone: Tone) -> &mut Self {
+        self.path("dots", tone, &self.thinned(points))
+    }
+
+    /// Grey ones, for comparison.
+    pub fn faint_dots(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> &mut Self {
+        self.path("dots faint", Tone::Plain, &self.thinned(points))
+    }
+
+    /// Dots that would hide each other are drawn once, so that millions make no large file.
+    fn thinned(&self, points: impl IntoIterator<Item = [f64; 2]>) -> String {
         const CELL: f64 = 2.0;
         let columns = (self.width.units() / CELL) as usize + 1;
         let (mut is_taken, mut outline) = (vec![false; columns * ((TOP + self.size[1]) as usize + 1)], String::new());
         for [x, y] in points.into_iter().map(|point| self.place(point)).filter(|[x, y]| (x + y).is_finite()) {
             if !std::mem::replace(&mut is_taken[(y / CELL) as usize * columns + (x / CELL) as usize], true) {
-                put!(outline, "M{} {}h0", Short(x), Short(y));
+                put!(outline, "M{} {}h0", (x + 0.5) as u32, (y + 0.5) as u32);
             }
         }
-        self.path("dots", tone, &outline)
+        outline
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = [f64; 2]>, tone: Tone) -> &mut Self {

@@ -173,12 +173,18 @@ impl Map<'_> {
         }
         let longest = shown.iter().map(|(pin, _)| self.marks[pin.mark].name.chars().count()).max().unwrap_or(0).min(24);
         let room = [1.5 * (8.0 + 6.0 * longest as f64), if is_crowded { 50.0 } else { 20.0 }];
+        let first_names = if is_crowded && frame.seen[1] == 2 { 2 } else { 0 };
         shown.sort_by_key(|&(_, level)| level);
         let name_levels = levels(&shown.iter().map(|(pin, _)| pin.place).collect::<Vec<_>>(), room, MOST_PINS / 2);
         for (&(pin, level), name_level) in shown.iter().zip(name_levels) {
             self.put_pin(&mut layers[level][0], frame, pin, per_metre.unwrap_or(0.0));
             if let Some(name_level) = name_level {
-                put_name(&mut layers[name_level.max(level)][1], pin.place, frame, self.marks[pin.mark].name);
+                put_name(
+                    &mut layers[name_level.max(level).max(first_names)][1],
+                    pin.place,
+                    frame,
+                    self.marks[pin.mark].name,
+                );
             }
         }
         if is_crowded {
@@ -196,7 +202,7 @@ impl Map<'_> {
 
     fn put_pin(&self, markup: &mut String, frame: &Frame, pin: &Pin, per_metre: f64) {
         let (mark, [x, y]) = (&self.marks[pin.mark], pin.place.map(Fine));
-        let (name, details) = (shortened(mark.name, 60), (self.details)(pin.mark));
+        let (name, details) = (shortened(mark.name, 40), (self.details)(pin.mark));
         put!(*markup, r#"<g transform="translate({x} {y})"><g class="pin {}">"#, mark.tone.class());
         put!(*markup, "<title>{}\n{}</title>", HtmlEscape(&name), HtmlEscape(&details));
         let tip = mark.arrow.map_or(Vector2::zeros(), |arrow| frame.projection * arrow * per_metre);
@@ -220,8 +226,10 @@ impl Map<'_> {
 
 fn put_name(markup: &mut String, [x, y]: [f64; 2], frame: &Frame, name: &str) {
     put!(*markup, r#"<g transform="translate({} {})"><g class="pin">"#, Fine(x), Fine(y));
-    let (class, aside) =
-        if x + 10.0 + 6.5 * name.len().min(24) as f64 > frame.size[0] { ("right", -6.0) } else { ("", 6.0) };
+    // Away from the middle, where that leaves the name on the map.
+    let (width, middle) = (10.0 + 6.5 * name.len().min(24) as f64, frame.size[0] / 2.0);
+    let is_left = if x < middle { x > width } else { x + width > frame.size[0] };
+    let (class, aside) = if is_left { ("right", -6.0) } else { ("", 6.0) };
     put_text(markup, class, [aside, -6.0], &shortened(name, 24));
     *markup += "</g></g>";
 }
