@@ -26,6 +26,7 @@ use self::examination::Examination;
 use self::network::Network;
 use self::outliers::{CriticalValues, Rejections};
 use self::problem::Problem;
+use self::variance_components::Reweighting;
 use crate::error::{Error, Result};
 use crate::survey::{Outliers, Settings, Survey};
 
@@ -48,7 +49,6 @@ pub fn adjust_with_progress<'a>(survey: &'a Survey, settings: &Settings, progres
 }
 
 fn solve<'a>(survey: &'a Survey, settings: &Settings, progress: Progress) -> Result<Solution<'a>> {
-    const MOST_REWEIGHTINGS: usize = 100;
     settings.check()?;
     progress("first values");
     let (problem, first_estimate, mut warnings) = Problem::new(survey, settings.systematics, progress)?;
@@ -57,25 +57,22 @@ fn solve<'a>(survey: &'a Survey, settings: &Settings, progress: Progress) -> Res
     let rejects = settings.outliers != Outliers::Flag;
     let mut rejections =
         if rejects { Rejections::after_screening(&mut network, settings, progress)? } else { Rejections::default() };
-    let (critical, mut reweightings) = (CriticalValues::new(settings), 0);
+    let (critical, mut reweighting) = (CriticalValues::new(settings), Reweighting::default());
     loop {
         network.converge(settings.max_iterations, progress)?;
+        if !(rejects || settings.apply_variance_components) {
+            network.factor.finish();
+        }
         let examination = Examination::new(&network, progress)?;
-        let may_reweight = settings.apply_variance_components && reweightings < MOST_REWEIGHTINGS;
-        if may_reweight && variance_components::apply(&mut network.problem, &examination, settings.variance_components)
-        {
-            reweightings += 1;
-            continue;
-        }
         progress("snooping");
-        if rejects && rejections.revise(&mut network, &examination, &critical) {
-            continue;
+        let pending = reweighting.pending(&network.problem, &examination, settings);
+        if rejects && pending.is_small() && rejections.revise(&mut network, &examination, &critical) {
+            reweighting.restart();
+        } else if !reweighting.apply(&mut network.problem, &pending, settings, &mut warnings) {
+            progress("results");
+            network.factor.finish();
+            return Ok(Solution::new(network, examination, rejections, settings, first_estimate, warnings));
         }
-        if reweightings == MOST_REWEIGHTINGS {
-            warnings.push(format!("the variance components have not settled after {MOST_REWEIGHTINGS} rounds"));
-        }
-        progress("results");
-        return Ok(Solution::new(network, examination, rejections, settings, first_estimate, warnings));
     }
 }
 

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::examination::Examination;
 use super::problem::{Problem, Row};
-use crate::survey::{InstrumentId, SetupId, VarianceComponents};
+use crate::survey::{InstrumentId, Settings, SetupId, VarianceComponents};
 
 /// With less redundancy than this a factor is uncertain by more than 45 %, and is shown but not applied.
 pub const LEAST_REDUNDANCY: f64 = 10.0;
+const MOST_ROUNDS: usize = 150;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Group {
@@ -59,21 +60,78 @@ pub fn estimate(
     components
 }
 
-/// Reweights each group by its factor. `false`, and no change, once all have settled.
-pub fn apply(problem: &mut Problem, examination: &Examination, grouping: VarianceComponents) -> bool {
-    const SETTLED: f64 = 1e-3;
-    /// Readings without noise would otherwise end with infinite weight.
-    const LEAST_APPLIED: f64 = 1e-6;
-    let mut components = estimate(problem, examination, grouping);
-    components
-        .retain(|_, group| group.redundancy >= LEAST_REDUNDANCY && group.factor() * group.applied > LEAST_APPLIED);
-    if components.values().all(|group| (group.factor() - 1.0).abs() < SETTLED) {
-        return false;
+/// The logarithm of each factor that is still to be applied.
+#[derive(Debug, Clone, Default)]
+pub struct Pending(BTreeMap<Group, f64>);
+
+impl Pending {
+    fn largest(&self) -> f64 {
+        self.0.values().fold(0.0, |largest, logarithm| logarithm.abs().max(largest))
     }
-    for row in 0..problem.inflation.len() {
-        if let Some(component) = group_of(problem, row, grouping).and_then(|group| components.get(&group)) {
-            problem.inflation[row] *= component.factor().sqrt();
+
+    /// The weights are near enough to their last values for readings to be tested with them.
+    pub fn is_small(&self) -> bool {
+        self.largest() < 0.02
+    }
+}
+
+/// Groups that share their redundancy creep towards their factors, so steps are lengthened by Aitken's rule.
+#[derive(Debug, Default)]
+pub struct Reweighting {
+    rounds: usize,
+    /// The last round's factors, and what their logarithms were multiplied by.
+    last: Option<(Pending, f64)>,
+}
+
+impl Reweighting {
+    pub fn pending(&self, problem: &Problem, examination: &Examination, settings: &Settings) -> Pending {
+        /// Readings without noise would otherwise end with infinite weight.
+        const LEAST_APPLIED: f64 = 1e-6;
+        if !settings.apply_variance_components || self.rounds > MOST_ROUNDS {
+            return Pending::default();
         }
+        let mut components = estimate(problem, examination, settings.variance_components);
+        components
+            .retain(|_, group| group.redundancy >= LEAST_REDUNDANCY && group.factor() * group.applied > LEAST_APPLIED);
+        Pending(components.into_iter().map(|(group, component)| (group, component.factor().ln())).collect())
     }
-    true
+
+    /// After the rows have changed.
+    pub fn restart(&mut self) {
+        self.last = None;
+    }
+
+    /// `false`, and no change, once all factors have settled.
+    pub fn apply(
+        &mut self,
+        problem: &mut Problem,
+        pending: &Pending,
+        settings: &Settings,
+        warnings: &mut Vec<String>,
+    ) -> bool {
+        const SETTLED: f64 = 1e-3;
+        if pending.largest() < SETTLED {
+            return false;
+        }
+        self.rounds += 1;
+        if self.rounds > MOST_ROUNDS {
+            warnings.push(format!("the variance components have not settled after {MOST_ROUNDS} rounds"));
+        }
+        let stride = self.stride(pending);
+        for row in 0..problem.inflation.len() {
+            let logarithm =
+                group_of(problem, row, settings.variance_components).and_then(|group| pending.0.get(&group));
+            problem.inflation[row] *= logarithm.map_or(1.0, |logarithm| (0.5 * stride * logarithm).exp());
+        }
+        self.last = Some((pending.clone(), stride));
+        true
+    }
+
+    fn stride(&self, pending: &Pending) -> f64 {
+        let Some((last, stride)) = self.last.as_ref().filter(|_| pending.largest() < 0.2) else { return 1.0 };
+        let pairs = pending.0.iter().filter_map(|(group, now)| last.0.get(group).map(|before| (before, before - now)));
+        let (along, square) =
+            pairs.fold((0.0, 0.0), |sums, (before, fall)| (sums.0 + before * fall, sums.1 + fall * fall));
+        if along > 0.0 { (stride * along / square).clamp(1.0, (0.3 / pending.largest()).min(20.0)) } else { 1.0 }
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::formats::output::{json_file, write_files};
+use crate::formats::output::{json_text, write_result};
 use crate::report::{adjustment_files, adjustment_summary};
 use crate::results::{self, AdjustedPoint, AdjustmentResult, Verdict};
 use crate::{adjustment, analysis, survey};
@@ -73,14 +73,12 @@ impl Adjustment {
 
     /// The text of `result.json`.
     pub fn to_json(&self) -> Result<String> {
-        Ok(String::from_utf8_lossy(&json_file(&self.0)?.1).into_owned())
+        json_text(&self.0)
     }
 
     /// Writes `result.json`, the tables and the report into a folder: all of them, or none.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let mut files = adjustment_files(&self.0)?;
-        files.push(json_file(&self.0)?);
-        write_files(folder.as_ref(), &files, &self.0.inputs)
+        write_result(folder.as_ref(), &self.0, || adjustment_files(&self.0), &self.0.inputs).map(drop)
     }
 }
 

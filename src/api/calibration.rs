@@ -7,7 +7,7 @@ use super::Instrument;
 use crate::adjustment::calibration::{self, CalibrationRequest};
 use crate::analysis::calibrate;
 use crate::error::Result;
-use crate::formats::output::{json_file, write_files};
+use crate::formats::output::{json_text, write_result};
 use crate::report::{adjustment_summary, calibration_files, calibration_summary};
 use crate::results::Verdict;
 use crate::survey;
@@ -46,14 +46,18 @@ impl Calibration {
 
     /// The text of `result.json`.
     pub fn to_json(&self) -> Result<String> {
-        Ok(String::from_utf8_lossy(&json_file(&self.0.result)?.1).into_owned())
+        json_text(&self.0.result)
     }
 
     /// Writes the instrument files, `result.json`, the tables and the report into a folder: all of them, or none.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let mut files = calibration_files(&self.0.result, &self.0.instruments)?;
-        files.push(json_file(&self.0.result)?);
-        write_files(folder.as_ref(), &files, &self.0.result.adjustment.inputs)
+        write_result(
+            folder.as_ref(),
+            &self.0.result,
+            || calibration_files(&self.0.result, &self.0.instruments),
+            &self.0.result.adjustment.inputs,
+        )
+        .map(drop)
     }
 }
 

@@ -72,6 +72,10 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         analysis::add_monte_carlo(&project, &solution, &mut result, plan, &|trials| progress.advance(trials))?;
     }
     drop(solution);
+    let stale = arguments.output.folder().map(|folder| folder.join("covariance.csv")).filter(|file| file.exists());
+    if let Some(file) = stale.filter(|_| arguments.covariance.is_none()) {
+        result.warnings.push(format!("{} is from an earlier run, and is no part of this result", file.display()));
+    }
     phases.begin("writing");
     phases.pause();
     let summary = || format!("{}\n{}", headline(result.summary.verdict), adjustment_summary::details(&result));

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::Ending;
 use crate::error::{Error, Result};
-use crate::formats::output::{Files, json_file, write_files};
+use crate::formats::output::{Files, write_json, write_result};
 use crate::survey::InputFile;
 
 const DEFAULT_FOLDER: &str = "trunnion-out";
@@ -46,20 +46,13 @@ impl OutputArguments {
         other_files: impl FnOnce() -> Result<Files>,
     ) -> Result<()> {
         warnings.iter().for_each(|warning| warn(warning));
-        let (mut json, mut others) = (Ok(Default::default()), Ok(Files::new()));
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| json = json_file(result));
-            others = self.folder().map_or(Ok(Files::new()), |_| other_files());
-        });
-        let files: Files = [json?].into_iter().chain(others?).collect();
         let mut written = String::new();
         if let Some(folder) = self.folder() {
-            write_files(folder, &files, inputs)?;
-            let names: Vec<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
+            let names = write_result(folder, result, other_files, inputs)?;
             written = format!("Written to {}: {}", folder.display(), names.join(", "));
         }
         if self.json {
-            write_out(io::stdout().lock(), &files[0].1)
+            unless_closed(write_json(io::stdout().lock(), result))
         } else {
             print(&format!("{}\n{written}", summary().trim_end()))
         }
@@ -73,11 +66,12 @@ impl OutputArguments {
 /// Prints to standard output, and ends the line if the text does not. A reader that has gone away is no failure.
 pub fn print(text: &str) -> Result<()> {
     let text = format!("{}\n", text.strip_suffix('\n').unwrap_or(text));
-    write_out(anstream::stdout().lock(), text.as_bytes())
+    let mut stream = anstream::stdout().lock();
+    unless_closed(stream.write_all(text.as_bytes()).and_then(|()| stream.flush()))
 }
 
-fn write_out(mut stream: impl Write, bytes: &[u8]) -> Result<()> {
-    match stream.write_all(bytes).and_then(|()| stream.flush()) {
+fn unless_closed(outcome: io::Result<()>) -> Result<()> {
+    match outcome {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::file("write", "standard output", error)),
         _ => Ok(()),
     }

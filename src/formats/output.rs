@@ -1,10 +1,11 @@
 //! Writes a set of files so that either all of them are replaced, or none.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use serde::Serialize;
 use tempfile::TempDir;
 
 use crate::error::{Error, Result, Source};
@@ -13,21 +14,56 @@ use crate::survey::InputFile;
 /// Names within the output folder, and contents.
 pub type Files = Vec<(String, Vec<u8>)>;
 
-/// `result.json`
-pub fn json_file(result: &impl serde::Serialize) -> Result<(String, Vec<u8>)> {
-    let mut json = serde_json::to_vec(result).map_err(|error| Error::file("write", "result.json", error.into()))?;
-    json.push(b'\n');
-    Ok(("result.json".to_owned(), json))
+pub const RESULT_FILE: &str = "result.json";
+
+/// Streams, since a large result has half a gigabyte.
+pub fn write_json(stream: impl Write, result: &impl Serialize) -> io::Result<()> {
+    let mut stream = BufWriter::with_capacity(1 << 18, stream);
+    serde_json::to_writer(&mut stream, result)?;
+    stream.write_all(b"\n").and_then(|()| stream.flush())
+}
+
+pub fn json_text(result: &impl Serialize) -> Result<String> {
+    serde_json::to_string(result).map_err(|error| Error::file("write", RESULT_FILE, error.into()))
 }
 
 /// Writes the files into `folder`, which is made if need be. No input is overwritten, and after a failure, such as a
 /// full disk, earlier files are as they were.
 pub fn write_files(folder: &Path, files: &[(String, Vec<u8>)], inputs: &[InputFile]) -> Result<()> {
-    let targets: Vec<PathBuf> = files.iter().map(|(name, _)| folder.join(name)).collect();
-    check_targets(&targets, inputs)?;
+    all_or_none(folder, inputs, || stage(folder, files))
+}
+
+/// The same for `result.json` and the files that go with it, which are made meanwhile. Returns the names of all.
+pub fn write_result(
+    folder: &Path,
+    result: &(impl Serialize + Sync),
+    other_files: impl FnOnce() -> Result<Files>,
+    inputs: &[InputFile],
+) -> Result<Vec<String>> {
+    let mut names = vec![RESULT_FILE.to_owned()];
+    all_or_none(folder, inputs, || {
+        let mut json = None;
+        let others = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| json = Some(Staged::write(folder.join(RESULT_FILE), |file| write_json(file, result))));
+            let files = other_files()?;
+            names.extend(files.iter().map(|(name, _)| name.clone()));
+            stage(folder, &files)
+        });
+        Ok(json.transpose()?.into_iter().chain(others?).collect())
+    })?;
+    Ok(names)
+}
+
+fn stage(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<Vec<Staged>> {
+    files.par_iter().map(|(name, bytes)| Staged::write(folder.join(name), |file| file.write_all(bytes))).collect()
+}
+
+fn all_or_none(folder: &Path, inputs: &[InputFile], stage: impl FnOnce() -> Result<Vec<Staged>>) -> Result<()> {
     let new_folders: Vec<&Path> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
-    let staged = targets.par_iter().zip(files).map(|(target, (_, bytes))| Staged::write(target, bytes));
-    let outcome = staged.collect::<Result<Vec<Staged>>>().and_then(|staged| put_in_place(&staged));
+    let outcome = stage().and_then(|staged| {
+        check_targets(&staged.iter().map(|file| file.target.clone()).collect::<Vec<PathBuf>>(), inputs)?;
+        put_in_place(&staged)
+    });
     if outcome.is_err() {
         // Only empty folders go, and the failure that is reported is the first one.
         new_folders.into_iter().for_each(|folder| drop(fs::remove_dir(folder)));
@@ -53,24 +89,27 @@ fn check_targets(targets: &[PathBuf], inputs: &[InputFile]) -> Result<()> {
 }
 
 /// A complete file that waits beside its target, on the same disk, so that a rename puts it in place.
-struct Staged<'a> {
-    target: &'a Path,
+struct Staged {
+    target: PathBuf,
     folder: TempDir,
 }
 
-impl<'a> Staged<'a> {
-    fn write(target: &'a Path, bytes: &[u8]) -> Result<Self> {
+impl Staged {
+    fn write(target: PathBuf, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<Self> {
         let stage = || -> io::Result<Self> {
             let parent = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
             fs::create_dir_all(parent)?;
-            let staged = Self { target, folder: tempfile::Builder::new().prefix(".trunnion-").tempdir_in(parent)? };
+            let staged = Self {
+                target: target.clone(),
+                folder: tempfile::Builder::new().prefix(".trunnion-").tempdir_in(parent)?,
+            };
             let mut file = File::create(staged.new_file())?;
-            file.write_all(bytes)?;
+            fill(&mut file)?;
             // Some file systems report a full disk only now.
             file.sync_data()?;
             Ok(staged)
         };
-        stage().map_err(|error| Error::file("write", target, error))
+        stage().map_err(|error| Error::file("write", &target, error))
     }
 
     fn new_file(&self) -> PathBuf {
@@ -83,15 +122,15 @@ impl<'a> Staged<'a> {
 
     fn replace(&self) -> io::Result<()> {
         // A link keeps the earlier file without the target ever missing; not every file system has links.
-        if self.target.exists() && fs::hard_link(self.target, self.earlier_file()).is_err() {
-            fs::copy(self.target, self.earlier_file())?;
+        if self.target.exists() && fs::hard_link(&self.target, self.earlier_file()).is_err() {
+            fs::copy(&self.target, self.earlier_file())?;
         }
-        fs::rename(self.new_file(), self.target)
+        fs::rename(self.new_file(), &self.target)
     }
 
     fn undo(&self) -> io::Result<()> {
         let earlier = self.earlier_file();
-        if earlier.exists() { fs::rename(earlier, self.target) } else { fs::remove_file(self.target) }
+        if earlier.exists() { fs::rename(earlier, &self.target) } else { fs::remove_file(&self.target) }
     }
 }
 
@@ -99,7 +138,7 @@ fn put_in_place(staged: &[Staged]) -> Result<()> {
     for (index, file) in staged.iter().enumerate() {
         if let Err(error) = file.replace() {
             staged[..index].iter().for_each(|done| drop(done.undo()));
-            return Err(Error::file("replace", file.target, error));
+            return Err(Error::file("replace", &file.target, error));
         }
     }
     Ok(())
@@ -127,7 +166,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let targets = ["a", "b", "c"].map(|name| folder.path().join(name));
         fs::write(&targets[0], "first").unwrap();
-        let staged = targets.each_ref().map(|target| Staged::write(target, b"second").unwrap());
+        let staged =
+            targets.each_ref().map(|target| Staged::write(target.clone(), |file| file.write_all(b"second")).unwrap());
         fs::remove_file(staged[2].new_file()).unwrap();
         put_in_place(&staged).unwrap_err();
         assert_eq!(fs::read_to_string(&targets[0]).unwrap(), "first");

@@ -9,14 +9,28 @@ use crate::formats::csv_writer::CsvWriter;
 use crate::results::{AdjustedPoint, AdjustmentResult, Reading};
 use crate::units::Dimension;
 
-/// A later project reads this as its points table, and then takes the points as control.
+/// A later project can read this as its points table.
 pub fn points(result: &AdjustmentResult) -> Vec<u8> {
-    let header = ["name", "x [m]", "y [m]", "z [m]", "sx [m]", "sy [m]", "sz [m]", "group", "sightings", "remark"];
+    let header = [
+        "name",
+        "x [m]",
+        "y [m]",
+        "z [m]",
+        "sx [m]",
+        "sy [m]",
+        "sz [m]",
+        "role",
+        "role_z",
+        "group",
+        "sightings",
+        "remark",
+    ];
     in_parallel(&header, &result.points.iter().collect::<Vec<_>>(), |table, point: &AdjustedPoint| {
         table.text(&point.name);
         for value in point.coordinates().into_iter().chain(point.uncertainties()) {
             table.optional(value);
         }
+        table.cell(point.role.name()).cell(point.role_z.name());
         table.text(point.group.as_deref().unwrap_or("")).number(point.sightings as f64);
         table.cell(if point.untestable { "untestable" } else { "" });
     })
@@ -75,5 +89,8 @@ fn in_parallel<T: Sync>(header: &[&str], rows: &[&T], write: impl Fn(&mut CsvWri
     };
     let parts: Vec<Vec<u8>> =
         [CsvWriter::new(header).finish()].into_par_iter().chain(rows.par_chunks(ROWS_AT_ONCE).map(part)).collect();
-    parts.concat()
+    // Each part goes as soon as it is copied, which halves the peak.
+    let mut whole = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+    parts.into_iter().for_each(|part| whole.extend(part));
+    whole
 }

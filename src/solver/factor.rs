@@ -125,6 +125,11 @@ impl Factor {
         });
     }
 
+    /// Frees what only another factorisation would need. Solves go on working.
+    pub fn finish(&mut self) {
+        (self.normal, self.pattern) = (Vec::new(), SymbolicSparseColMat::new_checked(0, 0, vec![0], None, Vec::new()));
+    }
+
     pub fn unknown_count(&self) -> usize {
         self.places.len()
     }

@@ -24,6 +24,12 @@ pub enum Role {
     Fixed,
 }
 
+impl Role {
+    pub fn name(self) -> &'static str {
+        ["new", "datum", "control", "fixed"][self as usize]
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Point {
     pub name: Arc<str>,

@@ -4,6 +4,7 @@ use crate::adjustment::Solution;
 use crate::error::list_names;
 use crate::gum;
 use crate::results::{AdjustmentResult, GlobalTest, Reading, SelfCheck, Summary, Verdict};
+use crate::survey::Outliers;
 use crate::units::print::counted;
 
 /// A misfit that chance brings about less often than this is no bad luck.
@@ -83,10 +84,12 @@ fn single_tests(solution: &Solution, summary: &Summary) -> Doubt {
         let text = format!("{} fails its test with |w| = {worst:.1}", solution.problem().row_name_and_place(row));
         let (others, expected) =
             (summary.flagged.saturating_sub(1), solution.settings.significance * sizes.len() as f64);
+        let remedy =
+            if solution.settings.outliers == Outliers::Flag { "; check them, or use --outliers reject" } else { "" };
         let rest = format!("; so do {others} more, where chance explains about {expected:.0}");
         (
             if chance < BEYOND_CHANCE { Verdict::Failed } else { Verdict::Check },
-            if others > 0 { text + &rest } else { text },
+            text + if others > 0 { &rest } else { "" } + remedy,
         )
     })
 }
@@ -153,6 +156,10 @@ fn too_good(summary: &Summary) -> Doubt {
     let factor = summary
         .variance_factor
         .filter(|_| summary.global_test.is_some_and(|test| test.probability > 1.0 - BEYOND_CHANCE))?;
+    // Among a million readings even a per cent is significant, and rejection takes off as much.
+    if factor > 0.9 {
+        return None;
+    }
     let text = format!(
         "residuals are only {:.2} times as large as the stated uncertainties let expect: these are cautious",
         factor.sqrt()
