@@ -4,8 +4,11 @@
 
 mod adjust;
 mod adjust_refusals;
+mod calibrate;
 mod capture;
 mod getting_started;
 mod output;
 mod reference_cases;
+mod simulate;
 mod support;
+mod uncertainty;
