@@ -39,6 +39,9 @@ fn instrument(account: &InstrumentCalibration, parameters: &[CalibratedParameter
         format!("Instrument {}: {estimated} of 16 parameters calibrated, in {}\n", account.instrument, account.file);
     text += &if rows.len() > 1 { aligned(&rows, "lrrrl") } else { String::new() };
     text += &undetermined(parameters);
+    if let Some(test) = account.undetermined_test.filter(|test| test.significant) {
+        text += &format!("    The readings show an error among these, but not in which ({})\n", figures(test));
+    }
     let pairs = account
         .strong_correlations
         .iter()

@@ -16,7 +16,9 @@ pub fn text(trials: &MonteCarlo) -> String {
     let kind = if trials.stable.is_some() { ", adaptive" } else { "" };
     let heading =
         format!("Monte Carlo ({} trials{kind}, seed {}): {}\n", trials.trials, trials.seed, verdict(trials.verdict));
-    heading + &trials.worst().map_or(String::new(), |worst| comparison(worst, trials.confidence))
+    let has_remedy = trials.verdict == Validity::Undecided && trials.stable.is_none();
+    let remedy = if has_remedy { "  `--monte-carlo adaptive` makes as many trials as it takes\n" } else { "" };
+    heading + &trials.worst().map_or(String::new(), |worst| comparison(worst, trials.confidence)) + remedy
 }
 
 fn comparison(output: &TrialOutput, confidence: f64) -> String {

@@ -54,19 +54,15 @@ fn points_text(result: &StationResult) -> String {
             [point.x, point.y, point.z].map(|value| print::fixed(value, 6)),
             [point.sx, point.sy, point.sz].map(print::length),
         );
-        [label(point)].into_iter().chain(position).chain(sizes).collect()
+        [point.label()].into_iter().chain(position).chain(sizes).collect()
     };
     let header = ["", "x [m]", "y [m]", "z [m]", "sx", "sy", "sz"].map(str::to_owned).to_vec();
     let rows: Vec<Vec<String>> = [header].into_iter().chain(shown.into_iter().map(row)).collect();
     format!("{heading}, with standard uncertainties\n{}", aligned(&rows, "lrrrrrr"))
 }
 
-pub fn label(point: &StationPoint) -> String {
-    if point.face == Some(2) { format!("{} (face 2)", point.name) } else { point.name.clone() }
-}
-
 pub fn coordinates(point: &StationPoint) -> impl Iterator<Item = (String, &Budget)> {
-    ["x", "y", "z"].into_iter().zip(&point.budgets).map(|(axis, budget)| (format!("{}.{axis}", label(point)), budget))
+    ["x", "y", "z"].into_iter().zip(&point.budgets).map(|(axis, budget)| (format!("{}.{axis}", point.label()), budget))
 }
 
 fn distances(result: &StationResult) -> impl Iterator<Item = (String, &Budget)> {

@@ -91,6 +91,8 @@ pub struct InstrumentCalibration {
     pub date: String,
     /// Of all the estimates against zero.
     pub joint_test: Option<ParametersTest>,
+    /// Of the undetermined parameters that have no uncertainty, together, against the input's values.
+    pub undetermined_test: Option<ParametersTest>,
     pub strong_correlations: Vec<StrongCorrelation>,
     /// `None` unless some target was measured in both faces.
     pub two_face: Option<TwoFace>,

@@ -49,6 +49,11 @@ pub struct StationPoint {
 }
 
 impl StationPoint {
+    /// Its name, and its face where that is the second.
+    pub(crate) fn label(&self) -> String {
+        if self.face == Some(2) { format!("{} (face 2)", self.name) } else { self.name.clone() }
+    }
+
     /// √(sx² + sy² + sz²)
     pub fn point_error(&self) -> f64 {
         self.sx.hypot(self.sy).hypot(self.sz)

@@ -155,7 +155,11 @@ fn the_esrf_ring_gives_an_honest_account() {
     assert_eq!((list(&result["calibrations"]).len(), list(&result["parameters"]).len()), (4, 64));
     for (account, parameters) in list(&result["calibrations"]).iter().zip(list(&result["parameters"]).chunks(16)) {
         let of = |key: &str| parameters.iter().find(|parameter| parameter["name"] == key).unwrap();
-        assert!(["scale", "collimation", "vertical_index", "v_b1", "v_a2"].iter().all(|key| of(key)["u"].is_null()));
+        assert!(
+            ["scale", "beam_offset_z", "collimation", "vertical_index", "v_b1", "v_a2"]
+                .iter()
+                .all(|key| of(key)["u"].is_null())
+        );
         assert!(number(&of("range_offset")["u"]) < 15e-6);
         let file = format!("trunnion-out/{}", account["file"].as_str().unwrap());
         let table = public_data(&format!("esrf-ring/{}.csv", account["instrument"].as_str().unwrap()));

@@ -2,15 +2,17 @@
 
 use super::posterior::Posterior;
 use super::significance::Level;
-use super::{Calibration, Earlier, Subject, two_face};
+use super::{Calibration, Earlier, Subject, doubts, two_face};
 use crate::adjustment::Solution;
+use crate::error::Source;
 use crate::instrument::{Instrument, Knowledge, PARAMETER_COUNT, Parameter, ParameterMatrix, Provenance, Systematic};
 use crate::results::{
-    CalibratedParameter, CalibrationResult, InstrumentCalibration, PROGRAM, ParameterStatus, StrongCorrelation, Verdict,
+    CalibratedParameter, CalibrationResult, InputUnit, InstrumentCalibration, PROGRAM, ParameterStatus,
+    StrongCorrelation, Verdict,
 };
-use crate::survey::{Project, Systematics};
+use crate::survey::Project;
 use crate::units::print::counted;
-use crate::units::{Evaluation, Uncertainty};
+use crate::units::{Dimension, Evaluation, Uncertainty, parse_quantity};
 
 /// Starts each note that a calibration adds, so that the next one can take it out.
 const NOTE: &str = "Calibration: ";
@@ -53,13 +55,14 @@ pub fn draw_up(
             file: file_name(&instrument.name, subjects.len(), &result.calibrations),
             date: date.clone(),
             joint_test: level.joint(&instrument.values(), &instrument.covariance(), &estimated),
+            undetermined_test: posterior.test_of_open_parameters(place, subject, level),
             strong_correlations: strong_correlations(&instrument, &estimated),
             two_face: two_face::differences(solution, subject.id, &before, &instrument.stated_model()),
             change: earlier[place].map(|earlier| level.change(subject, &instrument, earlier)),
         });
         instruments.push(instrument);
     }
-    add_doubts(&mut result, project, subjects, earlier);
+    doubts::add(&mut result, &project.settings, subjects, earlier);
     Calibration { result, instruments }
 }
 
@@ -72,10 +75,22 @@ fn calibrated(
     let mut instrument = subject.stated.clone();
     for parameter in Parameter::ALL.into_iter().filter(|&parameter| subject.status[parameter as usize].is_estimated()) {
         let (value, u) = estimate(parameter);
+        let [value, u] = [value, u].map(|figure| rounded(figure, u, parameter.dimension()));
         let uncertainty = Uncertainty { dof, evaluation: Evaluation::A, ..Uncertainty::normal(u) };
         instrument.systematic[parameter as usize] = Systematic { value, knowledge: Knowledge::Stated(uncertainty) };
     }
     Instrument { correlation: Some(Box::new(correlation)), ..instrument }
+}
+
+/// To the fifth digit of `u`, in the unit in which the file will show it. That keeps the file legible, and the result the
+/// same as the file to the last bit.
+fn rounded(figure: f64, u: f64, dimension: Dimension) -> f64 {
+    let (unit, size) = match dimension {
+        Dimension::Length if figure.abs() >= 1e-3 => ("mm", 1e-3),
+        _ => InputUnit::from(dimension).customary(),
+    };
+    let decimals = (4.0 - (u / size).log10().floor()).clamp(0.0, 30.0) as usize;
+    parse_quantity(&format!("{:.decimals$} {unit}", figure / size), dimension, &Source::NONE).unwrap_or(figure)
 }
 
 fn entry(subject: &Subject, instrument: &Instrument, parameter: Parameter, level: Level) -> CalibratedParameter {
@@ -124,12 +139,6 @@ fn file_name(instrument: &str, count: usize, others: &[InstrumentCalibration]) -
     stem + ".yaml"
 }
 
-fn keys(holds: impl Fn(Parameter) -> bool) -> Option<String> {
-    let keys: Vec<&str> =
-        Parameter::ALL.into_iter().filter(|&parameter| holds(parameter)).map(Parameter::key).collect();
-    (!keys.is_empty()).then(|| keys.join(", "))
-}
-
 fn notes(subject: &Subject, result: &CalibrationResult, project: &Project) -> Vec<String> {
     let summary = &result.adjustment.summary;
     let factor = summary.variance_factor.map_or(String::new(), |factor| format!(", variance factor {factor:.3}"));
@@ -148,63 +157,8 @@ fn notes(subject: &Subject, result: &CalibrationResult, project: &Project) -> Ve
     ];
     let lists = by_status
         .into_iter()
-        .filter_map(|(status, text)| Some(format!("{text}: {}.", keys(|p| subject.is(p, status))?)));
+        .filter_map(|(status, text)| Some(format!("{text}: {}.", subject.keys(|p| subject.is(p, status))?)));
     let own = [origin].into_iter().chain(failure).chain(lists).map(|note| format!("{NOTE}{note}"));
     let inherited = subject.stated.provenance.notes.iter().filter(|note| !note.starts_with(NOTE));
     own.chain(inherited.cloned()).collect()
-}
-
-/// What must not be overlooked goes into the warnings, and what bears on the verdict also into the summary.
-fn add_doubts(result: &mut CalibrationResult, project: &Project, subjects: &[Subject], earlier: &[Option<&Earlier>]) {
-    let (mut warnings, mut attention, mut has_failed) = (Vec::new(), Vec::new(), false);
-    if project.settings.systematics != Systematics::PerInstrument {
-        warnings.push("a calibration finds one set of parameters for each instrument, so `systematics` is taken as `per-instrument`".to_owned());
-    }
-    for (((account, parameters), subject), earlier) in result.by_instrument().zip(subjects).zip(earlier) {
-        let name = &account.instrument;
-        let open: Vec<&CalibratedParameter> =
-            parameters.iter().filter(|parameter| parameter.shortfall.is_some()).collect();
-        if let Some(keys) = keys(|parameter| subject.is(parameter, ParameterStatus::Undetermined)) {
-            let mut remedies: Vec<&str> =
-                open.iter().flat_map(|p| &p.shortfall).flat_map(|s| &s.remedies).map(String::as_str).collect();
-            remedies.sort_unstable();
-            remedies.dedup();
-            warnings.push(format!(
-                "this layout cannot determine {keys} of instrument {name}, left as the input has them: {}",
-                remedies.join("; ")
-            ));
-            attention.push(format!(
-                "instrument {name} is not fully calibrated: {} undetermined",
-                counted(open.len(), "parameter")
-            ));
-            has_failed |= !parameters.iter().any(|parameter| parameter.status.is_estimated());
-        }
-        let is_assumed = |p: Parameter| subject.is(p, ParameterStatus::Held) && parameters[p as usize].u.is_none();
-        warnings.extend(keys(is_assumed).map(|keys| {
-            format!("{keys} of instrument {name}: held without an uncertainty, so the other parameters may have absorbed an error there")
-        }));
-        let Some((change, earlier)) = account.change.as_ref().zip(*earlier) else { continue };
-        if earlier.instrument.compensation != subject.stated.compensation {
-            warnings.push(format!(
-                "{} was made under another `compensation`, which by itself changes the parameters",
-                change.file
-            ));
-        }
-        match change.test {
-            Some(test) if test.significant => {
-                attention.push(format!("instrument {name} has changed since {}", change.file))
-            }
-            Some(_) => continue,
-            None => warnings.push(format!(
-                "nothing is compared with {}: it has no uncertainty for what is calibrated now",
-                change.file
-            )),
-        }
-        has_failed = true;
-    }
-    let summary = &mut result.adjustment.summary;
-    summary.tests_passed &= !has_failed;
-    summary.verdict = summary.verdict.max(if attention.is_empty() { Verdict::Passed } else { Verdict::Check });
-    summary.attention.extend(attention);
-    result.adjustment.warnings.extend(warnings);
 }

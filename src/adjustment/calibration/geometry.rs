@@ -24,6 +24,8 @@ pub struct Geometry {
     /// The median sight, and the median random uncertainties of hz, v and sd.
     distance: f64,
     noise: [f64; 3],
+    /// What the noise of hz and of v amounts to sideways at the short sights, where an offset matters most.
+    sideways: [f64; 2],
     setups: usize,
     has_both_faces: bool,
     has_steep_sights: bool,
@@ -43,10 +45,19 @@ impl Geometry {
         let reads = |component: usize, holds: &dyn Fn(f64) -> bool| {
             has_some(&|shot| shot.readings[component].is_some_and(holds))
         };
-        // Without distances, only angles can be calibrated, and the limits of the rest do not matter.
+        // Where no distance was read, the limits are those of a usual sight.
         let distance = median(shots.iter().filter_map(|shot| shot.readings[2])).unwrap_or(10.0);
         let stated = survey.instruments[id].random_uncertainties(distance);
         let noise = [0, 1, 2].map(|at| median(shots.iter().map(|shot| shot.uncertainties[at].unwrap_or(stated[at]))));
+        let sideways = [0, 1].map(|at| {
+            let of_shot = |shot: &&Shot| {
+                let sight = shot.readings[2].unwrap_or(distance);
+                sight * shot.uncertainties[at].unwrap_or(survey.instruments[id].random_uncertainties(sight)[at])
+            };
+            let mut all: Vec<f64> = shots.iter().map(of_shot).collect();
+            all.sort_by(f64::total_cmp);
+            all.get((SOME * all.len() as f64) as usize).copied()
+        });
         let mut setups: Vec<usize> = shots.iter().map(|shot| shot.setup).collect();
         setups.sort_unstable();
         setups.dedup();
@@ -54,6 +65,7 @@ impl Geometry {
         Some(Self {
             distance,
             noise: [noise[0]?, noise[1]?, noise[2]?],
+            sideways: [sideways[0]?, sideways[1]?],
             setups: setups.len(),
             has_both_faces: [Face::One, Face::Two].iter().all(|&face| has_some(&|shot| shot.face == face)),
             // More than 30° up, and more than 30° down.
@@ -71,8 +83,8 @@ impl Geometry {
         let noise = match parameter {
             P::RangeOffset | P::TransitOffset => sd,
             P::Scale => sd / self.distance,
-            P::BeamOffsetY => hz * self.distance,
-            P::BeamOffsetZ => v * self.distance,
+            P::BeamOffsetY => self.sideways[0],
+            P::BeamOffsetZ => self.sideways[1],
             P::TransitTilt | P::Collimation | P::HzA1 | P::HzB1 | P::HzA2 | P::HzB2 => hz,
             P::VerticalIndex | P::VA1 | P::VB1 | P::VA2 | P::VB2 => v,
         };

@@ -5,6 +5,7 @@
 //! uncertainty of the rest, but the instrument file keeps what the input said of them.
 
 mod account;
+mod doubts;
 mod geometry;
 mod posterior;
 mod significance;
@@ -162,6 +163,13 @@ impl Subject {
 
     fn is(&self, parameter: Parameter, status: ParameterStatus) -> bool {
         self.status[parameter as usize] == status
+    }
+
+    /// The keys of the parameters for which something holds, if there are any.
+    fn keys(&self, holds: impl Fn(Parameter) -> bool) -> Option<String> {
+        let keys: Vec<&str> =
+            Parameter::ALL.into_iter().filter(|&parameter| holds(parameter)).map(Parameter::key).collect();
+        (!keys.is_empty()).then(|| keys.join(", "))
     }
 
     /// Neither the readings nor the input say what it is.

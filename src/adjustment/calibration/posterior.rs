@@ -4,8 +4,10 @@ use nalgebra::DMatrix;
 
 use super::Subject;
 use super::geometry::widest;
+use super::significance::Level;
 use crate::adjustment::{Influence, Owner, Solution};
-use crate::instrument::{PARAMETER_COUNT, Parameter};
+use crate::instrument::{PARAMETER_COUNT, Parameter, ParameterVector};
+use crate::results::ParametersTest;
 
 /// 16 rows for each subject.
 pub struct Posterior {
@@ -62,6 +64,17 @@ impl Posterior {
         Parameter::ALL.into_iter().filter(is_inseparable).map(|other| other.key().to_owned()).collect()
     }
 
+    /// Against the input's values. Readings may fix a combination of parameters well, and none of them singly.
+    pub fn test_of_open_parameters(&self, place: usize, subject: &Subject, level: Level) -> Option<ParametersTest> {
+        let is_open =
+            |&parameter: &Parameter| subject.is_wide_open(parameter) && self.unscaled_u(place, parameter) > 0.0;
+        let open: Vec<usize> = Parameter::ALL.into_iter().filter(is_open).map(|parameter| parameter as usize).collect();
+        let first = place * PARAMETER_COUNT;
+        let departures =
+            ParameterVector::from_column_slice(&self.values[first..][..PARAMETER_COUNT]) - subject.stated.values();
+        level.joint(&departures, &(self.cofactors.fixed_view(first, first) * self.covariance_scale), &open)
+    }
+
     /// The correlation of the errors of what the files will state.
     ///
     /// A value that is kept from the input keeps its prior. Its error is its posterior error plus a function of the readings,
@@ -77,7 +90,8 @@ impl Posterior {
             if i == j || size(i) * size(j) == 0.0 {
                 f64::from(u8::from(i == j))
             } else if is_estimated(i) || is_estimated(j) {
-                (self.cofactors[(i, j)] / (size(i) * size(j))).clamp(-1.0, 1.0)
+                // Ten decimals keep a nearly singular matrix positive, and its file legible.
+                (self.cofactors[(i, j)] / (size(i) * size(j)) * 1e10).round().clamp(-1e10, 1e10) / 1e10
             } else if i / PARAMETER_COUNT == j / PARAMETER_COUNT {
                 of_row(i).0.stated.correlation_between(of_row(i).1, of_row(j).1)
             } else {

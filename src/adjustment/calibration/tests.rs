@@ -117,6 +117,21 @@ fn the_remedy_fits_the_layout() {
     assert_eq!(remedy(flat, Parameter::VA2), "add steep sights, up and down");
 }
 
+/// Flat sights in one face see the sum of `vertical_index`, `v_b1` and −`v_a2`, and none of them.
+#[test]
+fn an_error_among_undetermined_parameters_is_noticed() {
+    let is_noticed = |vertical_index: f64| {
+        let truth =
+            ParameterVector::from_fn(
+                |index, _| if index == Parameter::VerticalIndex as usize { vertical_index } else { 0.0 },
+            );
+        let found = run(&measure(&Layout::hall(4, 15, 1).levelled(), truth, 1).project, &CalibrationRequest::default());
+        assert!(undetermined(&found).contains(&"vertical_index"));
+        found.result.calibrations[0].undetermined_test.unwrap().significant
+    };
+    assert!(is_noticed(2.0 * ARCSEC) && !is_noticed(0.0));
+}
+
 #[test]
 fn parameters_can_be_held_or_given_a_prior() {
     let project = measure(&Layout::calibration_field(1), uncalibrated_errors(1), 1).project;

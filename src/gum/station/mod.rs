@@ -189,7 +189,7 @@ impl<'a> Station<'a> {
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<MonteCarlo> {
         let coordinates = linear.points.iter().flat_map(|point| {
-            let named = |(axis, budget)| LinearOutput::of_budget(format!("{}.{axis}", point.name), budget);
+            let named = |(axis, budget)| LinearOutput::of_budget(format!("{}.{axis}", point.label()), budget);
             ["x", "y", "z"].into_iter().zip(&point.budgets).map(named)
         });
         let distances =
