@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::report::adjustment_summary::left_out;
 use crate::report::budget_table::per_cent;
 use crate::report::columns::largest;
-use crate::report::station_summary::{coordinates, label};
+use crate::report::station_summary::coordinates;
 use crate::results::{Coverage, StationPoint, StationResult, Validity};
 use crate::units::print::counted;
 
@@ -103,7 +103,7 @@ fn points_section(result: &StationResult, coverage: &Coverage) -> Section {
     let [plan, side] = map.figures(&format!("sights and {} confidence ellipses", per_cent(coverage.confidence)));
     let (shown, note) =
         all_or_worst(&result.points, StationPoint::point_error, "points that are least certain", "points.csv");
-    let table = Table::of(&shown).note(note).text("Point", |point| label(point));
+    let table = Table::of(&shown).note(note).text("Point", |point| point.label());
     let expanded = |point: &&StationPoint| point.budgets.each_ref().map(|budget| Some((budget.value, budget.expanded)));
     let table = with_expanded_coordinates(table, expanded)
         .text("Largest influence", |point| largest_influence(point))
