@@ -42,7 +42,9 @@ fn a_project_with_every_key_and_column_comes_back() {
         std::fs::write(folder.join("reordered.yaml"), keys).unwrap();
         Request::new(folder.join("reordered.yaml"))
     });
-    let project = project.unwrap();
+    let mut project = project.unwrap();
+    // Where set-ups share a point, the writer has to label each.
+    project.survey.setups[0].label = Some("first".into());
     let (written, read) = (content(&project), content(&written_and_read(&project)));
     assert_eq!(written.len(), read.len());
     for (written, read) in written.chunks(20).zip(read.chunks(20)) {
