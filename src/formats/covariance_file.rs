@@ -12,13 +12,12 @@ use super::csv_writer::CsvWriter;
 use super::intake::Intake;
 use super::limits;
 use super::matrix::covariance_fault;
-use super::table::{Column, Layout, Row, Table};
+use super::table::{Column, Heading, Layout, Row, Table};
 use crate::error::{Error, Result, Source};
 use crate::survey::{ControlCovariance, PointId, Role};
 use crate::units::{Measure, Unit, print, read_quantity};
 
 const AXES: [(&str, usize); 3] = [("x", 0), ("y", 1), ("z", 2)];
-const LEADING_COLUMNS: usize = 3;
 
 pub const LAYOUT: Layout = Layout {
     name: "a covariance table",
@@ -52,23 +51,16 @@ pub fn write(coordinates: &[(&str, usize, f64)], matrix: &DMatrix<f64>) -> Vec<u
 pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
     /// A singular matrix that was saved with six digits is indefinite by about this much.
     const SLACK: f64 = 1e-5;
-    let labels = table.headings().get(LEADING_COLUMNS..).unwrap_or_default();
-    check_size(labels.len(), table.source())?;
-    let (mut coordinates, mut values) = (Vec::new(), Vec::new());
-    let units: Vec<Option<Unit>> =
-        labels.iter().map(|label| Unit::named(label.unit.as_ref()?, Measure::Area)).collect();
+    let mut columns = MatrixColumns::of(table)?;
+    let (mut coordinates, mut order, mut values) = (Vec::new(), Vec::new(), Vec::new());
     let warning = table.read_rows(|row| {
         let (name, axis) = (row.name(Column::Name)?, row.require(Column::Axis, row.choice(Column::Axis, &AXES)?)?);
-        let label = format!("{name} {}", AXES[axis].0);
-        if labels.get(coordinates.len()).is_none_or(|heading| heading.name != label.trim()) {
-            let cause = format!("the row of {label} has no column of the same name in the same place");
-            return Err(Error::input(&row.source, cause, "keep the rows and the columns of the matrix in one order"));
-        }
+        order.push(columns.take(name, axis, &row.source)?);
         coordinates.push((enter_coordinate(row, name, axis, intake)?, axis));
-        for (index, unit) in units.iter().enumerate() {
-            let cell = row.cells.get(LEADING_COLUMNS + index).map_or("", |cell| cell);
+        for (place, heading, unit) in &columns.all {
+            let cell = row.cells.get(*place).map_or("", |cell| cell);
             values.push(read_quantity(cell, Measure::Area, *unit).map_err(|(cause, remedy)| {
-                Error::input(&row.source, format!("column `{}`: {cause}", labels[index].name), remedy)
+                Error::input(&row.source, format!("column `{}`: {cause}", heading.name), remedy)
             })?);
         }
         Ok(())
@@ -78,14 +70,52 @@ pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
         let remedy = "use the file as it was written, with all its rows and digits";
         Err(Error::input(table.source(), format!("the matrix is no covariance: {fault}"), remedy))
     };
-    if coordinates.len() != labels.len() {
-        return refuse(format!("it has {} rows and {} columns", coordinates.len(), labels.len()));
+    let size = columns.all.len();
+    if order.len() != size {
+        return refuse(format!("it has {} rows and {size} columns", order.len()));
     }
-    let matrix = DMatrix::from_vec(labels.len(), labels.len(), values);
-    if let Some(fault) = covariance_fault(&matrix, SLACK, |row| labels[row].name.clone()) {
+    let matrix = DMatrix::from_fn(size, size, |column, row| values[row * size + order[column]]);
+    drop(values);
+    if let Some(fault) = covariance_fault(&matrix, SLACK, |row| columns.all[order[row]].1.name.clone()) {
         return refuse(fault);
     }
     add_control(&coordinates, &matrix, table.source(), intake)
+}
+
+/// The columns that are headed by a point's name and an axis, in whatever order they stand.
+struct MatrixColumns<'a> {
+    /// The place in the table, the heading and the unit.
+    all: Vec<(usize, &'a Heading, Option<Unit>)>,
+    /// The name and axis of each that no row has claimed yet.
+    unclaimed: Vec<Option<(&'a str, usize)>>,
+}
+
+impl<'a> MatrixColumns<'a> {
+    fn of(table: &'a Table) -> Result<Self> {
+        let mut columns = Self { all: Vec::new(), unclaimed: Vec::new() };
+        for (place, heading) in table.headings().iter().enumerate() {
+            let Some((name, axis)) = heading.name.rsplit_once(' ') else { continue };
+            let Some(&(_, axis)) = AXES.iter().find(|(known, _)| known.eq_ignore_ascii_case(axis)) else { continue };
+            columns.all.push((place, heading, heading.unit.as_ref().and_then(|unit| Unit::named(unit, Measure::Area))));
+            columns.unclaimed.push(Some((name.trim(), axis)));
+        }
+        check_size(columns.all.len(), table.source()).map(|()| columns)
+    }
+
+    /// Which of them belongs to a row.
+    fn take(&mut self, name: &str, axis: usize, source: &Source) -> Result<usize> {
+        let find = |is_same: fn(&str, &str) -> bool| {
+            self.unclaimed
+                .iter()
+                .position(|label| label.is_some_and(|label| label.1 == axis && is_same(label.0, name.trim())))
+        };
+        let Some(column) = find(|first, second| first == second).or_else(|| find(str::eq_ignore_ascii_case)) else {
+            let cause = format!("the row of {name} {} comes twice, or has no column of that name", AXES[axis].0);
+            return Err(Error::input(source, cause, "give each coordinate one row and one column"));
+        };
+        self.unclaimed[column] = None;
+        Ok(column)
+    }
 }
 
 /// The covariance takes the place of what a points table says about the same coordinate.

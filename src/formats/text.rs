@@ -129,14 +129,16 @@ fn decode(bytes: Vec<u8>, source: &Source) -> Result<(String, Option<String>)> {
             continue;
         }
         // Western words rarely have three accented letters in a row; Cyrillic and Asian ones always seem to.
-        let is_foreign = line.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()));
+        let decoded = WINDOWS_1252.decode_without_bom_handling(line).0;
+        let is_undefined = |letter| ('\u{80}'..'\u{a0}').contains(&letter);
+        let is_foreign = decoded.contains(is_undefined) || line.windows(3).any(|run| !run.iter().any(u8::is_ascii));
         if doubt.is_none() && (is_foreign || line.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())) {
             doubt = Some(format!(
                 "{}the encoding is not UTF-8 and was read as Windows-1252; if names look wrong, save the file as UTF-8",
                 source.at_line(index + 1).prefix()
             ));
         }
-        text += &WINDOWS_1252.decode_without_bom_handling(line).0;
+        text += &decoded.replace(is_undefined, "\u{fffd}");
     }
     Ok((text, doubt))
 }

@@ -9,7 +9,8 @@ use crate::formats::output::{Files, write_files};
 use crate::formats::yaml::json_schema;
 use crate::formats::{instrument_file, native_writer, project_file};
 use crate::simulation::{Layout, Simulation};
-use crate::survey::Role;
+use crate::survey::{Role, Survey};
+use crate::units::GON;
 
 /// Writes a commented starter project with simulated readings, and JSON Schemas for editors
 #[derive(Debug, clap::Args)]
@@ -38,9 +39,9 @@ fn starter_files() -> Result<Files> {
     const SEED: u64 = 1;
     let instrument = instrument_file::profile("leica-at403", &Source::NONE)?;
     let simulation = Simulation { instruments: vec![instrument], ..Simulation::new(SEED) };
-    let simulated = simulation.run(&Layout::hall(3, 10, SEED).listed_as(Role::Datum))?;
-    let tables =
-        native_writer::project_files(&simulated.project)?.into_iter().filter(|(name, _)| name.ends_with(".csv"));
+    let mut project = simulation.run(&Layout::hall(3, 10, SEED).listed_as(Role::Datum))?.project;
+    round_as_displayed(&mut project.survey);
+    let tables = native_writer::project_files(&project)?.into_iter().filter(|(name, _)| name.ends_with(".csv"));
     let labelled = tables.map(|(name, table)| (name, [b"# Simulated, not measured.\n".to_vec(), table].concat()));
     let texts = [
         (DEFAULT_PROJECT, include_str!("project.yaml").to_owned()),
@@ -49,4 +50,19 @@ fn starter_files() -> Result<Files> {
         ("instrument.schema.json", json_schema("Trunnion instrument", instrument_file::KEYS)),
     ];
     Ok(texts.into_iter().map(|(name, text)| (name.to_owned(), text.into_bytes())).chain(labelled).collect())
+}
+
+/// Six decimals of a gon or a metre, as a tracker shows them.
+fn round_as_displayed(survey: &mut Survey) {
+    let rounded = |value: f64, unit: f64| (value / unit * 1e6).round() / 1e6 * unit;
+    for observation in &mut survey.observations {
+        for (component, (reading, unit)) in observation.readings().into_iter().zip([GON, GON, 1.0]).enumerate() {
+            reading.into_iter().for_each(|value| observation.set_reading(component, rounded(value, unit)));
+        }
+    }
+    survey
+        .points
+        .iter_mut()
+        .flat_map(|point| point.given.iter_mut().flatten())
+        .for_each(|value| *value = rounded(*value, 1.0));
 }

@@ -254,7 +254,8 @@ fn take_row_of_units(header: &mut Header, file: &TextFile) {
         |(name, heading): (&&str, &Heading)| name.is_empty() || heading.unit.as_deref().is_none_or(|u| u == *name);
     let lines_up = units.len() >= header.headings.len() || header.separator != Separator::Blanks;
     let count = units.iter().filter(|name| !name.is_empty()).count();
-    if count >= 2 && lines_up && units.iter().all(is_unit) && units.iter().zip(&header.headings).all(agrees) {
+    // A name or two may be spelt like units, but a row has numbers as well.
+    if count >= 1 && lines_up && units.iter().all(is_unit) && units.iter().zip(&header.headings).all(agrees) {
         for (heading, unit) in header.headings.iter_mut().zip(units).filter(|(_, unit)| !unit.is_empty()) {
             heading.unit = Some(unit.to_owned());
         }

@@ -70,7 +70,7 @@ fn bad_points() {
     for (rows, words) in [
         ("A,x,1,4,1\nA,y,2,2,4", "not symmetric"),
         ("A,x,1,4,5\nA,y,2,5,4", "not positive semi-definite"),
-        ("A,y,1,4,1\nA,x,2,1,4", "one order"),
+        ("A,x,1,4,1\nB,y,2,1,4", "no column of that name"),
         ("A,x,1,4,1", "1 rows and 2 columns"),
     ] {
         assert_refused(with_points(&format!("name,axis,coordinate [m],A x [mm2],A y [mm2]\n{rows}\n")), &[words]);

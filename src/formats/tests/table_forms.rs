@@ -42,6 +42,12 @@ fn yaml_takes_the_same_encodings() {
 fn another_code_page_gets_a_warning() {
     let project = table(encoding_rs::WINDOWS_1251.encode(&READINGS.replace("P1", "Репер")).0).unwrap();
     assert_warns(&project, "line 2: the encoding is not UTF-8");
+    let keys = [PROJECT.as_bytes(), &encoding_rs::SHIFT_JIS.encode("# 測量、").0].concat();
+    let files = [("project.yaml", &keys[..]), ("readings.csv", READINGS.as_bytes())];
+    assert_warns(
+        &load_with(&files, |folder| Request::new(folder.join("project.yaml"))).unwrap(),
+        "line 4: the encoding",
+    );
 }
 
 #[test]
@@ -68,6 +74,7 @@ fn separators_and_layout_do_not_matter() {
             READINGS.replace("S1,P1,50.5,100.25,12.5\n", "")
         ),
         format!("station,target,hz,v,sd\n,,[gon],gon,(m)\n{}", rows()),
+        READINGS.replace("sd [m]\n", "sd\n,,-,-,m\n"),
         "SD (M),V (Gon),HZ(gon),TARGET,Station\n12.5,100.25,50.5,P1,S1\n2.0625,300,250,007,S1".into(),
         format!("From,To,Horizontal angle in gon,zenith_angle_gon,Slope Distance/m\n{}", rows()),
         format!("Station,Point visé,Angle horizontal (gr),Angle zénithal (gr),Distance inclinée (m)\n{}", rows()),

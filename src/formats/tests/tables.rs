@@ -111,3 +111,11 @@ fn aliases_and_merged_keys_are_followed() {
     assert_eq!([0, 1].map(|id| instruments[id].serial.as_deref()), [Some("007"), Some("8")]);
     assert_near(instruments[1].random[1].constant.standard, PI / 200e3);
 }
+
+#[test]
+fn a_covariances_columns_are_found_by_their_headings() {
+    let project = with_points("B Z [mm2],note,name,axis,coordinate [m],A Z [mm2]\n1,,A,z,5,4\n9,,B,z,6,1\n").unwrap();
+    let control = &project.survey.control_covariances[0];
+    assert_eq!(control.coordinates[0], (project.survey.find_point("A").unwrap(), 2));
+    assert_eq!(control.matrix, nalgebra::dmatrix![4e-6, 1e-6; 1e-6, 9e-6]);
+}
