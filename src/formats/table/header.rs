@@ -160,8 +160,10 @@ fn place_columns(headings: &[Heading], layout: &Layout) -> ([Option<usize>; Colu
 /// Excel's `sep=;`.
 fn stated_separator(line: &str) -> Option<Separator> {
     let line = line.trim_start_matches('"');
-    let mark =
-        line.get(..4).filter(|start| start.eq_ignore_ascii_case("sep=")).and_then(|_| line[4..].chars().next())?;
+    let mark = line
+        .get(..4)
+        .filter(|start| start.eq_ignore_ascii_case("sep="))
+        .and_then(|_| line[4..].chars().next().filter(char::is_ascii))?;
     Some(if mark == ' ' { Separator::Blanks } else { Separator::Mark(mark) })
 }
 

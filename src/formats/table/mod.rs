@@ -202,7 +202,10 @@ impl<'a> Table<'a> {
         let refuse = |cause| Error::input(source, cause, "check the row's quotes and separators");
         let rest = self.header.separator.split(text, cells).map_err(refuse)?;
         // Two stray quotes, such as ditto marks, would hide the rows between them.
-        if cells.iter().any(|cell| cell.contains('\n') && cell.lines().skip(1).any(|line| self.looks_like_row(line))) {
+        let runs_on = |cell: &str| {
+            cell.bytes().any(|byte| byte == b'\n') && cell.lines().skip(1).any(|line| self.looks_like_row(line))
+        };
+        if cells.iter().any(|cell| runs_on(cell)) {
             return Err(refuse("a quoted cell runs on over the rows below it"));
         }
         Ok(rest)
@@ -218,7 +221,7 @@ impl<'a> Table<'a> {
             }
             cells.iter_mut().filter(|cell| *cell == "-").for_each(|cell| *cell = "".into());
         }
-        let filled = cells.iter().rposition(|cell| !cell.trim_start().is_empty()).map_or(0, |last| last + 1);
+        let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
         if filled == 0 || (filled == 1 && comment(&cells[0]).is_some()) {
             return Ok(false);
         }

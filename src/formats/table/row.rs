@@ -21,12 +21,14 @@ impl Row<'_> {
         Error::input(&self.source, format!("{origin} `{}`: {}", column.name(), cause.as_ref()), remedy)
     }
 
+    #[inline]
     fn own_text(&self, column: Column) -> Option<&str> {
         let cell = self.cells.get(self.table.header.places[column as usize]?)?;
-        Some(&**cell).filter(|cell| !cell.trim_start().is_empty())
+        Some(&**cell).filter(|cell| !cell.is_empty())
     }
 
     /// The cell, or the project's default for it; `None` if it is empty.
+    #[inline]
     pub fn text(&self, column: Column) -> Option<&str> {
         self.own_text(column).or_else(|| self.table.options.default_for(column))
     }

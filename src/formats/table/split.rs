@@ -9,6 +9,7 @@ use crate::units::{Unit, parse_number};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Separator {
+    /// An ASCII one.
     Mark(char),
     /// Any run of blanks and tabs.
     Blanks,
@@ -35,11 +36,13 @@ impl Separator {
             let (cell, rest) = match text.strip_prefix('"') {
                 Some(within) => self.quoted_cell(within)?,
                 None => {
-                    let (cell, rest) = text.split_at(text.find(|letter| self.ends_cell(letter)).unwrap_or(text.len()));
+                    let end = text.bytes().position(|byte| self.ends_cell(char::from(byte)));
+                    let (cell, rest) = text.split_at(end.unwrap_or(text.len()));
                     (cell.trim().into(), rest)
                 }
             };
-            cells.push(if cell.contains('\'') { unguard_formulas(&cell).into_owned().into() } else { cell });
+            let is_guarded = cell.bytes().any(|byte| byte == b'\'');
+            cells.push(if is_guarded { unguard_formulas(&cell).into_owned().into() } else { cell });
             let rest = if self == Self::Blanks { self.skip_padding(rest) } else { rest };
             let mut letters = rest.chars();
             match letters.next() {
@@ -61,6 +64,7 @@ impl Separator {
         if rest.starts_with(|letter| !self.ends_cell(letter)) {
             return Err(UNCLOSED);
         }
+        let cell = if cell.trim_start().is_empty() { "" } else { cell };
         Ok((if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() }, rest))
     }
 
