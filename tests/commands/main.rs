@@ -7,6 +7,9 @@ mod adjust_refusals;
 mod calibrate;
 mod capture;
 mod getting_started;
+mod layers;
+#[cfg(unix)]
+mod manual;
 mod output;
 mod reference_cases;
 mod simulate;
