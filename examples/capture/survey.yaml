@@ -6,4 +6,4 @@ observations:
   - {file: survey.csv, instrument: main}
 adjustment: {outliers: reject}
 measurands:
-  - {name: N03 to N11, distance: [N03, N11], nominal: 9.3261 m, tolerance: 0.1 mm, decision_rule: guard-band}
+  - {name: N03 to N11, distance: [N03, N11], nominal: 9.3262 m, tolerance: 0.1 mm, decision_rule: guard-band}
