@@ -92,14 +92,13 @@ impl<'a> Network<'a> {
     }
 
     pub fn converge(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
-        /// Such a turn of the datum, taken as linear, strains the network by 5e-13.
-        const NEGLIGIBLE_TURN: f64 = 1e-6;
+        let mut last_gain = 0.0;
         self.linearise(progress)?;
         for iteration in 1..=max_iterations {
             let (before, omega) = (self.estimate.clone(), self.linear.omega());
             let step = self.step(progress)?;
             let variance_factor = (omega - step.gain) / self.redundancy().max(1) as f64;
-            if step.gain < self.negligible_gain() * variance_factor.max(1.0) && step.datum_turn < NEGLIGIBLE_TURN {
+            if self.is_last(&step, std::mem::replace(&mut last_gain, step.gain), variance_factor) {
                 let change = self.linear.design.times(&step.tied);
                 add_scaled(&mut self.linear.design.misclosures, 1.0, &change);
                 self.iterations = self.iterations.max(iteration);
@@ -115,6 +114,18 @@ impl<'a> Network<'a> {
             }
         }
         Err(self.not_converged(max_iterations, "the coordinates still change"))
+    }
+
+    fn is_last(&self, step: &Step, last_gain: f64, variance_factor: f64) -> bool {
+        /// Such a turn of the datum, taken as linear, strains the network by 5e-13.
+        const NEGLIGIBLE_DATUM_TURN: f64 = 1e-6;
+        /// Such a turn of a station leaves 5e-11 of a sight. A weak network can turn far for little gain.
+        const NEGLIGIBLE_TURN: f64 = 1e-5;
+        let turns = self.problem.unknowns.of_setup.iter().flat_map(|pose| pose.turns).flatten();
+        let falls_steeply =
+            step.gain < 1e-6 * last_gain && turns.into_iter().all(|turn| step.placed[turn].abs() < NEGLIGIBLE_TURN);
+        let allowance = variance_factor.max(if falls_steeply { 100.0 } else { 1.0 });
+        step.gain < self.negligible_gain() * allowance && step.datum_turn < NEGLIGIBLE_DATUM_TURN
     }
 
     /// Takes the last step again, shorter each time, until omega falls.

@@ -10,6 +10,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
+use super::design::take;
 use super::{BlockId, Design, Factor, MOST_ROWS_BY_HAND, Structure, dot};
 
 #[derive(Debug, Default)]
@@ -18,8 +19,8 @@ struct Supernode {
     width: usize,
     /// The permuted unknowns of the rows below its own.
     below: Vec<u32>,
-    /// Column-major: its own rows in full, then those below.
-    values: Vec<f64>,
+    /// Its level, and where its entries begin there: column-major, its own rows in full and then those below.
+    home: (usize, usize),
 }
 
 impl Supernode {
@@ -38,6 +39,8 @@ impl Supernode {
 #[derive(Debug, Default)]
 pub struct SelectedInverse {
     supernodes: Vec<Supernode>,
+    /// The entries of each level of the elimination tree.
+    values: Vec<Vec<f64>>,
     supernode_of_column: Vec<u32>,
     block_column: Vec<usize>,
 }
@@ -53,22 +56,33 @@ impl SelectedInverse {
                 first_column: node.start(),
                 width,
                 below: node.pattern().to_vec(),
-                values: Vec::new(),
+                home: (0, 0),
             });
             inverse.supernode_of_column.extend(std::iter::repeat_n(index as u32, width));
         }
-        for level in inverse.levels().iter().rev() {
-            let computed: Vec<Vec<f64>> = match level[..] {
-                [only] => vec![inverse.compute(cholesky, only, &mut Vec::new())],
-                _ => level
-                    .par_iter()
-                    .map_init(Vec::new, |scratch, &index| inverse.compute(cholesky, index, scratch))
-                    .collect(),
-            };
-            level.iter().zip(computed).for_each(|(&index, values)| inverse.supernodes[index].values = values);
+        let levels = inverse.levels();
+        inverse.values.resize(levels.len(), Vec::new());
+        for (level, members) in levels.iter().enumerate().rev() {
+            let mut size = 0;
+            for &index in members {
+                let node = &mut inverse.supernodes[index];
+                (node.home, size) = ((level, size), size + node.height() * node.width);
+            }
+            let mut values = vec![0.0; size];
+            let parts = split(&inverse.supernodes, members, &mut values).into_par_iter().with_min_len(if size < 4000 {
+                64
+            } else {
+                1
+            });
+            parts.for_each_init(Vec::new, |scratch, (index, part)| inverse.compute(cholesky, index, scratch, part));
+            inverse.values[level] = values;
         }
-        inverse.undo_scaling(&factor.scales);
+        inverse.undo_scaling(&levels, &factor.scales);
         inverse
+    }
+
+    fn values_of(&self, node: &Supernode) -> &[f64] {
+        &self.values[node.home.0][node.home.1..]
     }
 
     /// The supernodes by their height above the leaves of the elimination tree. Those of one level are independent.
@@ -86,7 +100,13 @@ impl SelectedInverse {
         levels
     }
 
-    fn compute(&self, cholesky: SupernodalLltRef<'_, u32, f64>, index: usize, scratch: &mut Vec<f64>) -> Vec<f64> {
+    fn compute(
+        &self,
+        cholesky: SupernodalLltRef<'_, u32, f64>,
+        index: usize,
+        scratch: &mut Vec<f64>,
+        values: &mut [f64],
+    ) {
         let node = &self.supernodes[index];
         let (width, below) = (node.width, node.below.len());
         let threads = if width * node.height().pow(2) > 50_000_000 { Par::rayon(0) } else { Par::Seq };
@@ -98,9 +118,8 @@ impl SelectedInverse {
 
         self.gather(&node.below, scratch);
         let later = MatRef::from_column_major_slice(scratch, below, below);
-        let mut values = vec![0.0; node.height() * width];
         let (mut own, mut across) =
-            MatMut::from_column_major_slice_mut(&mut values, node.height(), width).split_at_row_mut(width);
+            MatMut::from_column_major_slice_mut(values, node.height(), width).split_at_row_mut(width);
         matmul(&mut across, Accum::Replace, later, &ratio, -1.0, threads);
         matmul(&mut own, Accum::Replace, inverted.transpose(), &inverted, 1.0, threads);
         matmul(&mut own, Accum::Add, ratio.transpose(), &across, -1.0, threads);
@@ -110,7 +129,6 @@ impl SelectedInverse {
                 own[(row, column)] = own[(column, row)];
             }
         }
-        values
     }
 
     /// Q over the sorted permuted unknowns `places`, in full.
@@ -133,7 +151,7 @@ impl SelectedInverse {
                 next += 1;
             }
             for column in start..end {
-                let source = &node.values[rows[column - start] * node.height()..][..node.height()];
+                let source = &self.values_of(node)[rows[column - start] * node.height()..][..node.height()];
                 for row in column..count {
                     let value = source[rows[row - start]];
                     dense[column * count + row] = value;
@@ -144,12 +162,15 @@ impl SelectedInverse {
         }
     }
 
-    fn undo_scaling(&mut self, scales: &[f64]) {
-        self.supernodes.par_iter_mut().with_min_len(256).for_each(|node| {
+    fn undo_scaling(&mut self, levels: &[Vec<usize>], scales: &[f64]) {
+        let parts =
+            levels.iter().zip(&mut self.values).flat_map(|(members, values)| split(&self.supernodes, members, values));
+        parts.collect::<Vec<_>>().into_par_iter().with_min_len(256).for_each(|(index, values)| {
+            let node = &self.supernodes[index];
             let own = &scales[node.first_column..][..node.width];
             let by_row: Vec<f64> =
                 own.iter().copied().chain(node.below.iter().map(|&row| scales[row as usize])).collect();
-            for (column, scale) in node.values.chunks_exact_mut(by_row.len()).zip(own) {
+            for (column, scale) in values.chunks_exact_mut(by_row.len()).zip(own) {
                 column.iter_mut().zip(&by_row).for_each(|(value, row_scale)| *value *= scale * row_scale);
             }
         });
@@ -160,7 +181,7 @@ impl SelectedInverse {
         let column = self.block_column[earlier as usize];
         let node = &self.supernodes[self.supernode_of_column[column] as usize];
         let row = node.row_of(self.block_column[later as usize])?;
-        Some((&node.values[(column - node.first_column) * node.height() + row..], node.height()))
+        Some((&self.values_of(node)[(column - node.first_column) * node.height() + row..], node.height()))
     }
 
     /// Appends one unknown's row of Q over blocks that share a residual with its `own`.
@@ -232,6 +253,10 @@ impl SelectedInverse {
                 let times = if earlier == later { 1.0 } else { 2.0 };
                 for (place, column) in columns.clone().enumerate() {
                     let cofactors = &values[place * stride..][..rows.len()];
+                    if let Ok(product) = (&mut product[..]).try_into() {
+                        add_of_three(product, jacobian, cofactors, rows.start, column, times);
+                        continue;
+                    }
                     for (left, sums) in product.chunks_exact_mut(count).enumerate() {
                         let half = times * dot(cofactors, &jacobian[left * width + rows.start..]);
                         sums.iter_mut()
@@ -245,5 +270,27 @@ impl SelectedInverse {
             let mean = 0.5 * (product[left * count + right] + product[right * count + left]);
             (product[left * count + right], product[right * count + left]) = (mean, mean);
         }
+    }
+}
+
+/// The entries of one level, cut into those of its supernodes.
+fn split<'a>(supernodes: &[Supernode], members: &[usize], mut values: &'a mut [f64]) -> Vec<(usize, &'a mut [f64])> {
+    members
+        .iter()
+        .map(|&index| (index, take(&mut values, supernodes[index].height() * supernodes[index].width)))
+        .collect()
+}
+
+/// One column's part of A Q Aᵀ for three rows: by far the commonest size, and twice as fast in one pass.
+#[inline]
+fn add_of_three(product: &mut [f64; 9], jacobian: &[f64], cofactors: &[f64], first: usize, column: usize, times: f64) {
+    let (width, mut halves) = (jacobian.len() / 3, [0.0; 3]);
+    let row = |index: usize| &jacobian[index * width + first..];
+    for (((cofactor, a), b), c) in cofactors.iter().zip(row(0)).zip(row(1)).zip(row(2)) {
+        halves = [halves[0] + cofactor * a, halves[1] + cofactor * b, halves[2] + cofactor * c];
+    }
+    for right in 0..3 {
+        let entry = times * jacobian[right * width + column];
+        (0..3).for_each(|left| product[3 * left + right] += halves[left] * entry);
     }
 }

@@ -14,7 +14,8 @@ fn files_in(path: &Path) -> Vec<PathBuf> {
 #[test]
 fn a_module_imports_only_from_the_rows_above_it() {
     let page = std::fs::read_to_string(in_repository("docs/architecture.md")).unwrap();
-    let rows: Vec<&str> = page.lines().filter(|line| line.starts_with("| `")).map(|line| line.split('|').nth(1).unwrap()).collect();
+    let rows: Vec<&str> =
+        page.lines().filter(|line| line.starts_with("| `")).map(|line| line.split('|').nth(1).unwrap()).collect();
     let row_of = |module: &str| rows.iter().position(|row| row.contains(&format!("`{module}`")));
     let (source, mut faults) = (in_repository("src"), Vec::new());
     for file in files_in(&source) {
@@ -30,7 +31,9 @@ fn a_module_imports_only_from_the_rows_above_it() {
             Some(several) => several.split('}').next().unwrap().split(", ").collect(),
             None => vec![rest.split(|letter: char| !letter.is_alphanumeric()).next().unwrap()],
         });
-        faults.extend(imports.filter(|import| row_of(import) > Some(own)).map(|import| format!("{name} imports {import}")));
+        faults.extend(
+            imports.filter(|import| row_of(import) > Some(own)).map(|import| format!("{name} imports {import}")),
+        );
         faults.extend((module != "solver" && code.contains("faer::")).then(|| format!("{name} uses faer")));
     }
     assert!(faults.is_empty(), "{faults:#?}");

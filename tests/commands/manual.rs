@@ -39,7 +39,8 @@ fn the_tutorial_runs_and_finds_the_true_length() {
     let (folder, _) = run_page("docs/tutorial.md");
     let result: Value = serde_json::from_str(&folder.read("examples/capture/survey/result.json")).unwrap();
     // Between N03 and N11 of the scene.
-    let (truth, length) = ((5.3784f64.powi(2) + 7.4047f64.powi(2) + 1.7949f64.powi(2)).sqrt(), &result["measurands"][0]);
+    let (truth, length) =
+        ((5.3784f64.powi(2) + 7.4047f64.powi(2) + 1.7949f64.powi(2)).sqrt(), &result["measurands"][0]);
     assert_near(number(&length["value"]), truth, 3.0 * number(&length["u"]), "length");
     assert!(number(&length["u"]) < 2e-5 && folder.read("examples/capture/survey/report.html").contains("N03 to N11"));
 }
@@ -48,7 +49,8 @@ fn the_tutorial_runs_and_finds_the_true_length() {
 fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
     let readme = std::fs::read_to_string(in_repository("README.md")).unwrap();
     let pages = std::fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().path());
-    for page in pages.filter(|page| page.extension().is_some_and(|end| end == "md")).chain([in_repository("README.md")]) {
+    for page in pages.filter(|page| page.extension().is_some_and(|end| end == "md")).chain([in_repository("README.md")])
+    {
         let name = page.file_name().unwrap().to_str().unwrap();
         assert!(name == "README.md" || readme.contains(&format!("(docs/{name})")), "the README does not list {name}");
         let text = std::fs::read_to_string(&page).unwrap();

@@ -57,17 +57,19 @@ impl Datum {
         }
         let motions =
             DMatrix::from_fn(count, kinds.len(), |unknown, kind| defect.by_unknown[unknown].dot(&kinds[kind]));
+        drop(defect.by_unknown);
         let (mut constraints, mut excess) = (DMatrix::zeros(count, kinds.len()), DVector::zeros(count));
-        let mut rows: Vec<Motion> = Vec::new();
+        let (mut rows, mut row_count) = (Triangle::default(), 0);
         for (unknown, point, axis) in datum_coordinates(problem) {
             let at_given = motions::at_given(&view, point, axis);
             let row = Motion::from_fn(|kind, _| kinds.get(kind).map_or(0.0, |kind| at_given.dot(kind)));
             (0..kinds.len()).for_each(|kind| constraints[(unknown, kind)] = row[kind]);
             let given = problem.roles.points[point].given[axis];
             excess[unknown] = given.map_or(0.0, |given| estimate.excess_over(point, axis, given));
-            rows.push(row);
+            rows.add(row);
+            row_count += 1;
         }
-        check_carrying(&view, &rows, &kinds)?;
+        check_carrying(&view, &rows, row_count, &kinds)?;
         let inverse = motions.tr_mul(&constraints).try_inverse().ok_or_else(|| cannot_carry(&view, &kinds[0]))?;
         let shares = constraints * inverse;
         Ok(Self { excess: shares.tr_mul(&excess), motions, shares, kinds })
@@ -162,10 +164,10 @@ fn datum_coordinates<'a>(problem: &'a Problem) -> impl Iterator<Item = (usize, P
 }
 
 /// Every free motion must move the datum points, and a turn by more than the rounding of their coordinates would.
-fn check_carrying(view: &View, rows: &[Motion], kinds: &[Motion]) -> Result<()> {
+fn check_carrying(view: &View, rows: &Triangle, row_count: usize, kinds: &[Motion]) -> Result<()> {
     const SHORTEST_LEVER: f64 = 1e-3;
-    let typical = (rows.len().max(1) as f64).sqrt();
-    for (value, amounts) in Triangle::of(rows.iter().copied()).singular(kinds.len()) {
+    let typical = (row_count.max(1) as f64).sqrt();
+    for (value, amounts) in rows.singular(kinds.len()) {
         let motion: Motion = kinds.iter().zip(&amounts).map(|(kind, &amount)| kind * amount).sum();
         if value < 1e-9 || value / typical < SHORTEST_LEVER * motion.fixed_rows::<5>(3).norm() {
             return Err(cannot_carry(view, &motion));

@@ -16,16 +16,20 @@ use crate::survey::Project;
 impl Solution<'_> {
     /// `project` supplies the name, the inputs and the readers' warnings.
     pub fn result(&self, project: &Project) -> AdjustmentResult {
-        let ((observations, control), (points, stations)) = rayon::join(
-            || (readings::observations(self), readings::control(self)),
-            || (points::adjusted(self), stations::adjusted(self)),
-        );
+        let of_readings = || (readings::observations(self), readings::control(self));
+        let of_tests =
+            || (readings::failed_joint_tests(self), parameters::variance_components(self), warnings::of_model(self));
+        let of_unknowns = || (points::adjusted(self), stations::adjusted(self), parameters::estimated(self));
+        let (
+            (observations, control),
+            ((joint_tests, variance_components, of_model), (points, stations, instrument_parameters)),
+        ) = rayon::join(of_readings, || rayon::join(of_tests, of_unknowns));
         let mut result = AdjustmentResult {
             format: RESULT_FORMAT,
             program: PROGRAM.to_owned(),
             name: project.name.clone(),
             summary: verdict::figures(self, &observations, &control),
-            warnings: [&project.warnings[..], &self.warnings[..]].concat(),
+            warnings: [&project.warnings[..], &self.warnings[..], &of_model[..]].concat(),
             method: method::describe(self),
             settings: self.settings.clone(),
             inputs: project.inputs.clone(),
@@ -35,9 +39,9 @@ impl Solution<'_> {
             measurands: Vec::new(),
             precision: Default::default(),
             instruments: parameters::instruments(self),
-            variance_components: parameters::variance_components(self),
-            instrument_parameters: parameters::estimated(self),
-            joint_tests: readings::failed_joint_tests(self),
+            variance_components,
+            instrument_parameters,
+            joint_tests,
             full_covariance: None,
             points,
             stations,
@@ -45,7 +49,6 @@ impl Solution<'_> {
             control,
             monte_carlo: None,
         };
-        result.warnings.extend(warnings::of_model(self));
         verdict::judge(self, &mut result);
         result
     }
