@@ -1,11 +1,14 @@
-//! Says in names what a null vector of the normal matrix moves.
+//! Says in names what is loose in a network that is singular, or all but singular.
+
+use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector, Vector3};
 
+use super::Solution;
 use super::datum::{Datum, direction_name};
 use super::problem::{Problem, Unknown};
-use crate::error::{Error, list_names};
-use crate::survey::{PointId, SetupId};
+use crate::error::{Error, Result, list_names};
+use crate::survey::{PointId, SetupId, Survey};
 
 /// Less than this share of the largest change is rounding.
 const AT_REST: f64 = 1e-4;
@@ -30,22 +33,13 @@ pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Erro
     let points: Vec<PointId> = (0..survey.points.len()).filter(|&point| point_moves(point)).collect();
     let names = |points: &[PointId]| points.iter().map(|&point| &*survey.points[point].name).collect::<Vec<&str>>();
     let cause = if !stations.is_empty() {
-        let from_them = survey
-            .observations
-            .iter()
-            .filter(|row| row.setup().is_some_and(|setup| stations.binary_search(&setup).is_ok()));
-        let mut hinges: Vec<PointId> =
-            from_them.flat_map(|row| survey.points_of(row)).filter(|&point| !point_moves(point)).collect();
-        hinges.sort_unstable();
-        hinges.dedup();
-        let about = match names(&hinges)[..] {
+        let about = match points_at_rest(survey, &stations, point_moves)[..] {
             [] => String::new(),
             [only] => format!(" about {only}"),
             [first, second] => format!(" about the line through {first} and {second}"),
             ref more => format!(" although {} stay where they are", list_names(more)),
         };
-        let stations: Vec<String> = stations.iter().map(|&setup| survey.setup_name(setup)).collect();
-        format!("station{} {} can turn{about}", if stations.len() > 1 { "s" } else { "" }, list_names(&stations))
+        can_turn(survey, &stations) + &about
     } else if let [point] = points[..] {
         let along = Vector3::from(
             problem.unknowns.of_point[point].map(|unknown| unknown.map_or(0.0, |unknown| change[unknown])),
@@ -58,6 +52,58 @@ pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Erro
         format!("the network is not rigid: {cause}, and no reading changes"),
         "observe what is loose from another side, or add common points that are not on one line",
     )
+}
+
+/// Points on one line are never exactly so once they are measured, and then only their noise holds a station.
+pub fn refuse_hinges(solution: &Solution) -> Result<()> {
+    /// In radians and metres: a station that is this uncertain about points this near to the axis.
+    const LOOSE_TURN: f64 = 0.1;
+    const SHORTEST_LEVER: f64 = 2e-3;
+    let (problem, survey) = (solution.problem(), solution.survey());
+    let variances = problem.unknowns.of_setup.iter().flat_map(|pose| {
+        let covariance = solution.covariance_of(&pose.turns) / solution.covariance_scale;
+        (0..3).filter_map(move |axis| Some((pose.turns[axis]?, covariance[(axis, axis)])))
+    });
+    let loosest = variances.max_by(|first, second| first.1.total_cmp(&second.1));
+    let Some((unknown, _)) = loosest.filter(|&(_, variance)| variance > LOOSE_TURN * LOOSE_TURN) else { return Ok(()) };
+    let mode = solution
+        .covariance_times(DMatrix::from_fn(problem.unknowns.count(), 1, |row, _| f64::from(u8::from(row == unknown))));
+    let change = without_common_motion(&solution.network.datum, mode.column(0).into_owned());
+    let size = |unknowns: [Option<usize>; 3]| {
+        Vector3::from(unknowns.map(|unknown| unknown.map_or(0.0, |unknown| change[unknown]))).norm()
+    };
+    let turn = |setup: SetupId| size(problem.unknowns.of_setup[setup].turns);
+    let largest = (0..survey.setups.len()).map(turn).fold(0.0, f64::max);
+    let stations: Vec<SetupId> = (0..survey.setups.len()).filter(|&setup| turn(setup) > 0.5 * largest).collect();
+    let hinges =
+        points_at_rest(survey, &stations, |point| size(problem.unknowns.of_point[point]) > SHORTEST_LEVER * largest);
+    if hinges.len() < 2 {
+        return Ok(());
+    }
+    Err(Error::undetermined(
+        format!(
+            "{} about the line through {}: the points that hold it are collinear",
+            can_turn(survey, &stations),
+            list_names(&hinges)
+        ),
+        "add a common point or a datum point that is well off that line",
+    ))
+}
+
+fn can_turn(survey: &Survey, stations: &[SetupId]) -> String {
+    let names: Vec<String> = stations.iter().map(|&setup| survey.setup_name(setup)).collect();
+    format!("station{} {} can turn", if names.len() > 1 { "s" } else { "" }, list_names(&names))
+}
+
+/// The names of the points that these stations observe, and that do not move with them.
+fn points_at_rest<'a>(survey: &'a Survey, stations: &[SetupId], moves: impl Fn(PointId) -> bool) -> Vec<&'a str> {
+    let from_them = survey
+        .observations
+        .iter()
+        .filter(|row| row.setup().is_some_and(|setup| stations.binary_search(&setup).is_ok()));
+    let points: BTreeSet<PointId> =
+        from_them.flat_map(|row| survey.points_of(row)).filter(|&point| !moves(point)).collect();
+    points.into_iter().map(|point| &*survey.points[point].name).collect()
 }
 
 /// The ties may lie in the loose part. This takes off the motion of the greater part, by least absolute deviations.

@@ -123,3 +123,22 @@ fn a_free_datum_leaves_no_shift_and_no_turn_against_the_given_coordinates() {
     }
     assert!(shift.norm() < 1e-10 && turn.norm() < 1e-9, "{shift} {turn}");
 }
+
+#[test]
+fn parts_that_hang_on_collinear_points_are_refused() {
+    for seed in 0..12 {
+        let mut layout = Layout::hall(4, 15, seed);
+        layout.targets[2].position = layout.targets[0].position.lerp(&layout.targets[1].position, 0.4);
+        let mut whole = layout.clone();
+        for (station, own) in layout.stations.iter_mut().zip([3..9, 3..9, 9..15, 9..15]) {
+            station.sights = (0..3).chain(own).collect();
+        }
+        // Fixed points that miss one line by no more than the rounding of their coordinates.
+        whole.targets[2].position = whole.targets[2].position.map(|value| (value * 1e5).round() / 1e5);
+        whole.targets[..3].iter_mut().for_each(|target| target.role = Some(Role::Fixed));
+        for layout in [layout.clone(), layout.listed_as(Role::Datum), whole] {
+            let refusal = refusal_of(&plain(seed).run(&layout).unwrap().project);
+            assert!(refusal.contains("line") && refusal.contains(&layout.targets[2].name), "seed {seed}: {refusal}");
+        }
+    }
+}
