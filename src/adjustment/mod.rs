@@ -41,7 +41,6 @@ pub fn adjust_with_progress<'a>(survey: &'a Survey, settings: &Settings, progres
     /// No stated uncertainty is wrong by a factor of a hundred.
     const ABSURD_VARIANCE_FACTOR: f64 = 1e4;
     let mut solution = solve(survey, settings, progress).map_err(|error| with_hint(error, survey))?;
-    singularity::refuse_hinges(&solution)?;
     let is_absurd = solution.variance_factor().is_some_and(|factor| factor > ABSURD_VARIANCE_FACTOR);
     if is_absurd || solution.rejections.by_row.len() * 5 > solution.examination.rows.len() {
         solution.warnings.extend(first_values::diagnose(survey));
@@ -60,16 +59,7 @@ fn solve<'a>(survey: &'a Survey, settings: &Settings, progress: Progress) -> Res
         if rejects { Rejections::after_screening(&mut network, settings, progress)? } else { Rejections::default() };
     let (critical, mut reweighting) = (CriticalValues::new(settings), Reweighting::default());
     loop {
-        if let Err(failure) = network.converge(settings.max_iterations, progress) {
-            // A station on a hinge wanders without end, and that is the better message.
-            if matches!(failure, Error::NotConverged { .. })
-                && let Ok(examination) = Examination::new(&network, progress)
-            {
-                let solution = Solution::new(network, examination, rejections, settings, first_estimate, warnings);
-                singularity::refuse_hinges(&solution)?;
-            }
-            return Err(failure);
-        }
+        network.converge(settings.max_iterations, progress)?;
         if !(rejects || settings.apply_variance_components) {
             network.factor.finish();
         }

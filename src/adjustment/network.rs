@@ -68,6 +68,7 @@ impl<'a> Network<'a> {
         let is_weak = self.factor.is_weak();
         if !std::mem::replace(&mut self.is_started, true) && is_weak {
             self.variance_error()?;
+            singularity::refuse_hinges(&self.problem, &self.factor, &self.datum)?;
         }
         let mut right = design.weighted_transpose_times(&design.misclosures);
         right.iter_mut().for_each(|entry| *entry = -*entry);
@@ -94,6 +95,8 @@ impl<'a> Network<'a> {
     pub fn converge(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
         let mut last_gain = 0.0;
         self.linearise(progress)?;
+        // No step to a minimum goes this far uphill.
+        let ceiling = 1e4 * self.linear.omega().max(self.linear.values.len() as f64);
         for iteration in 1..=max_iterations {
             let (before, omega) = (self.estimate.clone(), self.linear.omega());
             let step = self.step(progress)?;
@@ -102,15 +105,23 @@ impl<'a> Network<'a> {
                 let change = self.linear.design.times(&step.tied);
                 add_scaled(&mut self.linear.design.misclosures, 1.0, &change);
                 self.iterations = self.iterations.max(iteration);
-                return Ok(());
+                let is_weak = self.factor.is_weak();
+                return if is_weak {
+                    singularity::refuse_hinges(&self.problem, &self.factor, &self.datum)
+                } else {
+                    Ok(())
+                };
             }
             // Full steps are best until gross errors make them overshoot: a long tunnel gets worse before it gets better.
             let may_overshoot = iteration > 10 || (variance_factor > 100.0 && step.gain < 0.1 * omega);
-            let is_defined = self.linearise(progress).is_ok();
+            let is_defined = self.linearise(progress).is_ok() && self.linear.omega() < ceiling;
             if !is_defined || (may_overshoot && step.datum_turn < 1e-2 && omega - self.linear.omega() < 0.5 * step.gain)
             {
                 self.shorten(&before, &step, omega, progress)
                     .map_err(|_| self.not_converged(iteration, "the estimate runs away"))?;
+            }
+            if self.linear.omega() > ceiling {
+                return Err(self.not_converged(iteration, "the estimate runs away"));
             }
         }
         Err(self.not_converged(max_iterations, "the coordinates still change"))

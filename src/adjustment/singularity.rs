@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector, Vector3};
 
-use super::Solution;
 use super::datum::{Datum, direction_name};
 use super::problem::{Problem, Unknown};
 use crate::error::{Error, Result, list_names};
+use crate::solver::Factor;
 use crate::survey::{PointId, SetupId, Survey};
 
 /// Less than this share of the largest change is rounding.
@@ -55,20 +55,15 @@ pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Erro
 }
 
 /// Points on one line are never exactly so once they are measured, and then only their noise holds a station.
-pub fn refuse_hinges(solution: &Solution) -> Result<()> {
+pub fn refuse_hinges(problem: &Problem, factor: &Factor, datum: &Datum) -> Result<()> {
     /// In radians and metres: a station that is this uncertain about points this near to the axis.
     const LOOSE_TURN: f64 = 0.1;
     const SHORTEST_LEVER: f64 = 2e-3;
-    let (problem, survey) = (solution.problem(), solution.survey());
-    let variances = problem.unknowns.of_setup.iter().flat_map(|pose| {
-        let covariance = solution.covariance_of(&pose.turns) / solution.covariance_scale;
-        (0..3).filter_map(move |axis| Some((pose.turns[axis]?, covariance[(axis, axis)])))
-    });
-    let loosest = variances.max_by(|first, second| first.1.total_cmp(&second.1));
-    let Some((unknown, _)) = loosest.filter(|&(_, variance)| variance > LOOSE_TURN * LOOSE_TURN) else { return Ok(()) };
-    let mode = solution
-        .covariance_times(DMatrix::from_fn(problem.unknowns.count(), 1, |row, _| f64::from(u8::from(row == unknown))));
-    let change = without_common_motion(&solution.network.datum, mode.column(0).into_owned());
+    let (survey, (mode, variance)) = (problem.survey, loosest_turn(problem, factor, datum));
+    if variance < LOOSE_TURN * LOOSE_TURN {
+        return Ok(());
+    }
+    let change = without_common_motion(datum, mode);
     let size = |unknowns: [Option<usize>; 3]| {
         Vector3::from(unknowns.map(|unknown| unknown.map_or(0.0, |unknown| change[unknown]))).norm()
     };
@@ -88,6 +83,23 @@ pub fn refuse_hinges(solution: &Solution) -> Result<()> {
         ),
         "add a common point or a datum point that is well off that line",
     ))
+}
+
+/// The least certain way for stations to turn, over all unknowns, and its largest variance of a turn: by power iteration.
+fn loosest_turn(problem: &Problem, factor: &Factor, datum: &Datum) -> (DVector<f64>, f64) {
+    let is_turn = |unknown: usize| matches!(problem.unknowns.all[unknown], Unknown::Turn { .. });
+    let (mut mode, mut variance) =
+        (DMatrix::from_fn(problem.unknowns.count(), 1, |unknown, _| (unknown as f64).sin()), 0.0);
+    for _ in 0..2 {
+        let turns = DMatrix::from_fn(mode.nrows(), 1, |unknown, _| if is_turn(unknown) { mode[unknown] } else { 0.0 });
+        let Some(turns) = turns.try_normalize(0.0) else { break };
+        let mut gradient = turns.clone();
+        datum.transform_gradients(&mut gradient);
+        mode = factor.solve_columns(gradient);
+        datum.transform(&mut mode);
+        variance = turns.dot(&mode) * turns.amax().powi(2);
+    }
+    (mode.column(0).into_owned(), variance)
 }
 
 fn can_turn(survey: &Survey, stations: &[SetupId]) -> String {
