@@ -24,6 +24,8 @@ struct Tracker {
     /// Whether GetFace is worth asking; `None` before the first try.
     tells_face: Option<bool>,
     face: Face,
+    /// Until it has given a zenith angle beyond half a turn.
+    may_reduce_face: bool,
 }
 
 pub fn connect(link: Link) -> Result<Box<dyn PolarInstrument>> {
@@ -35,6 +37,7 @@ pub fn connect(link: Link) -> Result<Box<dyn PolarInstrument>> {
         has_two_faces: true,
         tells_face: None,
         face: Face::One,
+        may_reduce_face: true,
     };
     tracker.start()?;
     Ok(Box::new(tracker))
@@ -60,8 +63,9 @@ impl Tracker {
 
     fn unreduced(&mut self, command: Command, hz: f64, v: f64) -> Result<Direction> {
         let direction = Direction::reported(command, hz, v)?;
-        if direction.face() == Face::Two {
-            self.face = Face::Two;
+        self.may_reduce_face &= direction.face() == Face::One;
+        if !self.may_reduce_face {
+            self.face = direction.face();
         }
         Ok(direction.in_face(self.face))
     }

@@ -36,6 +36,14 @@ impl Session {
         self.send(command, &Packet::command(command.0).with_ints(arguments), usual)
     }
 
+    /// For a command that the work can do without. One that the tracker has left unanswered is not tried again.
+    pub fn try_call(&mut self, command: Command, arguments: &[i32]) -> Result<Option<Packet>> {
+        if self.overdue.contains(&Awaited::Reply(command.0)) {
+            return Ok(None);
+        }
+        optional(self.call(command, arguments, BRIEF))
+    }
+
     pub fn send(&mut self, command: Command, packet: &Packet, usual: Duration) -> Result<Packet> {
         while_busy(if self.link.stopping { &[] } else { BUSY }, || {
             self.settle(Awaited::Reply(command.0))?;

@@ -27,7 +27,7 @@ impl Tracker {
 
     /// The first integers of a reply that the tracker need not give.
     pub(super) fn ask<const COUNT: usize>(&mut self, command: Command) -> Result<Option<[i32; COUNT]>> {
-        Ok(optional(self.session.call(command, &[], BRIEF))?.and_then(|reply| reply.ints(PAYLOAD)))
+        Ok(self.session.try_call(command, &[])?.and_then(|reply| reply.ints(PAYLOAD)))
     }
 
     /// A stationary profile that the operator has chosen stays.
@@ -36,7 +36,7 @@ impl Tracker {
             return Ok(());
         }
         for mode in &STATIONARY_MODES[..2] {
-            if optional(self.session.call(SET_MODE, &[*mode], BRIEF))?.is_some() {
+            if self.session.try_call(SET_MODE, &[*mode])?.is_some() {
                 break;
             }
         }
@@ -47,7 +47,7 @@ impl Tracker {
     fn list_reflectors(&mut self) -> Result<()> {
         const MOST: i32 = 256;
         let entry = |reply: Packet| reply.ints::<2>(PAYLOAD).zip(reply.name(36));
-        let mut reply = optional(self.session.call(GET_REFLECTORS, &[], BRIEF))?;
+        let mut reply = self.session.try_call(GET_REFLECTORS, &[])?;
         while let Some(([total @ 1..=MOST, id], name)) = reply.take().and_then(entry) {
             self.reflectors.push((id, name));
             if self.reflectors.len() < total as usize {
@@ -56,7 +56,7 @@ impl Tracker {
         }
         // Among several, the choice is the operator's: each has its own offset.
         if let [(only, _)] = self.reflectors[..] {
-            optional(self.session.call(SET_REFLECTOR, &[only], BRIEF))?;
+            self.session.try_call(SET_REFLECTOR, &[only])?;
         }
         Ok(())
     }
@@ -72,13 +72,13 @@ impl Tracker {
         if transforms(found) {
             self.session.call(SET_SETTINGS, &wanted, BRIEF)?;
         } else if wanted != found {
-            optional(self.session.call(SET_SETTINGS, &wanted, BRIEF))?;
+            self.session.try_call(SET_SETTINGS, &wanted)?;
         }
         Ok(true)
     }
 
     fn identify(&mut self, serial: Option<i32>) -> Result<()> {
-        let info = optional(self.session.call(GET_INFO, &[], BRIEF))?;
+        let info = self.session.try_call(GET_INFO, &[])?;
         let field = |offset| info.as_ref().and_then(|info| info.int(offset));
         let compensation = if field(88).is_some() { field(88) } else { self.ask(GET_COMPENSATION)?.map(|[id]| id) };
         let name = info.as_ref().and_then(|info| info.name(20)).filter(|name| !name.is_empty());

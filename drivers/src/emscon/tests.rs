@@ -164,6 +164,24 @@ fn a_tracker_that_refuses_all_optional_commands_still_measures_in_both_faces() {
 }
 
 #[test]
+fn a_command_that_is_passed_over_in_silence_is_not_sent_again() {
+    let mut exchanges = start();
+    exchanges[8].1.clear();
+    exchanges.remove(13);
+    exchanges.remove(9);
+    exchanges.extend(measurement(1, &[result(0, [0.5, 1.5, 7.25])]));
+    let mut tracker = Driver::EMSCON.connect(script(exchanges), &Options::default()).unwrap();
+    assert_eq!((tracker.measure().unwrap().distance, tracker.identity().doubts.len()), (Some(7.25), 1));
+}
+
+#[test]
+fn the_zenith_angle_tells_the_face_of_a_tracker_that_does_not_reduce() {
+    let measured = |v| followed(replied(START_MEASUREMENT, &[0]), &[result(0, [0.5, v, 7.25])]);
+    let mut tracker = tracker([replied(ASK_FACE, &[2]), measured(4.5), measured(1.5)]);
+    assert_eq!([(); 2].map(|()| tracker.measure().unwrap().direction.v), [4.5, 1.5]);
+}
+
+#[test]
 fn a_bad_result_gives_no_clean_reading() {
     for (packet, expected) in [
         (result(10010, [0.5, 1.5, 7.25]), "code 10010: the tracker is not levelled"),
