@@ -10,7 +10,7 @@ pub use budget::{Input, Propagation};
 pub use monte_carlo::{Experiment, FEWEST_TRIALS, LinearOutput, TrialPlan, Trials};
 pub use quantiles::{
     b_method_critical, chi_squared_quantile, chi_squared_tail, coverage_factor, fisher_quantile, normal_quantile,
-    normal_tail, student_quantile, student_tail,
+    normal_tail, student_tail,
 };
 pub use sampling::{Copula, InstrumentErrors, InstrumentSampler, Random, ReadingSampler, Sampler, heavy_tail_warning};
 pub use station::{StationRequest, station_uncertainty};

@@ -38,10 +38,6 @@ pub fn fisher_quantile(probability: f64, numerator_dof: f64, denominator_dof: f6
     where_tail_is(1.0 - probability, 1.0, |value| fisher_tail(value, numerator_dof, denominator_dof))
 }
 
-pub fn student_quantile(probability: f64, dof: f64) -> f64 {
-    student_beyond(probability.min(1.0 - probability), dof).copysign(probability - 0.5)
-}
-
 /// The chance that Student's t exceeds `t`.
 pub fn student_tail(t: f64, dof: f64) -> f64 {
     let beyond = if dof > 1e6 { normal_tail(t.abs()) } else { 0.5 * fisher_tail(t * t, 1.0, dof) };
@@ -114,7 +110,7 @@ mod tests {
         }
         assert_near(coverage_factor(0.95, None), 1.960, 0.001);
         assert_near(coverage_factor(0.95, Some(9e5)), 1.960, 0.001);
-        assert_near(student_quantile(0.025, 10.0), -2.228, 0.001);
+        assert_near(student_beyond(0.025, 10.0), 2.228, 0.001);
     }
 
     #[test]
@@ -148,6 +144,6 @@ mod tests {
     fn arguments_out_of_range_give_nan() {
         assert!(chi_squared_quantile(0.95, 0.0).is_nan());
         assert!(fisher_quantile(1.5, 2.0, 3.0).is_nan());
-        assert!(student_quantile(0.9, -1.0).is_nan());
+        assert!(coverage_factor(0.9, Some(-1.0)).is_nan());
     }
 }

@@ -137,16 +137,6 @@ impl Copula {
         Self { samplers: uncertainties.iter().map(Sampler::new).collect(), root }
     }
 
-    /// Normal influences with this covariance, which may be singular.
-    pub fn normal(covariance: &DMatrix<f64>) -> Self {
-        let sizes: Vec<f64> = covariance.diagonal().iter().map(|variance| variance.max(0.0).sqrt()).collect();
-        let correlation = covariance.map_with_location(|row, column, entry| {
-            let product = sizes[row] * sizes[column];
-            if product > 0.0 { entry / product } else { 0.0 }
-        });
-        Self::new(&sizes.into_iter().map(Uncertainty::normal).collect::<Vec<_>>(), Some(correlation))
-    }
-
     pub fn draw(&self, random: &mut Random) -> DVector<f64> {
         let independent = DVector::from_fn(self.samplers.len(), |_, _| random.normal());
         let mut errors = match &self.root {

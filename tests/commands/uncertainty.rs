@@ -72,6 +72,25 @@ fn the_seed_alone_decides_the_trials() {
     }
 }
 
+/// By hand: the mean of two levellings with u = 1 mm has 0.707 mm, and B has no place in plan.
+#[test]
+fn trials_through_a_levelling_give_heights_alone() {
+    let folder = Folder::new();
+    folder.write(
+        "lines.csv",
+        "from,to,kind,value,u\nA,B,height_difference,1.001 m,1 mm\nB,A,height_difference,-0.999 m,1 mm\n",
+    );
+    folder.write("points.csv", "name,z [m],role\nA,100,fixed\n");
+    let trials =
+        &folder.json(&["adjust", "lines.csv", "--points", "points.csv", "--monte-carlo", "2000"])["monte_carlo"];
+    let height = crate::support::named(&trials["outputs"], "B.z");
+    assert_near(number(&height["mean"]), 101.0, 4.0 * 0.707e-3 / 2000f64.sqrt(), "mean");
+    assert_near(number(&height["u"]), 0.707e-3, 4.0 * 0.707e-3 / 4000f64.sqrt(), "u");
+    let covariance =
+        list(&trials["point_covariances"]).iter().find(|covariance| number(&covariance[2][2]) > 0.0).unwrap();
+    assert_eq!((list(&trials["outputs"]).len(), number(&covariance[0][0])), (2, 0.0));
+}
+
 #[test]
 fn an_invalid_linear_result_is_said_and_fails_under_strict() {
     let folder = Folder::new();

@@ -27,6 +27,7 @@ pub struct Geometry {
     /// What the noise of hz and of v amounts to sideways at the short sights, where an offset matters most.
     sideways: [f64; 2],
     setups: usize,
+    has_distances: bool,
     has_both_faces: bool,
     has_steep_sights: bool,
     has_near_and_far: bool,
@@ -67,6 +68,7 @@ impl Geometry {
             noise: [noise[0]?, noise[1]?, noise[2]?],
             sideways: [sideways[0]?, sideways[1]?],
             setups: setups.len(),
+            has_distances: reads(2, &|_| true),
             has_both_faces: [Face::One, Face::Two].iter().all(|&face| has_some(&|shot| shot.face == face)),
             // More than 30° up, and more than 30° down.
             has_steep_sights: reads(1, &|v| v.cos() > 0.5) && reads(1, &|v| v.cos() < -0.5),
@@ -93,6 +95,9 @@ impl Geometry {
 
     /// What would help to determine a parameter.
     pub fn remedies(&self, parameter: P) -> Vec<&'static str> {
+        if matches!(parameter, P::RangeOffset | P::Scale) && !self.has_distances {
+            return vec!["read distances too"];
+        }
         if parameter == P::Scale {
             return vec!["add a reference length, long and well known"];
         }
