@@ -18,13 +18,15 @@ mod trial;
 mod variance_components;
 
 pub use monte_carlo::FurtherOutput;
+pub use outliers::CriticalValues;
 pub use problem::{Estimate, Influence, Owner, Row, Unknown};
+pub use problem::{angles_nearest, axes_of_angles};
 pub use solution::Solution;
 pub use trial::Trial;
 
 use self::examination::Examination;
 use self::network::Network;
-use self::outliers::{CriticalValues, Rejections};
+use self::outliers::Rejections;
 use self::problem::Problem;
 use self::variance_components::Reweighting;
 use crate::error::{Error, Result};

@@ -88,6 +88,14 @@ impl<'a> Solution<'a> {
         &self.network.datum.motions
     }
 
+    /// The same over some points, with three rows for each.
+    pub fn free_motions_of(&self, points: &[PointId]) -> DMatrix<f64> {
+        let (motions, unknowns) = (self.free_motions(), &self.problem().unknowns);
+        DMatrix::from_fn(3 * points.len(), motions.ncols(), |row, motion| {
+            unknowns.of_point[points[row / 3]][row % 3].map_or(0.0, |unknown| motions[(unknown, motion)])
+        })
+    }
+
     /// Observed, and more than the place of a set-up.
     pub fn is_network_point(&self, point: PointId) -> bool {
         let role = &self.problem().roles.points[point];

@@ -8,6 +8,7 @@ mod modes;
 mod points;
 mod precision;
 mod reliability;
+pub mod transform;
 
 pub use ellipsoid::{principal_axes, semi_axes_and_bearing, uncertainty_along};
 pub use encoder_curve::EncoderCurves;

@@ -1,7 +1,7 @@
 //! `trunnion adjust`
 
 use super::Ending;
-use super::console::{OutputArguments, Tone, paint};
+use super::console::{OutputArguments, paint_verdict};
 use super::input::InputArguments;
 use super::phases::Phases;
 use super::trials::TrialArguments;
@@ -87,10 +87,5 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
 }
 
 pub fn headline(verdict: Verdict) -> String {
-    let tone = match verdict {
-        Verdict::Passed => Tone::Good,
-        Verdict::Check => Tone::Doubtful,
-        Verdict::Failed => Tone::Bad,
-    };
-    paint(tone, adjustment_summary::headline(verdict))
+    paint_verdict(verdict, adjustment_summary::headline(verdict))
 }

@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use super::Ending;
 use crate::error::{Error, Result};
 use crate::formats::output::{Files, write_json, write_result};
+use crate::results::Verdict;
 use crate::survey::InputFile;
 
 const DEFAULT_FOLDER: &str = "trunnion-out";
@@ -128,6 +129,15 @@ pub fn paint(tone: Tone, text: &str) -> String {
     }
     .bold();
     format!("{style}{text}{style:#}")
+}
+
+pub fn paint_verdict(verdict: Verdict, text: &str) -> String {
+    let tone = match verdict {
+        Verdict::Passed => Tone::Good,
+        Verdict::Check => Tone::Doubtful,
+        Verdict::Failed => Tone::Bad,
+    };
+    paint(tone, text)
 }
 
 /// A progress bar on standard error. It appears after a second, only on a terminal, and goes when it is dropped.

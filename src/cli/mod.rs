@@ -15,6 +15,7 @@ mod phases;
 mod ports;
 mod profiles;
 mod simulate;
+mod transform;
 mod trials;
 mod uncertainty;
 
@@ -40,6 +41,7 @@ enum Command {
     Calibrate(calibrate::Arguments),
     Uncertainty(uncertainty::Arguments),
     Simulate(simulate::Arguments),
+    Transform(transform::Arguments),
     Profiles(profiles::Arguments),
     Capture(capture::Arguments),
     CheckInstrument(check_instrument::Arguments),
@@ -63,6 +65,7 @@ impl Command {
             Self::Adjust(arguments) => adjust::run(&arguments),
             Self::Calibrate(arguments) => calibrate::run(&arguments),
             Self::Uncertainty(arguments) => uncertainty::run(&arguments),
+            Self::Transform(arguments) => transform::run(&arguments),
             Self::Simulate(arguments) => simulate::run(&arguments),
             Self::Profiles(arguments) => profiles::run(&arguments),
             Self::Capture(arguments) => arguments.run(),

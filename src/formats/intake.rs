@@ -48,6 +48,8 @@ pub struct Intake {
     /// The project's `reflectors`, each with its `th`.
     pub reflectors: HashMap<String, (ReflectorId, f64)>,
     pub has_reflector_section: bool,
+    /// The points are a plain list: each keeps its uncertainties, whatever its role.
+    pub ignores_roles: bool,
     /// The model, serial number or compensation that rows state for an instrument; `None` if they disagree.
     pub identities: BTreeMap<(InstrumentId, usize), Option<String>>,
     setups: HashMap<SetupKey, (SetupId, RestrictionChanges, Source)>,

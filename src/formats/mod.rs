@@ -3,6 +3,7 @@
 mod checks;
 pub mod covariance_file;
 pub mod csv_writer;
+pub mod design_frames;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
 mod gama;
@@ -16,6 +17,7 @@ mod matrix;
 mod native;
 pub mod native_writer;
 pub mod output;
+pub mod point_list;
 pub mod profiles;
 pub mod project_file;
 mod registry;

@@ -45,6 +45,10 @@ pub fn open(
     Ok(file)
 }
 
+pub fn is_of_a_peer(file: &TextFile) -> bool {
+    FORMATS.iter().any(|format| (format.recognises)(&file.text))
+}
+
 pub fn read_observations(file: &TextFile, entry: &Entry, intake: &mut Intake) -> Result<()> {
     let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&file.text)) else {
         return native::read_observations(file, entry, intake);

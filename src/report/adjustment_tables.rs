@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::formats::covariance_file;
 use crate::formats::csv_writer::CsvWriter;
-use crate::results::{AdjustedPoint, AdjustmentResult, Reading};
+use crate::results::{AdjustedPoint, AdjustmentResult, FullCovariance, Reading};
 use crate::units::Dimension;
 
 /// A later project can read this as its points table.
@@ -65,16 +65,19 @@ pub fn budgets(result: &AdjustmentResult) -> Option<Vec<u8>> {
     (!result.measurands.is_empty()).then(|| super::budget_table::csv(budgets))
 }
 
-pub fn covariance(result: &AdjustmentResult) -> Option<Vec<u8>> {
-    let full = result.full_covariance.as_ref()?;
-    let by_name: HashMap<&str, &AdjustedPoint> = result.points.iter().map(|point| (&*point.name, point)).collect();
+/// The file's name and its bytes.
+pub fn covariance<'a>(
+    full: &FullCovariance,
+    points: impl Iterator<Item = (&'a str, [Option<f64>; 3])>,
+) -> (String, Vec<u8>) {
+    let by_name: HashMap<&str, [Option<f64>; 3]> = points.collect();
     let of_row = |row: usize| {
         let (name, axis) = (&*full.points[row / 3], row % 3);
-        Some((row, (name, axis, by_name.get(name)?.coordinates()[axis]?)))
+        Some((row, (name, axis, by_name.get(name)?[axis]?)))
     };
     let (rows, coordinates): (Vec<usize>, Vec<_>) = (0..full.matrix.len()).filter_map(of_row).unzip();
     let matrix = DMatrix::from_fn(rows.len(), rows.len(), |row, column| full.matrix[rows[column]][rows[row]]);
-    Some(covariance_file::write(&coordinates, &matrix))
+    ("covariance.csv".to_owned(), covariance_file::write(&coordinates, &matrix))
 }
 
 fn in_parallel<T: Sync>(header: &[&str], rows: &[&T], write: impl Fn(&mut CsvWriter, &T) + Sync) -> Vec<u8> {

@@ -10,12 +10,14 @@ mod measurand_summary;
 mod monte_carlo_summary;
 pub mod profile_list;
 pub mod station_summary;
+pub mod transformation_summary;
+mod transformation_tables;
 
 use crate::error::Result;
 use crate::formats::instrument_file;
 use crate::formats::output::Files;
 use crate::instrument::Instrument;
-use crate::results::{AdjustmentResult, CalibrationResult, StationResult};
+use crate::results::{AdjustmentResult, CalibrationResult, StationResult, TransformationResult};
 
 /// What an adjustment writes beside `result.json`.
 pub fn adjustment_files(result: &AdjustmentResult) -> Result<Files> {
@@ -25,7 +27,8 @@ pub fn adjustment_files(result: &AdjustmentResult) -> Result<Files> {
         html::adjustment::file(result)?,
     ];
     files.extend(adjustment_tables::budgets(result).map(|table| ("budgets.csv".to_owned(), table)));
-    files.extend(adjustment_tables::covariance(result).map(|table| ("covariance.csv".to_owned(), table)));
+    let points = result.points.iter().map(|point| (&*point.name, point.coordinates()));
+    files.extend(result.full_covariance.as_ref().map(|full| adjustment_tables::covariance(full, points)));
     Ok(files)
 }
 
@@ -48,4 +51,17 @@ pub fn station_files(result: &StationResult) -> Result<Files> {
         ("budgets.csv".to_owned(), station_summary::budgets_csv(result)),
         html::station::file(result)?,
     ])
+}
+
+/// What `transform` writes beside `result.json`.
+pub fn transformation_files(result: &TransformationResult) -> Result<Files> {
+    let mut files = vec![
+        ("points.csv".to_owned(), transformation_tables::points(result)),
+        ("moves.csv".to_owned(), transformation_tables::moves(result)),
+        html::transformation::file(result)?,
+    ];
+    files.extend((!result.groups.is_empty()).then(|| ("groups.csv".to_owned(), transformation_tables::groups(result))));
+    let points = result.points.iter().map(|point| (&*point.name, point.coordinates()));
+    files.extend(result.full_covariance.as_ref().map(|full| adjustment_tables::covariance(full, points)));
+    Ok(files)
 }

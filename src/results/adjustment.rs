@@ -49,11 +49,23 @@ pub struct AdjustmentResult {
     pub monte_carlo: Option<super::MonteCarlo>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct FullCovariance {
     pub points: Vec<Arc<str>>,
     /// 3n × 3n: x, y and z of each point in turn.
     pub matrix: Vec<Vec<f64>>,
+    /// For a change of datum: each motion that the datum chose, over the same 3n coordinates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub free_motions: Option<Vec<Vec<f64>>>,
+    /// For a change of datum: each point's given coordinates.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub given: Vec<[Option<f64>; 3]>,
+}
+
+impl FullCovariance {
+    pub(crate) fn columns(matrix: &nalgebra::DMatrix<f64>) -> Vec<Vec<f64>> {
+        matrix.column_iter().map(|column| column.iter().copied().collect()).collect()
+    }
 }
 
 /// Whether a result can be trusted.

@@ -7,6 +7,7 @@ mod measurand;
 mod monte_carlo;
 mod precision;
 mod station;
+mod transformation;
 
 pub use adjustment::*;
 pub use budget::*;
@@ -15,6 +16,7 @@ pub use measurand::*;
 pub use monte_carlo::*;
 pub use precision::*;
 pub use station::*;
+pub use transformation::*;
 
 /// The version of `result.json`.
 pub const RESULT_FORMAT: u32 = 1;

@@ -27,3 +27,12 @@ pub fn symmetric_eigen(matrix: &DMatrix<f64>) -> Option<(DVector<f64>, DMatrix<f
     let values = DVector::from_fn(size, |index, _| eigen.S()[index]);
     Some((values, DMatrix::from_fn(size, size, |row, column| eigen.U()[(row, column)])))
 }
+
+/// L⁻¹, where L Lᵀ is the matrix; `None` if a pivot is not above `least_pivot`.
+pub fn inverse_cholesky_factor(matrix: &DMatrix<f64>, least_pivot: f64) -> Option<DMatrix<f64>> {
+    let (size, factor) = (matrix.nrows(), view(matrix).llt(Side::Lower).ok()?);
+    let mut inverse = DMatrix::zeros(size, size);
+    let target = MatMut::from_column_major_slice_mut(inverse.as_mut_slice(), size, size);
+    faer::linalg::triangular_inverse::invert_lower_triangular(target, factor.L(), Par::Seq);
+    (0..size).all(|row| factor.L()[(row, row)].powi(2) > least_pivot).then_some(inverse)
+}

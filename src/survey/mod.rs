@@ -5,6 +5,7 @@ mod extent;
 mod observation;
 mod particulars;
 mod point;
+mod point_list;
 mod project;
 mod questions;
 mod settings;
@@ -15,6 +16,7 @@ pub use extent::Extent;
 pub use observation::{Centring, CorrelatedGroup, Kind, LocalPoint, Observation, Reflector, Scalar, Shot};
 pub use particulars::Particulars;
 pub use point::{ControlCovariance, Point, Role};
+pub use point_list::{CorrelatedPoints, DesignFrame, ListedPoint, PointList};
 pub use project::{Conditions, InputFile, Project};
 pub use questions::{
     DecisionRule, Direction, Geometry, Measurand, PointName, PrecisionRequest, Term, Thermal, Tolerance,

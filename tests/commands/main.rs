@@ -14,4 +14,5 @@ mod output;
 mod reference_cases;
 mod simulate;
 mod support;
+mod transform;
 mod uncertainty;

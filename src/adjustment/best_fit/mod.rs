@@ -57,6 +57,11 @@ impl Freedom {
 }
 
 impl Pair {
+    /// With the x of `from` reversed.
+    pub fn mirrored(&self) -> Self {
+        Self { from: Vector3::new(-self.from.x, self.from.y, self.from.z), to: self.to }
+    }
+
     pub fn misfit(&self, motion: &Similarity3<f64>) -> f64 {
         (carry(motion, &self.from) - self.to).norm()
     }

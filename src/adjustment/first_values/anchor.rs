@@ -4,6 +4,7 @@ use nalgebra::{Matrix3, Similarity3, UnitQuaternion, Vector3};
 
 use super::body::{Body, Frame, Pose};
 use super::join::{Care, Common};
+use crate::adjustment::angles_nearest;
 use crate::adjustment::best_fit::{Freedom, Pair, Turn, least_motion, principal_axes, shortest_turn, through};
 use crate::survey::{Extent, Restrictions, Survey};
 
@@ -31,17 +32,11 @@ pub fn stand_on_first_station(survey: &Survey, body: &mut Body) {
 
 /// The rotation with its held angles put in.
 pub fn restricted(rotation: &UnitQuaternion<f64>, restrictions: &Restrictions) -> UnitQuaternion<f64> {
-    use std::f64::consts::PI;
     if restrictions.angles == [None; 3] {
         return *rotation;
     }
-    let (rx, ry, rz) = rotation.euler_angles();
-    // Every rotation has two sets of angles.
-    let [first, second] = [[rx, ry, rz], [rx + PI, PI - ry, rz + PI]].map(|found| {
-        let [rx, ry, rz] = [0, 1, 2].map(|axis| restrictions.angles[axis].unwrap_or(found[axis]));
-        UnitQuaternion::from_euler_angles(rx, ry, rz)
-    });
-    if first.angle_to(rotation) <= second.angle_to(rotation) { first } else { second }
+    let [rx, ry, rz] = angles_nearest(rotation, restrictions.angles);
+    UnitQuaternion::from_euler_angles(rx, ry, rz)
 }
 
 /// Moves a body onto the targets by the least motion that fits them, where they are too few for a joint.

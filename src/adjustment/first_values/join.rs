@@ -96,8 +96,7 @@ impl Common {
     }
 
     fn better_hand(&self, direct: Option<Consensus>, pairs: &[Pair], care: Care) -> Option<(Consensus, bool)> {
-        let flip = |pair: &Pair| Pair { from: Vector3::new(-pair.from.x, pair.from.y, pair.from.z), to: pair.to };
-        let flipped: Vec<Pair> = pairs.iter().map(flip).collect();
+        let flipped: Vec<Pair> = pairs.iter().map(Pair::mirrored).collect();
         let thickness = match self.freedom.turn {
             Turn::Free => principal_axes(&scatter(pairs.iter().map(|pair| pair.to)))[2].0,
             _ => principal_axes(&scatter(pairs.iter().map(|pair| Extent::PLAN.keep(&pair.to))))[1].0,

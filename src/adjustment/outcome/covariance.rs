@@ -27,7 +27,9 @@ impl Solution<'_> {
         let matrix = self.covariance_of_points(&points)?;
         Ok(FullCovariance {
             points: points.iter().map(|&point| survey.points[point].name.clone()).collect(),
-            matrix: matrix.column_iter().map(|column| column.iter().copied().collect()).collect(),
+            matrix: FullCovariance::columns(&matrix),
+            free_motions: Some(FullCovariance::columns(&self.free_motions_of(&points))),
+            given: points.iter().map(|&point| survey.points[point].given).collect(),
         })
     }
 }

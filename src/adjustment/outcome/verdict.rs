@@ -15,11 +15,8 @@ pub fn figures(solution: &Solution, observations: &[Reading], control: &[Reading
     let count =
         |holds: fn(&Reading) -> bool| observations.iter().chain(control).filter(|reading| holds(reading)).count();
     let (dof, settings) = (solution.redundancy() as f64, &solution.settings);
-    let global_test = (dof > 0.0 && !settings.apply_variance_components).then(|| {
-        let critical = gum::chi_squared_quantile(settings.confidence, dof);
-        let probability = gum::chi_squared_tail(solution.omega(), dof);
-        GlobalTest { passed: solution.omega() <= critical, critical_variance_factor: critical / dof, probability }
-    });
+    let global_test = (dof > 0.0 && !settings.apply_variance_components)
+        .then(|| GlobalTest::of(solution.omega(), solution.redundancy(), settings.confidence));
     Summary {
         verdict: Verdict::Check,
         attention: Vec::new(),
@@ -181,4 +178,15 @@ fn unchecked(result: &AdjustmentResult) -> Doubt {
 
 fn rejected(summary: &Summary) -> Doubt {
     (summary.rejected > 0).then(|| (Verdict::Passed, format!("{} rejected", counted(summary.rejected, "reading"))))
+}
+
+impl GlobalTest {
+    pub(crate) fn of(omega: f64, redundancy: usize, confidence: f64) -> Self {
+        let (dof, critical) = (redundancy as f64, gum::chi_squared_quantile(confidence, redundancy as f64));
+        Self {
+            passed: omega <= critical,
+            critical_variance_factor: critical / dof,
+            probability: gum::chi_squared_tail(omega, dof),
+        }
+    }
 }

@@ -151,7 +151,7 @@ pub fn axes_of_angles([_, ry, rz]: [f64; 3]) -> Matrix3<f64> {
 }
 
 /// Every rotation has two sets of angles; this takes the one that agrees with those held.
-fn angles_nearest(rotation: &UnitQuaternion<f64>, held: [Option<f64>; 3]) -> [f64; 3] {
+pub fn angles_nearest(rotation: &UnitQuaternion<f64>, held: [Option<f64>; 3]) -> [f64; 3] {
     let (rx, ry, rz) = rotation.euler_angles();
     let with_held = |angles: [f64; 3]| std::array::from_fn(|axis| held[axis].unwrap_or(wrap_angle(angles[axis])));
     let miss = |[rx, ry, rz]: [f64; 3]| UnitQuaternion::from_euler_angles(rx, ry, rz).angle_to(rotation);

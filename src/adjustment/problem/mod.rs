@@ -13,7 +13,7 @@ mod unknowns;
 mod whitening;
 
 pub use corrections::{Influence, Owner};
-pub use estimate::{Attitude, Estimate, Sphere, axes_of_angles};
+pub use estimate::{Attitude, Estimate, Sphere, angles_nearest, axes_of_angles};
 pub use linearise::{Linearisation, RowValue};
 pub use roles::Roles;
 pub use terms::{Row, Terms};

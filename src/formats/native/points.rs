@@ -17,7 +17,10 @@ pub const ROLES: [(&str, Role); 4] =
 
 pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
     let columns = coordinate_columns(table, intake.project.survey.axes)?;
-    let warning = table.read_rows(|row| intake.list_point(point(row, columns)?).map(drop))?;
+    let warning = table.read_rows(|row| {
+        let point = point(row, columns)?;
+        intake.list_point(if intake.ignores_roles { point } else { with_roles(point, row)? }).map(drop)
+    })?;
     intake.project.warnings.extend(warning);
     Ok(())
 }
@@ -48,6 +51,10 @@ fn point(row: &Row, columns: [C; 3]) -> Result<Point> {
         let empty = columns[usize::from(point.given[0].is_some())];
         return Err(row.fault(empty, "x and y come together, and this one is missing", "give both or neither"));
     }
+    Ok(point)
+}
+
+fn with_roles(mut point: Point, row: &Row) -> Result<Point> {
     let (role, role_z) = (row.choice(C::Role, &ROLES)?, row.choice(C::RoleZ, &ROLES)?);
     let holds = |role: Option<Role>| role >= Some(Role::Control);
     let needs_plan = role_z.is_some() || point.given[2].is_none();

@@ -12,6 +12,7 @@ mod record;
 pub mod station;
 mod svg;
 mod table;
+pub mod transformation;
 
 pub use budget::add_budget;
 pub use numbers::SmallUnit;

@@ -5,7 +5,8 @@ use serde::Serialize;
 
 use super::{Record, Svg, Table};
 use crate::error::{Error, Result};
-use crate::results::{PROGRAM, Verdict};
+use crate::results::{GlobalTest, PROGRAM, Verdict};
+use crate::units::print::fixed;
 
 const FILE_NAME: &str = "report.html";
 
@@ -79,6 +80,12 @@ impl Page {
 
     pub fn key_figure(&mut self, label: &str, value: impl Into<String>, note: impl Into<String>, tone: Tone) {
         self.key_figures.push(KeyFigure { label: label.to_owned(), value: value.into(), note: note.into(), tone });
+    }
+
+    pub fn global_test(&mut self, test: GlobalTest, variance_factor: f64) {
+        let note = format!("variance factor {}, limit {:.3}", fixed(variance_factor, 3), test.critical_variance_factor);
+        let (word, tone) = if test.passed { ("passed", Tone::Good) } else { ("FAILED", Tone::Bad) };
+        self.key_figure("Global test", word, note, tone);
     }
 
     /// A section without content is left out.

@@ -51,12 +51,7 @@ pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
     let freedom = format!("{} of freedom", counted(summary.redundancy, "degree"));
     page.key_figure("Readings", summary.readings.to_string(), freedom, Tone::Plain);
     match (summary.global_test, summary.variance_factor) {
-        (Some(test), Some(factor)) => {
-            let note =
-                format!("variance factor {}\nlimit {:.3}", print::fixed(factor, 3), test.critical_variance_factor);
-            let (word, tone) = if test.passed { ("passed", Tone::Good) } else { ("FAILED", Tone::Bad) };
-            page.key_figure("Global test", word, note, tone);
-        }
+        (Some(test), Some(factor)) => page.global_test(test, factor),
         (_, Some(_)) => page.key_figure("Global test", "none", "the weights are fitted to the residuals", Tone::Plain),
         _ => page.key_figure("Global test", "none", "nothing is redundant", Tone::Doubtful),
     }
