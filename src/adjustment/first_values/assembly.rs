@@ -12,6 +12,7 @@ use super::learning::learn;
 use super::parts::Parts;
 use super::pool::{BodyId, Pool};
 use super::spread::spread_misclosures;
+use super::theodolites::resect;
 use super::ties::Ties;
 use crate::adjustment::best_fit::median;
 use crate::survey::{Extent, PointId, Survey};
@@ -86,7 +87,7 @@ impl<'a> Assembly<'a> {
     /// Each remedy is tried only when those before it have nothing more to give.
     fn place_the_rest(&mut self) {
         let once: [fn(&mut Self); 4] =
-            [Self::grow_pool, Self::seed_on_base_lines, Self::resect_tilted_stations, Self::seed_on_shapes];
+            [Self::grow_pool, Self::seed_on_base_lines, Self::seed_on_theodolites, Self::seed_on_shapes];
         let mut once = once.into_iter();
         while !self.open_points().is_empty() {
             let ties = self.ties();
@@ -120,7 +121,7 @@ impl<'a> Assembly<'a> {
         let (mut frame, ties) = (Frame::new(body), self.ties());
         loop {
             grow(&mut frame, &mut self.pool, ties, self.extents);
-            if !learn(&mut frame, ties) {
+            if !(learn(&mut frame, ties) || resect(&mut frame, ties)) {
                 return frame.body;
             }
         }

@@ -28,6 +28,7 @@ mod seeds;
 mod spread;
 #[cfg(test)]
 mod tests;
+mod theodolites;
 mod tie;
 mod ties;
 

@@ -107,7 +107,10 @@ fn best_solutions(patch: &Patch, frame: &Frame) -> Option<(Vec<Trial>, f64)> {
             break;
         }
     }
-    (solutions.len() >= FEWEST_SOLUTIONS).then(|| (solutions.into_iter().map(|(_, trial)| trial).collect(), size))
+    // Many starts can agree on a figure that fits nothing, such as one with all stations in one place.
+    let missed = patch.rows.iter().filter(|row| solutions[0].1.misfit(row).norm() > 100.0).count();
+    (solutions.len() >= FEWEST_SOLUTIONS && 4 * missed <= patch.rows.len())
+        .then(|| (solutions.into_iter().map(|(_, trial)| trial).collect(), size))
 }
 
 /// Where to start: around the known ends, about as far away as the ties are long.

@@ -5,7 +5,9 @@ use nalgebra::Vector3;
 use super::assembly::Assembly;
 use super::attitudes::Attitudes;
 use super::body::{Body, Knows, Mark};
+use super::growth::grow;
 use super::search::{cluster, search_in, search_shape};
+use super::theodolites::{orient_pair, resect};
 use super::tie::{Measure, Tie};
 use crate::survey::{Extent, PointId};
 
@@ -52,15 +54,28 @@ impl Assembly<'_> {
         (in_world(tie.from) && in_world(tie.to)) || self.pool.hold_both(tie.from, tie.to)
     }
 
-    /// Angles from a tilted station have no closed form here. Axes of their own would not know where heights point.
-    pub fn resect_tilted_stations(&mut self) {
-        let is_ray_to_world = |tie: &Tie| {
-            matches!(tie.measure, Measure::Ray { .. })
-                && self.world.extent(tie.to) == Extent::SPACE
-                && self.world.extent(tie.from).is_empty()
-        };
-        if self.ties().all.iter().any(is_ray_to_world) {
-            self.search_around_world();
+    /// Resects tilted stations that read angles alone, and starts frames on pairs of those that are left.
+    pub fn seed_on_theodolites(&mut self) {
+        let (ties, mut failures) = (self.ties(), 0);
+        while resect(&mut self.world, ties) {
+            grow(&mut self.world, &mut self.pool, ties, self.extents);
+        }
+        for setup in self.survey.setups.iter().filter(|setup| !setup.restrictions.is_levelled()) {
+            let is_placed =
+                self.world.extent(setup.station).plan || self.pool.holders_of(setup.station).next().is_some();
+            if is_placed
+                || failures >= MOST_FAILED_SEARCHES
+                || !ties.at(setup.station).any(|tie| matches!(tie.measure, Measure::Ray { .. }))
+            {
+                continue;
+            }
+            match orient_pair(ties, setup.station) {
+                Some(body) => {
+                    let body = self.grown(body);
+                    self.pool.add(body);
+                }
+                None => failures += 1,
+            }
         }
     }
 

@@ -44,51 +44,48 @@ impl Problem<'_> {
         let sources: Vec<Vector3<f64>> = used.iter().map(|one| lists.pair(one).from).collect();
         let centre = sources.iter().sum::<Vector3<f64>>() / used.len().max(1) as f64;
         self.check_geometry(&used, &model.field(&at, centre), &sources)?;
-        let (mut adjusted, mut kept): (_, Option<(Matrix3<f64>, Weights)>) = (sources.clone(), None);
         let rounding =
             1e2 * f64::EPSILON * (centre.norm() + at.shift().norm() + typical_radius(sources.iter().copied()));
-        for iteration in 0..MOST_ITERATIONS {
+        let (mut kept, mut pace): (Option<(Matrix3<f64>, Weights)>, _) = (None, Pace::default());
+        for _ in 0..MOST_ITERATIONS {
             let (linear, field) = (model.linear(&at), model.field(&at, centre));
-            let design = design_of(&used, &field, &adjusted);
             // A full covariance is slow to invert, and hardly changes with a small turn.
-            let is_current = |(of, _): &(Matrix3<f64>, Weights)| {
-                self.weighting == Weighting::Full && (of - linear).amax() < 1e-6 * of.amax()
-            };
-            let (weighted_at, weights) = match kept.take().filter(is_current) {
-                Some(current) => current,
-                None => match Weights::new(lists, &used, self.weighting, &linear, &design)? {
-                    Some(weights) => (linear, weights),
-                    None => return Ok(None),
-                },
-            };
-            let gaps = used.iter().flat_map(|one| gap(lists, one, &at, &linear).data.0[0]);
-            let (whitened, misclosures) =
-                (weights.whiten(&design), weights.whiten(&DMatrix::from_iterator(3 * used.len(), 1, gaps)));
+            kept = kept.filter(|(of, _)| self.weighting == Weighting::Full && (of - linear).amax() < 1e-6 * of.amax());
+            if kept.is_none() {
+                kept = Weights::new(lists, &used, self.weighting, &linear, &design_of(&used, &field, &sources))?
+                    .map(|weights| (linear, weights));
+            }
+            let Some((weighted_at, weights)) = kept else { return Ok(None) };
+            let gaps = DMatrix::from_iterator(
+                3 * used.len(),
+                1,
+                used.iter().flat_map(|one| gap(lists, one, &at, &linear).data.0[0]),
+            );
+            let misclosures = weights.whiten(&gaps);
+            let design =
+                design_of(&used, &field, &self.adjusted_sources(&used, &weights.unwhiten(&misclosures), &linear));
+            let whitened = weights.whiten(&design);
             let solved = solve(&whitened).ok_or_else(|| self.undetermined(&used))?;
             let step = solved.tr_mul(&misclosures);
-            let residuals = misclosures - &whitened * &step;
-            let (forces, moved) = (weights.unwhiten(&residuals), (&design * &step).amax());
-            if iteration > 0 && moved <= rounding + 1e-7 * self.misfit {
-                let rows: usize = used.iter().map(|one| one.axes().count()).sum();
+            let motion = &design * &step;
+            if motion.amax() <= rounding + 1e-8 * gaps.amax() {
+                let residuals = misclosures - &whitened * &step;
                 let transformation = model.stepped(&at, step.as_slice(), &centre);
-                let (gain, weighted_design) = (weights.unwhiten(&solved), weights.unwhiten(&whitened));
-                let (linear, omega, redundancy) =
-                    (model.linear(&transformation), residuals.norm_squared(), rows - model.unknowns.len());
                 return Ok(Some(Fit {
+                    redundancy: used.iter().map(|one| one.axes().count()).sum::<usize>() - model.unknowns.len(),
+                    linear: model.linear(&transformation),
+                    gain: weights.unwhiten(&solved),
+                    omega: residuals.norm_squared(),
+                    forces: weights.unwhiten(&residuals),
+                    weighted_design: weights.unwhiten(&whitened),
                     used,
                     transformation,
-                    linear,
                     field,
-                    gain,
-                    omega,
-                    redundancy,
-                    forces,
-                    weighted_design,
                     weights,
                 }));
             }
-            adjusted = self.adjusted_sources(&used, &forces, &linear);
-            (at, kept) = (model.stepped(&at, step.as_slice(), &centre), Some((weighted_at, weights)));
+            at = model.stepped(&at, (step * pace.share_of(motion)).as_slice(), &centre);
+            kept = Some((weighted_at, weights));
         }
         let cause = format!("no fit of {} brings the lists near each other", model.describe());
         Err(Error::NotConverged {
@@ -153,6 +150,21 @@ impl Problem<'_> {
             cause,
             "add common points that are well spread, check the spelling of names, or --hold what they leave open",
         )
+    }
+}
+
+/// Where the lists differ by a good part of their size, full steps overshoot or creep. Aitken's rule finds the right share.
+#[derive(Default)]
+struct Pace(Option<(DMatrix<f64>, f64)>);
+
+impl Pace {
+    fn share_of(&mut self, motion: DMatrix<f64>) -> f64 {
+        let by_last = |(last, share): &(DMatrix<f64>, f64)| {
+            -share * last.dot(&(&motion - last)) / (&motion - last).norm_squared()
+        };
+        let share = self.0.as_ref().map(by_last).filter(|share| *share > 0.0).map_or(1.0, |share| share.min(10.0));
+        self.0 = Some((motion, share));
+        share
     }
 }
 

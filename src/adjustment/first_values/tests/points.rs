@@ -134,6 +134,24 @@ fn tilted_theodolites_by_resection_and_intersection() {
 }
 
 #[test]
+fn tilted_theodolites_without_coordinates_take_their_scale_from_a_bar() {
+    for seed in 0..6 {
+        let mut scene = Scene::new(seed);
+        let targets = scene.scattered(14, [5.0, 4.0, 2.0]);
+        let first = scene.point([0.0; 3]);
+        scene.setup(first, nalgebra::UnitQuaternion::identity(), Default::default());
+        scene.shoot_with(0, &targets[..10], [true, true, false], [0.0; 2]);
+        for (station, seen) in scene.scattered(3, [5.0, 4.0, 2.0]).into_iter().zip([0..10, 3..14, 4..14]) {
+            let setup = scene.tilted(station);
+            scene.shoot_with(setup, &targets[seen], [true, true, false], [0.0; 2]);
+        }
+        scene.measure(Distance, 13, 12 * (seed as usize % 2));
+        let values = scene.assert_recovered(0.02);
+        scene.assert_rotations(&values, 3e-3);
+    }
+}
+
+#[test]
 fn tilted_stations_take_the_plumb_line_from_levelling_and_north_from_an_azimuth() {
     recovers(8, 1, |scene, p| {
         let setup = scene.tilted(7);
