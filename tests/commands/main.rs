@@ -6,6 +6,7 @@ mod adjust;
 mod adjust_refusals;
 mod calibrate;
 mod capture;
+mod first_values;
 mod getting_started;
 mod layers;
 #[cfg(unix)]
