@@ -14,7 +14,7 @@ use crate::formats::output::{Files, write_json, write_result};
 use crate::results::Verdict;
 use crate::survey::InputFile;
 
-const DEFAULT_FOLDER: &str = "trunnion-out";
+pub const DEFAULT_FOLDER: &str = "trunnion-out";
 
 /// Where a result goes.
 #[derive(Debug, clap::Args)]

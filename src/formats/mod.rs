@@ -18,6 +18,7 @@ mod native;
 pub mod native_writer;
 pub mod output;
 pub mod point_list;
+mod peers;
 pub mod profiles;
 pub mod project_file;
 mod registry;

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::intake::{Entry, Intake};
 use super::table::{Layout, TableOptions, workbook};
 use super::text::{TextFile, is_yaml, read_bytes};
-use super::{limits, native};
+use super::{gama, gsi, lgc2, limits, native, peers};
 use crate::error::{Error, Result, Source};
 
 pub struct Format {
@@ -15,7 +15,11 @@ pub struct Format {
 }
 
 /// Other programs' formats. What none of them recognises is read as a table.
-const FORMATS: &[Format] = &[];
+const FORMATS: &[Format] = &[
+    Format { name: "GNU Gama", recognises: gama::recognises, read: peers::read_gama },
+    Format { name: "LGC2", recognises: lgc2::recognises, read: peers::read_lgc2 },
+    Format { name: "Leica GSI", recognises: gsi::recognises, read: peers::read_gsi },
+];
 
 /// Reads a file as text, and records it. Of a workbook this is the sheet that holds one of the `layouts`.
 pub fn open(

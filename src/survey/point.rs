@@ -45,6 +45,13 @@ pub struct Point {
     pub source: Source,
 }
 
+impl Point {
+    /// Leaves the name, and its line.
+    pub fn forget_coordinates(&mut self) {
+        *self = Self { name: self.name.clone(), source: self.source.clone(), ..Self::default() };
+    }
+}
+
 /// The full covariance of some control coordinates. It may be singular: its null directions are constraints.
 #[derive(Debug, Clone)]
 pub struct ControlCovariance {

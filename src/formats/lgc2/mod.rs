@@ -76,9 +76,7 @@ fn finish(sections: Sections, file: &Source) -> Result<Project> {
 }
 
 fn forget_coordinates(project: &mut Project, file: &Source) {
-    for point in &mut project.survey.points {
-        *point = Point { name: point.name.clone(), source: point.source.clone(), ..Point::default() };
-    }
+    project.survey.points.iter_mut().for_each(Point::forget_coordinates);
     project.survey.control_covariances.clear();
     project.warnings.push(format!(
         "{file}: its third coordinates are heights above one of CERN's reference surfaces (a geoid frame), so only the \

@@ -9,7 +9,7 @@ use crate::units::Measure::Length;
 pub const LAYOUT: Layout = Layout {
     name: "a table of points",
     required: &[&[C::Name], &[C::X, C::East, C::Z]],
-    optional: &[&[C::Y, C::North, C::Role, C::RoleZ, C::Group], &C::POSITION_UNCERTAINTY],
+    optional: &[&[C::Y, C::North, C::Role, C::RoleY, C::RoleZ, C::Group], &C::POSITION_UNCERTAINTY],
 };
 
 pub const ROLES: [(&str, Role); 4] =
@@ -65,7 +65,7 @@ fn with_roles(mut point: Point, row: &Row) -> Result<Point> {
     let has_uncertainty = |axes: &[usize]| axes.iter().any(|&axis| point.uncertainties[axis].is_some());
     let usual = |axes: &[usize]| if has_uncertainty(axes) { Role::Control } else { Role::New };
     let plan = role.unwrap_or(usual(&[0, 1]));
-    let roles = [plan, plan, role_z.or(role).unwrap_or(usual(&[2]))];
+    let roles = [plan, row.choice(C::RoleY, &ROLES)?.unwrap_or(plan), role_z.or(role).unwrap_or(usual(&[2]))];
     for (axis, role) in roles.into_iter().enumerate() {
         point.roles[axis] = if point.given[axis].is_none() && role >= Role::Control { Role::New } else { role };
         if point.roles[axis] != Role::Control {

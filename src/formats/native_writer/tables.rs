@@ -191,8 +191,9 @@ pub fn points(survey: &Survey) -> Option<Vec<u8>> {
     table(&listed, 4, |&point| {
         let mut cells = vec![("name", Cell::Text(&point.name))];
         cells.extend(["x [m]", "y [m]", "z [m]"].into_iter().zip(point.given.map(number)));
-        let [plan, _, height] = point.roles.map(|role| word_for(&role, &ROLES));
-        cells.extend([("role", Cell::Text(plan)), ("role_z", text((height != plan).then_some(height)))]);
+        let [x, y, z] = point.roles.map(|role| word_for(&role, &ROLES));
+        let unless_as_x = |role| text(Some(role).filter(|role| *role != x));
+        cells.extend([("role", Cell::Text(x)), ("role_y", unless_as_x(y)), ("role_z", unless_as_x(z))]);
         let uncertainties = point.uncertainties.map(|u| number(u.map(|u| rounded(u * 1e3))));
         cells.extend(["sx [mm]", "sy [mm]", "sz [mm]"].into_iter().zip(uncertainties));
         cells.push(("group", text(point.group.as_deref())));

@@ -59,6 +59,7 @@ columns! {
     Sy "sy" "uy sigmay stdy sdy"
     Sz "sz" "uz sigmaz stdz sdz sh"
     Role "role" "rolle"
+    RoleY "role_y" ""
     RoleZ "role_z" ""
     Group "group" "gruppe groupe"
     From "from" "station von standpunkt de"

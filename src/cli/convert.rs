@@ -1,0 +1,91 @@
+//! `trunnion convert`
+
+use std::path::PathBuf;
+
+use super::input::{self, InputArguments};
+use super::{Ending, console};
+use crate::error::{Error, Result, Source};
+use crate::formats::Request;
+use crate::formats::native_writer::project_files;
+use crate::formats::output::write_files;
+use crate::results::RESULT_FORMAT;
+use crate::survey::Survey;
+use crate::units::print::counted;
+
+const EXAMPLES: &str = "Examples:
+  trunnion convert network.gkf --out network
+  trunnion convert field.gsi --instrument total-station --out field";
+
+/// Write any supported file as a native project that adjusts to the same result
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: InputArguments,
+    /// The folder for project.yaml and its tables
+    #[arg(long, value_name = "DIR", default_value = console::DEFAULT_FOLDER, help_heading = "Output")]
+    out: PathBuf,
+    /// Print the files, counts and warnings as JSON instead of the summary
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+}
+
+#[derive(serde::Serialize)]
+struct Conversion<'a> {
+    format: u32,
+    files: Vec<&'a str>,
+    summary: Counts,
+    warnings: &'a [String],
+}
+
+#[derive(serde::Serialize)]
+struct Counts {
+    readings: usize,
+    setups: usize,
+    points: usize,
+}
+
+pub fn run(arguments: Arguments) -> Result<Ending> {
+    let Arguments { input: InputArguments { input, options }, out, json } = arguments;
+    let mut project = input::load(&Request { readings_only: true, ..options.request(&input) })?;
+    if project.survey.points.is_empty() {
+        let file = Source::in_file(input.to_string_lossy());
+        return Err(Error::input(&file, "there are no observations and no points", "check that this is the right file"));
+    }
+    if lacks_instrument(&project.survey) {
+        let warning = "no instrument is named: give --instrument now or when you adjust, or add one to project.yaml";
+        console::warn(warning);
+        project.warnings.push(warning.to_owned());
+    }
+    let files = project_files(&project)?;
+    write_files(&out, &files, &project.inputs)?;
+    let survey = &project.survey;
+    let readings = survey.observations.iter().flat_map(|observation| observation.readings()).flatten().count();
+    let conversion = Conversion {
+        format: RESULT_FORMAT,
+        files: files.iter().map(|(name, _)| name.as_str()).collect(),
+        summary: Counts { readings, setups: survey.setups.len(), points: survey.points.len() },
+        warnings: &project.warnings,
+    };
+    console::print(&if json { serde_json::json!(conversion).to_string() } else { conversion.text(&out) })?;
+    Ok(Ending::Done)
+}
+
+fn lacks_instrument(survey: &Survey) -> bool {
+    survey.observations.iter().any(|row| row.as_shot().is_some() && survey.instrument_of(row).is_none())
+}
+
+impl Conversion<'_> {
+    fn text(&self, folder: &std::path::Path) -> String {
+        let Counts { readings, setups, points } = self.summary;
+        format!(
+            "{}, {}, {}\nWritten to {}: {}\nNext: trunnion adjust {}",
+            counted(readings, "reading"),
+            counted(setups, "set-up"),
+            counted(points, "point"),
+            folder.display(),
+            self.files.join(", "),
+            folder.join("project.yaml").display()
+        )
+    }
+}
