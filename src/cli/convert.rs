@@ -1,6 +1,6 @@
 //! `trunnion convert`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::input::{self, InputArguments};
 use super::{Ending, console};
@@ -45,12 +45,16 @@ struct Counts {
     points: usize,
 }
 
-pub fn run(arguments: Arguments) -> Result<Ending> {
+pub fn run(arguments: &Arguments) -> Result<Ending> {
     let Arguments { input: InputArguments { input, options }, out, json } = arguments;
-    let mut project = input::load(&Request { readings_only: true, ..options.request(&input) })?;
+    let mut project = input::load(&Request { readings_only: true, ..options.request(input) })?;
     if project.survey.points.is_empty() {
         let file = Source::in_file(input.to_string_lossy());
-        return Err(Error::input(&file, "there are no observations and no points", "check that this is the right file"));
+        return Err(Error::input(
+            &file,
+            "there are no observations and no points",
+            "check that this is the right file",
+        ));
     }
     if lacks_instrument(&project.survey) {
         let warning = "no instrument is named: give --instrument now or when you adjust, or add one to project.yaml";
@@ -58,7 +62,7 @@ pub fn run(arguments: Arguments) -> Result<Ending> {
         project.warnings.push(warning.to_owned());
     }
     let files = project_files(&project)?;
-    write_files(&out, &files, &project.inputs)?;
+    write_files(out, &files, &project.inputs)?;
     let survey = &project.survey;
     let readings = survey.observations.iter().flat_map(|observation| observation.readings()).flatten().count();
     let conversion = Conversion {
@@ -67,7 +71,7 @@ pub fn run(arguments: Arguments) -> Result<Ending> {
         summary: Counts { readings, setups: survey.setups.len(), points: survey.points.len() },
         warnings: &project.warnings,
     };
-    console::print(&if json { serde_json::json!(conversion).to_string() } else { conversion.text(&out) })?;
+    console::print(&if *json { serde_json::json!(conversion).to_string() } else { conversion.text(out) })?;
     Ok(Ending::Done)
 }
 
@@ -76,7 +80,7 @@ fn lacks_instrument(survey: &Survey) -> bool {
 }
 
 impl Conversion<'_> {
-    fn text(&self, folder: &std::path::Path) -> String {
+    fn text(&self, folder: &Path) -> String {
         let Counts { readings, setups, points } = self.summary;
         format!(
             "{}, {}, {}\nWritten to {}: {}\nNext: trunnion adjust {}",

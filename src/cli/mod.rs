@@ -7,6 +7,7 @@ mod check_instrument;
 mod completions;
 mod connection;
 mod console;
+mod convert;
 mod emulate;
 mod init;
 mod input;
@@ -42,6 +43,7 @@ enum Command {
     Uncertainty(uncertainty::Arguments),
     Simulate(simulate::Arguments),
     Transform(transform::Arguments),
+    Convert(convert::Arguments),
     Profiles(profiles::Arguments),
     Capture(capture::Arguments),
     CheckInstrument(check_instrument::Arguments),
@@ -63,6 +65,7 @@ impl Command {
         match self {
             Self::Init(arguments) => init::run(&arguments),
             Self::Adjust(arguments) => adjust::run(&arguments),
+            Self::Convert(arguments) => convert::run(&arguments),
             Self::Calibrate(arguments) => calibrate::run(&arguments),
             Self::Uncertainty(arguments) => uncertainty::run(&arguments),
             Self::Transform(arguments) => transform::run(&arguments),

@@ -11,9 +11,11 @@ mod getting_started;
 mod layers;
 #[cfg(unix)]
 mod manual;
+mod other_formats;
 mod output;
 mod reference_cases;
 mod simulate;
 mod support;
 mod transform;
+mod total_stations;
 mod uncertainty;

@@ -86,7 +86,8 @@ fn add_points(network: &Network, project: &mut Project) -> Vec<PointId> {
     let mut ids = vec![PointId::MAX; network.points.len()];
     for ((stated, observed), id) in network.points.iter().zip(observed).zip(&mut ids) {
         if observed == [false; 2] && stated.given == [None; 3] {
-            project.warnings.push(format!("{}: {} is left out: no observation uses it", stated.source, stated.name));
+            let warning = format!("{}: {} is left out: no observation uses it", stated.source, stated.name);
+            project.warnings.extend(stated.declared.then_some(warning));
             continue;
         }
         *id = project.survey.point_named(&stated.name, &stated.source);
