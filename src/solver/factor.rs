@@ -29,6 +29,9 @@ const MOST_ENTRIES: usize = 1_000_000_000;
 const REGULARISATION: LltRegularization<f64> =
     LltRegularization { dynamic_regularization_epsilon: 1e-15, dynamic_regularization_delta: 1e-9 };
 
+/// Against a diagonal of ones: just above rounding.
+const RIDGE: f64 = 1e-13;
+
 /// Panels are already as wide as is useful; merging them further would only store more zeros.
 const MERGE_SUPERNODES: [(usize, f64); 3] = [(12, 0.8), (48, 0.1), (usize::MAX, 0.05)];
 
@@ -91,6 +94,20 @@ impl Factor {
     pub fn factorise(&mut self, held: &[usize]) -> bool {
         self.ties = held.iter().map(|&unknown| (unknown, self.scale_of(unknown).powi(-2))).collect();
         self.scale_and_tie(held);
+        if self.decompose() && self.smallest_pivot() > 0.0 {
+            return true;
+        }
+        // faer divides by the replaced pivot but keeps the old one on the diagonal, so an exact zero stays. Raising the
+        // diagonal leaves the null vectors to the self-check, which holds the factor against the design matrix.
+        let mut rest = &mut self.normal[..];
+        for panel in &self.ordering.panels {
+            let diagonal = take(&mut rest, panel.height * panel.width).iter_mut().step_by(panel.height + 1);
+            diagonal.take(panel.width).for_each(|entry| *entry += RIDGE);
+        }
+        self.decompose()
+    }
+
+    fn decompose(&mut self) -> bool {
         let Some(symbolic) = self.symbolic.as_ref().and_then(supernodal_of) else { return self.places.is_empty() };
         // Threads pay only where the supernodes are large.
         let is_dense = symbolic.len_val() > 300 * symbolic.nrows();

@@ -90,13 +90,13 @@ fn field_files_convert_whole_and_agree_with_geocompy() {
 #[test]
 #[ignore = "needs the public data"]
 fn field_files_adjust_alike_directly_and_converted() {
-    for name in ["leica_gsi16_gurob", "leica_gsi8_ertola", "tps_data"] {
-        let (folder, text) = (Folder::new(), std::fs::read_to_string(public_data(&format!("gsi/{name}.gsi"))).unwrap());
-        // One point is seen once, and without a distance.
-        let (blind, others): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.contains("31..00+00000000"));
-        if !blind.is_empty() {
-            folder.write("job.gsi", &text).refuse(&["adjust", "job.gsi", "--instrument", "total-station"], &["132"]);
-        }
-        adjust_both_ways(folder.write("job.gsi", others.join("\n")), &["job.gsi", "--instrument", "total-station"]);
+    for name in ["leica_gsi16_gurob", "tps_data"] {
+        adjust_both_ways(&Folder::new(), &[&public_data(&format!("gsi/{name}.gsi")), "--instrument", "total-station"]);
+    }
+    // The third job is no network: its point 132 is seen once, and without a distance.
+    let (folder, file) = (Folder::new(), public_data("gsi/leica_gsi8_ertola.gsi"));
+    folder.succeed(&["convert", &file, "--out", "converted"]);
+    for input in [&*file, "converted/project.yaml"] {
+        folder.refuse(&["adjust", input, "--instrument", "total-station"], &["do not determine 132"]);
     }
 }

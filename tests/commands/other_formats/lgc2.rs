@@ -67,7 +67,8 @@ fn without_ihfix_the_instrument_height_is_one_more_unknown() {
         ["IHFIX IH 0.5", "IH 0.3"].map(|options| adjust("", points, &format!("*TSTN S T {options}\n{readings}")));
     assert_at_truth(&estimated);
     assert_eq!(number(&estimated["summary"]["redundancy"]), number(&held["summary"]["redundancy"]) - 1.0);
-    assert_near((position(named(&estimated["points"], "S")) - vector![5.0, 10.0, 1.0]).norm(), 0.0, 1e-8, "the mark");
+    assert_near(number(&named(&estimated["points"], "S")["x"]), 5.0, 1e-8, "the mark");
+    assert_near((position(&estimated["stations"][0]) - vector![5.0, 10.0, 1.5]).norm(), 0.0, 1e-8, "the centre");
     assert!(estimated["warnings"].to_string().contains("no IHFIX"));
 }
 

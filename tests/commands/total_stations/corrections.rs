@@ -96,5 +96,6 @@ fn two_constants_that_no_reading_tells_apart_are_refused_by_name() {
     let sections = format!(
         "instruments: {{T: {{{RANDOM}, systematic: {{range_offset: estimated}}}}}}\nreflectors: {{R: {{distance_offset: estimated}}}}"
     );
-    super::project(readings, POINTS, ", instrument: T", &sections).refuse(&["adjust", "project.yaml"], &["offset"]);
+    super::project(readings, POINTS, ", instrument: T", &sections)
+        .refuse(&["adjust", "project.yaml"], &["do not determine", "range_offset", "distance_offset"]);
 }
