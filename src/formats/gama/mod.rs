@@ -83,6 +83,9 @@ fn add_points(network: &Network, project: &mut Project) -> Vec<PointId> {
             observed[id] = [PLAN, HEIGHT].map(|part| observed[id][part] || row.reach()[part]);
         }
     }
+    // Datum points without coordinates would only blur the datum of those that have some.
+    let has_given_datum = [PLAN, HEIGHT]
+        .map(|part| network.points.iter().any(|point| point.roles[part] == Some(Role::Datum) && point.is_given(part)));
     let mut ids = vec![PointId::MAX; network.points.len()];
     for ((stated, observed), id) in network.points.iter().zip(observed).zip(&mut ids) {
         if observed == [false; 2] && stated.given == [None; 3] {
@@ -95,6 +98,7 @@ fn add_points(network: &Network, project: &mut Project) -> Vec<PointId> {
         (point.given, point.listed) = (stated.given, true);
         point.roles = [PLAN, PLAN, HEIGHT].map(|part| match stated.roles[part] {
             Some(role) if stated.is_given(part) => role,
+            Some(Role::Datum) if !has_given_datum[part] => Role::Datum,
             None if observed[part] => Role::Fixed,
             _ => Role::New,
         });

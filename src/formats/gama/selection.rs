@@ -1,5 +1,5 @@
 //! Leaves out what Gama leaves out, and says so: observations of points that take no part, sets of a single direction,
-//! and points with too few observations.
+//! points with too few observations, and parts that no coordinate reaches.
 
 use foldhash::HashSet;
 
@@ -84,8 +84,14 @@ impl Selection {
 
     fn drop_undetermined_points(&mut self, network: &mut Network) -> bool {
         let before = self.undetermined.len();
-        for (id, sights) in sights_by_point(network).iter().enumerate() {
-            if let Some(part) = open_part(&network.points[id], sights) {
+        let sights = sights_by_point(network);
+        let adrift = [PLAN, HEIGHT].map(|part| adrift(network, &sights, part));
+        // Between two points a distance is the whole network, and the datum does the rest.
+        let is_pair =
+            network.points.len() == 2 && network.points.iter().all(|point| point.roles[PLAN] > Some(Role::New));
+        for (id, sights) in sights.iter().enumerate().filter(|_| !is_pair) {
+            let unreached = [PLAN, HEIGHT].into_iter().find(|&part| adrift[part][id]);
+            if let Some(part) = unreached.or_else(|| open_part(&network.points[id], sights)) {
                 network.points[id].roles[part] = None;
                 self.undetermined.insert((id, part));
             }
@@ -135,6 +141,23 @@ fn sights_by_point(network: &Network) -> Vec<HashSet<Sight>> {
         }
     }
     sights
+}
+
+/// For each point, whether it is observed but not joined to any given coordinate. Where none is given, the network is free.
+fn adrift(network: &Network, sights: &[HashSet<Sight>], part: usize) -> Vec<bool> {
+    let within = |id: usize| sights[id].iter().filter(move |sight| sight.reach[part]);
+    let mut adrift: Vec<bool> = (0..sights.len()).map(|id| within(id).next().is_some()).collect();
+    let mut reached: Vec<usize> =
+        (0..sights.len()).filter(|&id| adrift[id] && network.points[id].is_given(part)).collect();
+    if reached.is_empty() {
+        adrift.fill(false);
+    }
+    while let Some(id) = reached.pop() {
+        if std::mem::take(&mut adrift[id]) {
+            reached.extend(within(id).flat_map(|sight| [sight.other].into_iter().chain(sight.third)));
+        }
+    }
+    adrift
 }
 
 /// The part of a point that has fewer conditions than unknowns, or two mirror-image solutions and no approximation.

@@ -93,6 +93,15 @@ fn what_gama_leaves_out_is_left_out_and_named() {
 }
 
 #[test]
+fn a_levelling_line_that_no_height_reaches_is_left_out() {
+    let body = r#"<point id="Q" adj="z"/><point id="R" adj="z"/><point id="S" adj="z"/><height-differences>
+        <dh from="Q" to="A" val="1" dist="1"/><dh from="R" to="S" val="2" dist="1"/></height-differences>"#;
+    let project = network("", body).unwrap();
+    assert_eq!(scalars(&project).iter().map(|scalar| scalar.value).collect::<Vec<_>>(), [1.0]);
+    assert!(project.warnings[0].contains("line 4") && project.warnings[0].contains("determine R in height"));
+}
+
+#[test]
 fn parameters_and_axes_are_taken_over() {
     let text = format!(
         r#"<?xml version="1.0"?><!DOCTYPE gama-local SYSTEM "gama-local.dtd"><gama-local>

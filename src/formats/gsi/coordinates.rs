@@ -1,9 +1,11 @@
 //! The coordinates in a GSI file. The instrument computed them, so they are approximations, never observations.
 
 use foldhash::HashSet;
+use nalgebra::Vector3;
 
 use crate::error::Source;
-use crate::survey::{PointId, Project};
+use crate::instrument::Instrument;
+use crate::survey::{Observation, PointId, Project, Shot, Survey};
 
 /// In metres: more than rough field work explains.
 const DISAGREEMENT: f64 = 1.0;
@@ -40,5 +42,24 @@ pub fn list_points(setups: &[Recorded], project: &mut Project) {
                 (point.given, point.listed, point.source) = (*position, true, source.clone());
             }
         }
+    }
+}
+
+/// One point alone, as a rule the station, cannot carry a datum. This lists the other end of its longest shot, where the
+/// instrument would have put it: with the direction taken as the bearing.
+pub fn add_second_point(survey: &mut Survey) {
+    let extents = survey.extents();
+    let mut placed = (0..survey.points.len()).filter(|&id| extents[id].plan && survey.points[id].given[0].is_some());
+    let (Some(known), None) = (placed.next(), placed.next()) else { return };
+    let model = Instrument::default().stated_model();
+    let from_known = |shot: &Shot| {
+        let ([hz, v, sd], station) = (shot.readings, survey.setups[shot.setup].station);
+        let offset = model.point([hz?, v?, sd?]) + Vector3::z() * (shot.instrument_height - shot.target_height);
+        (known == station).then_some((shot.target, offset)).or((known == shot.target).then_some((station, -offset)))
+    };
+    let ends = survey.observations.iter().filter_map(Observation::as_shot).filter_map(from_known);
+    if let Some((other, offset)) = ends.max_by(|a, b| a.1.xy().norm().total_cmp(&b.1.xy().norm())) {
+        let given = std::array::from_fn(|axis| survey.points[known].given[axis].map(|value| value + offset[axis]));
+        (survey.points[other].given, survey.points[other].listed) = (given, true);
     }
 }

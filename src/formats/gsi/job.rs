@@ -35,6 +35,7 @@ impl<'a> Job<'a> {
         let mut project = Project { warnings: self.notes.into_warnings(), ..self.project };
         project.survey.label_repeated_setups();
         coordinates::list_points(&self.recorded, &mut project);
+        coordinates::add_second_point(&mut project.survey);
         project
     }
 

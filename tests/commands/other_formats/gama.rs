@@ -105,6 +105,25 @@ fn a_file_is_known_by_its_content_and_keeps_its_encoding_and_its_choice_of_varia
 }
 
 #[test]
+fn capitals_carry_the_datum_with_or_without_coordinates() {
+    let adjust = |points: &str, more: &str| {
+        let text = format!(
+            "<gama-local><network><points-observations distance-stdev='1' angle-stdev='10'>
+            <point id='A' x='0' y='0' fix='xy'/>{points}
+            <obs from='A'><distance to='B' val='3.001'/><distance to='B' val='2.999'/>{more}</obs>
+            </points-observations></network></gama-local>"
+        );
+        adjust_both_ways(Folder::new().write("n.gkf", text), &["n.gkf"])
+    };
+    let pair = adjust("<point id='B' x='3.1' y='0' adj='XY'/>", "");
+    assert_near(number(&named(&pair["points"], "B")["x"]), 3.0, 1e-9, "x");
+    let more = "<distance to='C' val='4'/><distance from='B' to='C' val='5'/><angle bs='B' fs='C' val='100'/>";
+    let triangle = adjust("<point id='B' adj='XY'/><point id='C' adj='XY'/>", more);
+    assert_eq!([&triangle["summary"]["defect"], &triangle["summary"]["redundancy"]], [1, 2]);
+    assert_near(number(&triangle["summary"]["omega"]), 2.0, 1e-6, "omega");
+}
+
+#[test]
 fn within_a_project_it_joins_the_other_files_by_name() {
     let folder = Folder::new();
     folder.write("levelling.gkf", LEVELLING).write("points.csv", "name,x [m],y [m],role\nA,0,0,fixed\n");

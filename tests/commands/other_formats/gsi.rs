@@ -31,6 +31,13 @@ fn a_job_comes_back_in_the_instruments_frame_or_in_that_of_the_points_table() {
 }
 
 #[test]
+fn a_stations_coordinates_alone_place_the_job_with_its_directions_as_bearings() {
+    let job = JOB.replace(" 81..00+00100000 82..00+00210000 83..00+00050200", "");
+    let result = adjust_both_ways(Folder::new().write("job.gsi", job), &["job.gsi", "--instrument", "total-station"]);
+    assert_near((position(named(&result["points"], "B")) - vector![110.0, 200.0, 50.2]).norm(), 0.0, 1e-5, "B");
+}
+
+#[test]
 fn adjusting_needs_an_instrument_and_converting_does_not() {
     let folder = Folder::new();
     folder.write("job.gsi", JOB).refuse(&["adjust", "job.gsi"], &["job.gsi", "--instrument"]);

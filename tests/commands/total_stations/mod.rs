@@ -9,7 +9,7 @@ mod weights;
 use serde_json::Value;
 
 use crate::other_formats::adjust_both_ways;
-use crate::support::{Folder, named, number};
+use crate::support::{Folder, list, named, number};
 
 /// Adjusts `readings.csv`, directly and converted. `entry` holds more keys for that file, and `sections` for the project.
 fn adjust(readings: &str, points: &str, entry: &str, sections: &str) -> Value {
@@ -42,6 +42,6 @@ fn the_example_of_a_total_station_with_levelling_passes_its_tests() {
     assert_eq!(result["summary"]["tests_passed"], true);
     assert_eq!(result["warnings"], serde_json::json!([]));
     // The constant that the readings were simulated with.
-    let constant = named(&result["instrument_parameters"], "distance_offset");
+    let constant = list(&result["instrument_parameters"]).iter().find(|row| row["reflector"] == "mini").unwrap();
     assert!((number(&constant["value"]) - 0.0175).abs() < 3.0 * number(&constant["u"]), "{constant}");
 }
