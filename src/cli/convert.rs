@@ -9,7 +9,7 @@ use crate::formats::Request;
 use crate::formats::native_writer::project_files;
 use crate::formats::output::write_files;
 use crate::results::RESULT_FORMAT;
-use crate::survey::Survey;
+use crate::survey::{Particulars, PrecisionRequest, Project};
 use crate::units::print::counted;
 
 const EXAMPLES: &str = "Examples:
@@ -56,8 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
             "check that this is the right file",
         ));
     }
-    if lacks_instrument(&project.survey) {
-        let warning = "no instrument is named: give --instrument now or when you adjust, or add one to project.yaml";
+    for warning in omissions(&project) {
         console::warn(warning);
         project.warnings.push(warning.to_owned());
     }
@@ -75,8 +74,23 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     Ok(Ending::Done)
 }
 
-fn lacks_instrument(survey: &Survey) -> bool {
-    survey.observations.iter().any(|row| row.as_shot().is_some() && survey.instrument_of(row).is_none())
+/// What the user must still add to the written project.
+fn omissions(project: &Project) -> Vec<&'static str> {
+    let Project { survey, measurands, precision, particulars, .. } = project;
+    let PrecisionRequest { pairs, directions, co_displacements, weakest_modes } = precision;
+    let lacks_instrument =
+        survey.observations.iter().any(|row| row.as_shot().is_some() && survey.instrument_of(row).is_none());
+    let asks_more = measurands.len() + pairs.len() + directions.len() + co_displacements.len() > 0
+        || weakest_modes.is_some()
+        || *particulars != Particulars::default();
+    let omissions = [
+        (
+            lacks_instrument,
+            "no instrument is named: give --instrument now or when you adjust, or add one to project.yaml",
+        ),
+        (asks_more, "the sections `measurands`, `precision` and `report` are not converted: copy them to project.yaml"),
+    ];
+    omissions.into_iter().filter_map(|(holds, warning)| holds.then_some(warning)).collect()
 }
 
 impl Conversion<'_> {

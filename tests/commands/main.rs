@@ -16,6 +16,6 @@ mod output;
 mod reference_cases;
 mod simulate;
 mod support;
-mod transform;
 mod total_stations;
+mod transform;
 mod uncertainty;

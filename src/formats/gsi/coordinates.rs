@@ -57,7 +57,11 @@ pub fn add_second_point(survey: &mut Survey) {
         let offset = model.point([hz?, v?, sd?]) + Vector3::z() * (shot.instrument_height - shot.target_height);
         (known == station).then_some((shot.target, offset)).or((known == shot.target).then_some((station, -offset)))
     };
-    let ends = survey.observations.iter().filter_map(Observation::as_shot).filter_map(from_known);
+    let shots = || survey.observations.iter().filter_map(Observation::as_shot);
+    // Other set-ups that see the point need not have been oriented.
+    let over_it = survey.setups.iter().position(|setup| setup.station == known);
+    let setup = over_it.or_else(|| shots().find(|shot| shot.target == known).map(|shot| shot.setup));
+    let ends = shots().filter(|shot| Some(shot.setup) == setup).filter_map(from_known);
     if let Some((other, offset)) = ends.max_by(|a, b| a.1.xy().norm().total_cmp(&b.1.xy().norm())) {
         let given = std::array::from_fn(|axis| survey.points[known].given[axis].map(|value| value + offset[axis]));
         (survey.points[other].given, survey.points[other].listed) = (given, true);

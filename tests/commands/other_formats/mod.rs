@@ -30,3 +30,11 @@ pub fn adjust_both_ways(folder: &Folder, input: &[&str]) -> Value {
     }
     direct
 }
+
+#[test]
+fn convert_says_which_sections_of_a_project_it_leaves_behind() {
+    let folder = Folder::copy_of("examples/bridge");
+    assert_eq!(folder.json(&["convert", "project.yaml"])["warnings"], serde_json::json!([]));
+    folder.append("project.yaml", "precision: {weakest_modes: 2}\n");
+    assert!(folder.json(&["convert", "project.yaml"])["warnings"].to_string().contains("not converted"));
+}
