@@ -45,9 +45,9 @@ pub fn read_points(files: &[(TextFile, Entry)], intake: &mut Intake) -> Result<(
     let open = files.iter().map(|(file, entry)| Table::open(file, POINT_LAYOUTS, &entry.table));
     let tables = open.collect::<Result<Vec<Table>>>()?;
     for table in tables.iter().filter(|table| table.is(&points::LAYOUT)) {
-        // Lists of points often carry much else, as our own results do.
-        let is_whole = table.has(Column::Z) && (table.has(Column::X) || table.has(Column::East));
-        intake.project.warnings.extend(table.unknown_columns(is_whole));
+        // A table that says all about its points may carry much else, as our own results do.
+        let says_all = [Column::Z, Column::Role, Column::Sx, Column::Sz].into_iter().all(|column| table.has(column));
+        intake.project.warnings.extend(table.unknown_columns(says_all));
         points::read(table, intake)?;
     }
     let mut covariances = tables.iter().filter(|table| table.is(&covariance_file::LAYOUT));

@@ -118,6 +118,7 @@ fn what_is_passed_over_is_named() {
     assert_warns(&project, "`ihh` (is it `ih`?), `operator`");
     assert_warns(&project, "passed over as titles or comments: line 4");
     assert_warns(&table(format!("S1,P0,1,100,3\n{READINGS}")).unwrap(), "passed over as titles or comments: line 1");
+    assert_warns(&with_points("name,x [m],y [m],z [m],status\nA,1,2,3,fixed\n").unwrap(), "not used: `status`");
     assert_warns(&project, "without any reading are left out: line 5");
 }
 
