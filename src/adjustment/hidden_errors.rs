@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, Vector3};
 use rayon::prelude::*;
 
 use super::{Row, Solution};
-use crate::solver::{dense, dot};
+use crate::solver::{add_scaled, dense, dot};
 use crate::survey::PointId;
 
 #[derive(Debug, Clone, Copy)]
@@ -90,9 +90,13 @@ impl Solution<'_> {
             row.clear();
             let Some(unknown) = unknown else { continue };
             self.examination.inverse.row_over(structure, unknowns.block_of[unknown], unknown, blocks, row);
-            for (motion, part) in self.free_motions().column_iter().zip(self.datum_part.column_iter()) {
-                let columns = blocks.iter().flat_map(|&block| structure.unknowns_of(block));
-                row.iter_mut().zip(columns).for_each(|(entry, column)| *entry -= motion[unknown] * part[column]);
+            let count = unknowns.count();
+            for (motion, part) in
+                self.free_motions().as_slice().chunks(count).zip(self.datum_part.as_slice().chunks(count))
+            {
+                for (block, columns) in structure.columns_of(term) {
+                    add_scaled(&mut row[columns], -motion[unknown], &part[structure.unknowns_of(block)]);
+                }
             }
         }
     }

@@ -50,11 +50,29 @@ pub fn dms(radians: f64, decimals: usize) -> String {
 
 /// A number with so many decimals, and never `-0.0`.
 pub fn fixed(value: f64, decimals: usize) -> String {
+    // Reports print thousands, and integers are several times faster. Near a tie only the exact digits can decide.
+    let scaled = value.abs() * 10f64.powi(decimals.min(16) as i32);
+    if decimals < 16 && scaled < 1e12 && (scaled - (scaled as u64) as f64 - 0.5).abs() > 1e-3 {
+        let ticks = (scaled + 0.5) as u64;
+        return with_point(ticks, decimals, value < 0.0 && ticks > 0);
+    }
     let text = format!("{value:.decimals$}");
     match text.strip_prefix('-') {
         Some(digits) if digits.bytes().all(|byte| matches!(byte, b'0' | b'.')) => digits.to_owned(),
         _ => text,
     }
+}
+
+fn with_point(mut ticks: u64, decimals: usize, is_negative: bool) -> String {
+    let (mut bytes, mut count) = ([b'-'; 24], 0);
+    while ticks > 0 || count <= decimals + usize::from(decimals > 0) {
+        let is_point = count == decimals && decimals > 0;
+        (bytes[count], ticks) = if is_point { (b'.', ticks) } else { (b'0' + (ticks % 10) as u8, ticks / 10) };
+        count += 1;
+    }
+    let text = &mut bytes[..count + usize::from(is_negative)];
+    text.reverse();
+    String::from_utf8_lossy(text).into_owned()
 }
 
 /// `1 point`, `2 points`
@@ -107,21 +125,25 @@ pub fn exact_through(value: f64, measure: Measure, divisor: f64) -> Option<Strin
 /// A value and its uncertainty, in one unit: the uncertainty to two significant digits, and the value to the same place
 /// (JCGM 100, 7.2.6). A value without uncertainty keeps `exact_decimals`.
 pub fn rounded_together(value: f64, uncertainty: f64, exact_decimals: usize) -> [String; 2] {
+    [rounded_beside(value, uncertainty, exact_decimals), two_digits(uncertainty)]
+}
+
+/// The value alone of [`rounded_together`].
+pub fn rounded_beside(value: f64, uncertainty: f64, exact_decimals: usize) -> String {
     if !(uncertainty.is_finite() && uncertainty > 0.0) {
-        return [fixed(value, exact_decimals), fixed(uncertainty, 0)];
+        return fixed(value, exact_decimals);
     }
     // 0.0996 rounds to 0.10, and so has one decimal fewer than 0.0994.
     let decimals = 1 - (uncertainty / 0.995).log10().floor() as i32;
-    [value, uncertainty].map(|number| match usize::try_from(decimals) {
-        Ok(decimals) => fixed(number, decimals.min(12)),
-        Err(_) => fixed((number / 10f64.powi(-decimals)).round() * 10f64.powi(-decimals), 0),
-    })
+    match usize::try_from(decimals) {
+        Ok(decimals) => fixed(value, decimals.min(12)),
+        Err(_) => fixed((value / 10f64.powi(-decimals)).round() * 10f64.powi(-decimals), 0),
+    }
 }
 
 /// An uncertainty to two significant digits.
 pub fn two_digits(uncertainty: f64) -> String {
-    let [text, _] = rounded_together(uncertainty, uncertainty.abs(), 0);
-    text
+    rounded_beside(uncertainty, uncertainty.abs(), 0)
 }
 
 /// A measurand's value and U as [`rounded_together`] gives them, and their unit.

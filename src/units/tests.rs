@@ -113,3 +113,16 @@ fn a_value_is_rounded_to_the_second_digit_of_its_uncertainty() {
         assert_eq!(super::print::rounded_together(value, uncertainty, 3), expected);
     }
 }
+
+#[test]
+fn fixed_decimals_are_those_of_the_standard_library() {
+    let mut random = crate::gum::Random::new(1);
+    let drawn = (0..5000).map(|step| random.normal() * 10f64.powi(step % 24 - 9));
+    for (step, value) in drawn.chain([0.0, 0.5, 2.5, 0.125, 9.9996, -99.5, f64::INFINITY, f64::NAN]).enumerate() {
+        for decimals in [0, 2, 3, step % 19] {
+            let expected = format!("{value:.decimals$}");
+            let is_nil = expected.parse() == Ok(0.0);
+            assert_eq!(super::print::fixed(value, decimals), expected.trim_start_matches(|c| is_nil && c == '-'));
+        }
+    }
+}

@@ -12,8 +12,10 @@ mod layers;
 #[cfg(unix)]
 mod manual;
 mod other_formats;
+mod measurands;
 mod output;
 mod reference_cases;
+mod report;
 mod simulate;
 mod support;
 mod total_stations;

@@ -116,7 +116,10 @@ fn the_lines_add_up_to_the_variance_from_the_full_covariance() {
         |_| (),
         |project| project.settings.systematics = Systematics::PerStation,
         |project| project.settings.apply_variance_factor = true,
-        |project| project.settings.apply_variance_components = true,
+        |project| {
+            *project = Simulation::new(4).run(&Layout::hall(5, 6, 4).listed_as(Role::Datum)).unwrap().project;
+            project.settings.apply_variance_components = true;
+        },
         |project| {
             project.survey.setups.iter_mut().for_each(|setup| setup.restrictions.levelling_uncertainty = Some(0.03))
         },

@@ -6,11 +6,17 @@ use crate::report::columns::largest;
 use crate::report::monte_carlo_summary::verdict;
 use crate::results::{Budget, BudgetLine, InputUnit, MonteCarlo, TrialOutput, Validity};
 use crate::units::print::{self, two_digits};
+use crate::units::{Dimension, GON};
 
 impl From<Validity> for Tone {
     fn from(validity: Validity) -> Self {
         [Self::Good, Self::Doubtful, Self::Bad][validity as usize]
     }
+}
+
+/// Of a measurand's u, in keeping with the unit of its value.
+fn result_unit(dimension: Dimension) -> (&'static str, f64) {
+    if dimension == Dimension::Angle { ("mgon", 1e-3 * GON) } else { InputUnit::from(dimension).customary() }
 }
 
 /// A heading, the result and its budget. `file` holds the lines that are too small to be shown.
@@ -21,7 +27,7 @@ pub fn add_budget(section: &mut Section, name: &str, budget: &Budget, file: &str
 /// `(1234.567 ± 0.024) mm, with k = 1.96 for 95 %; …`
 pub fn statement(budget: &Budget) -> String {
     let ([value, expanded], unit) = print::with_expanded(budget.value, budget.expanded, budget.dimension);
-    let (u_unit, size) = InputUnit::from(budget.dimension).customary();
+    let (u_unit, size) = result_unit(budget.dimension);
     let dof = budget.dof.filter(|&dof| dof < 1e6).map_or("∞".to_owned(), |dof| print::fixed(dof.floor(), 0));
     format!(
         "({} ± {expanded}) {unit}, with k = {:.2} for {}; u = {} {u_unit}, {dof} effective degrees of freedom",
@@ -46,7 +52,7 @@ pub fn budget_table(budget: &Budget, file: &str) -> Table {
         BudgetLine { influence, contribution, variance, share, u: None, unit: None, sensitivity: None, ..blank }
     });
     let lines: Vec<&BudgetLine> = shown.iter().chain(&rest).chain(&correlations).collect();
-    let (unit, size) = InputUnit::from(budget.dimension).customary();
+    let (unit, size) = result_unit(budget.dimension);
     let own_unit = |line: &BudgetLine| line.unit.map(InputUnit::customary);
     Table::of(&lines)
         .prose("Influence", |line| &*line.influence)
@@ -59,7 +65,9 @@ pub fn budget_table(budget: &Budget, file: &str) -> Table {
         .number(&format!("Sensitivity [{unit}/unit]"), |line| {
             Some(two_digits(line.sensitivity? * own_unit(line)?.1 / size))
         })
-        .number(&format!("Contribution [{unit}]"), |line| line.contribution.map(|part| print::fixed(part / size, 2)))
+        .number(&format!("Contribution [{unit}]"), |line| {
+            line.contribution.map(|part| print::rounded_beside(part / size, budget.u / size / 10.0, 2))
+        })
         .bar("Share of u² [%]", |line| line.share)
         .into()
 }
@@ -75,11 +83,14 @@ pub fn monte_carlo_section(trials: Option<&MonteCarlo>, measurands: usize) -> Se
         |output: &&TrialOutput| 1e6 * f64::from(output.verdict as u8) + output.disagreement() / output.tolerance;
     let shown: Vec<&TrialOutput> =
         measurands.iter().take(MOST_MEASURANDS).chain(largest(coordinates.iter(), COORDINATES, excess)).collect();
-    let size = |output: &TrialOutput, value: f64| two_digits(value / InputUnit::from(output.dimension).customary().1);
+    let size = |output: &TrialOutput, value: f64| {
+        let size = result_unit(output.dimension).1;
+        print::rounded_beside(value / size, 5.0 * output.tolerance / size, 2)
+    };
     let middle = |output: &TrialOutput| (output.linear_interval[0] + output.linear_interval[1]) / 2.0;
     let table = Table::of(&shown)
         .prose("Quantity", |output| &*output.name)
-        .text("Unit", |output| InputUnit::from(output.dimension).customary().0)
+        .text("Unit", |output| result_unit(output.dimension).0)
         .number("u [linear]", |output| size(output, output.linear_u))
         .number("u [trials]", |output| size(output, output.u))
         .number("U [linear]", |output| size(output, output.linear_interval[1] - middle(output)))

@@ -69,7 +69,7 @@ fn add_key_figures(page: &mut Page, result: &CalibrationResult) {
         |holds: fn(&CalibratedParameter) -> bool| result.parameters.iter().filter(|parameter| holds(parameter)).count();
     let calibrated = format!("{} of {}", count(|parameter| parameter.status.is_estimated()), result.parameters.len());
     let (significant, open) = (count(is_significant), count(|parameter| parameter.shortfall.is_some()));
-    let note = format!("{significant} significant, {open} undetermined");
+    let note = format!("{significant} significant\n{open} undetermined");
     page.key_figure("Calibrated", calibrated, note, Tone::Doubtful.when(open > 0));
 }
 
@@ -161,24 +161,42 @@ fn add_shortfalls(section: &mut Section, parameters: &[CalibratedParameter]) {
 }
 
 fn error_bars(parameters: &[CalibratedParameter], coverage: &Coverage) -> Figure {
-    let plot = |(are_angles, title, label): (bool, &str, &str)| {
-        let is_shown = |found: &&CalibratedParameter| {
-            found.status.is_estimated() && (found.dimension == Dimension::Angle) == are_angles
-        };
-        let shown: Vec<&CalibratedParameter> = parameters.iter().filter(is_shown).collect();
-        let size = InputUnit::from(shown.first()?.dimension).customary().1;
-        let bar = |found: &CalibratedParameter| (found.value / size, coverage.interval * found.u.unwrap_or(0.0) / size);
-        let ends = shown.iter().map(|found| bar(found)).flat_map(|(value, reach)| [value - reach, value + reach]);
+    /// Those that share a plot are of one size.
+    const GROUPS: [(&str, &[usize]); 6] = [
+        ("Zero of the distance", &[0]),
+        ("Scale of the distance", &[1]),
+        ("Offsets of axis and beam", &[2, 3, 4]),
+        ("Squareness and index", &[5, 6, 11]),
+        ("Horizontal encoder's terms", &[7, 8, 9, 10]),
+        ("Vertical encoder's terms", &[12, 13, 14, 15]),
+    ];
+    let plot = |(title, group): (&str, &[usize])| {
+        let shown: Vec<_> =
+            group.iter().map(|&index| &parameters[index]).filter(|found| found.status.is_estimated()).collect();
+        let (unit, size) = InputUnit::from(shown.first()?.dimension).customary();
+        let bar =
+            |found: &&CalibratedParameter| (found.value / size, coverage.interval * found.u.unwrap_or(0.0) / size);
+        let bars: Vec<(f64, f64)> = shown.iter().map(bar).collect();
         let names = Axis::of_names(shown.iter().map(|found| found.name.clone()).collect());
-        let mut chart = Chart::new(title, Width::Half, Axis::holding(label, ends), names);
-        chart.upright(0.0, Tone::Plain);
-        for (place, (value, reach)) in shown.iter().map(|found| bar(found)).enumerate() {
+        let mut chart = match bars[..] {
+            // With zero on its scale, this bar would vanish.
+            [(value, reach)] if value.abs() > 50.0 * reach && reach > 0.0 => {
+                Chart::new(title, Width::Half, Axis::new(unit, value - 4.0 * reach, value + 4.0 * reach), names)
+            }
+            _ => {
+                let ends = bars.iter().flat_map(|(value, reach)| [value - reach, value + reach]);
+                Chart::new(title, Width::Half, Axis::holding(unit, ends), names).upright(0.0, Tone::Plain).clone()
+            }
+        };
+        for (place, &(value, reach)) in bars.iter().enumerate() {
             chart.error_bar([value, place as f64], reach, Tone::Plain);
         }
         Some(chart.svg())
     };
-    let plots = [(true, "Angles", "arcsec"), (false, "Lengths and scale", "µm, or ppm")].into_iter().filter_map(plot);
-    Figure::new(plots, "The calibrated parameters, each with ± U. A bar may be shorter than its dot is wide.")
+    Figure::new(
+        GROUPS.into_iter().filter_map(plot),
+        "The calibrated parameters, each with ± U. The dashed line is zero.",
+    )
 }
 
 fn encoder_figure(curves: &EncoderCurves, coverage: &Coverage) -> Figure {
@@ -217,12 +235,12 @@ fn two_face_figure(faces: &TwoFace) -> Figure {
         let mut chart = Chart::new(title, Width::Third, Axis::new("hz [gon]", 0.0, 400.0), Axis::holding(unit, all));
         let dot =
             |readings: [f64; 3], found: [f64; 3]| [(readings[0] / GON).rem_euclid(400.0), found[component] / size];
-        chart.faint_dots(faces.pairs.iter().map(|pair| dot(pair.readings, pair.before)));
+        chart.earlier_dots(faces.pairs.iter().map(|pair| dot(pair.readings, pair.before)));
         chart.dots(faces.pairs.iter().map(|pair| dot(pair.readings, pair.after)), Tone::Plain).svg()
     };
     Figure::new(
         [0, 1, 2].map(plot),
-        "Face 2 minus face 1, with the input's corrections (grey) and with the new ones (blue).",
+        "Face 2 minus face 1, with the input's corrections (orange) and with the new ones (blue).",
     )
 }
 

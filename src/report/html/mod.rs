@@ -1,7 +1,14 @@
 //! `report.html`: one file that loads nothing.
 //!
 //! A command's report fills a [`Page`] with sections of text, facts, tables and figures. One template lays out every
-//! page and escapes all text; only [`Svg`], which escapes its own, passes through as markup.
+//! page and escapes all text; only plots and the rows of tables, which escape their own, pass through as markup.
+
+/// Appends formatted text to a `String`, which cannot fail.
+macro_rules! put {
+    ($markup:expr, $($format:tt)*) => {{
+        let _ = std::fmt::Write::write_fmt(&mut $markup, format_args!($($format)*));
+    }};
+}
 
 pub mod adjustment;
 mod budget;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
+use minijinja::{HtmlEscape, Value, context};
+use serde::{Serialize, Serializer};
 
 use super::Tone;
 use super::page::shortened;
@@ -65,21 +66,30 @@ enum Style {
     Bar,
 }
 
-/// Text, key and style.
-type StyledCell = (String, Option<f64>, Style);
-
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default)]
 pub struct Table {
     /// Heading, unit and style.
     columns: Vec<(String, String, Style)>,
-    rows: Vec<(Tone, Vec<StyledCell>)>,
+    /// Each with the markup of its cells: the template would take longer over them than the adjustment takes.
+    rows: Vec<(Tone, String)>,
     note: String,
+}
+
+impl Serialize for Table {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut body = String::new();
+        self.rows
+            .iter()
+            .for_each(|(tone, cells)| body.extend([r#"<tr class=""#, tone.class(), r#"">"#, cells, "</tr>\n"]));
+        let (body, rows) = (Value::from_safe_string(body), self.rows.len());
+        context! { columns => self.columns, rows, body, note => self.note }.serialize(serializer)
+    }
 }
 
 impl Table {
     /// One row for each item. A heading may end in a unit, as in `x [m]`. A column that stays empty is left out.
     pub fn of<T>(items: &[T]) -> Columns<'_, T> {
-        let rows = items.iter().map(|_| (Tone::Plain, Vec::new())).collect();
+        let rows = items.iter().map(|_| (Tone::Plain, String::with_capacity(512))).collect();
         Columns { items, table: Self { rows, ..Self::default() } }
     }
 
@@ -118,7 +128,7 @@ impl<'a, T> Columns<'a, T> {
 
     /// A bar for a fraction between −1 and 1, with its percentage.
     pub fn bar(self, heading: &str, fraction: impl Fn(&'a T) -> f64) -> Self {
-        let cell = |percent: f64| Cell::sorted_by(crate::units::print::fixed(percent, 1), percent.round());
+        let cell = |percent: f64| Cell::sorted_by(crate::units::print::fixed(percent, 1), percent);
         self.column(heading, Style::Bar, |item| cell(100.0 * fraction(item)))
     }
 
@@ -143,10 +153,7 @@ impl<'a, T> Columns<'a, T> {
         }
         let (name, unit) = heading.strip_suffix(']').and_then(|rest| rest.rsplit_once(" [")).unwrap_or((heading, ""));
         self.table.columns.push((name.to_owned(), unit.to_owned(), style));
-        let most = if style == Style::Prose { 600 } else { 80 };
-        for (row, Cell { text, key }) in self.table.rows.iter_mut().zip(cells) {
-            row.1.push((if text.len() > most { shortened(&text, most) } else { text }, key, style));
-        }
+        self.table.rows.iter_mut().zip(&cells).for_each(|(row, cell)| put_cell(&mut row.1, cell, style));
         self
     }
 }
@@ -157,14 +164,38 @@ impl<T> From<Columns<'_, T>> for Table {
     }
 }
 
+fn put_cell(markup: &mut String, Cell { text, key }: &Cell, style: Style) {
+    markup.extend([r#"<td class=""#, ["text", "prose", "number", "bar"][style as usize]]);
+    match key {
+        Some(key) => put!(*markup, r#"" data-key="{key:e}">"#),
+        None => *markup += r#"">"#,
+    }
+    if let Some(percent) = key.filter(|_| style == Style::Bar) {
+        *markup +=
+            r#"<svg viewBox="0 0 100 8" preserveAspectRatio="none"><rect class="track" width="100" height="8"/>"#;
+        let class = if percent < 0.0 { "negative" } else { "positive" };
+        put!(*markup, r#"<rect class="{class}" width="{:.1}" height="8"/></svg>"#, percent.abs());
+    }
+    match if style == Style::Prose { 600 } else { 80 } {
+        most if text.len() > most => put!(*markup, "{}</td>", HtmlEscape(&shortened(text, most))),
+        _ => put!(*markup, "{}</td>", HtmlEscape(text)),
+    }
+}
+
 fn align_decimals(cells: &mut [Cell]) {
-    let is_plain = |text: &str| !text.is_empty() && text.bytes().all(|byte| b"0123456789+-.".contains(&byte));
-    let decimals = |text: &str| text.split_once('.').map_or(0, |parts| parts.1.len());
+    let is_plain =
+        |text: &str| !text.is_empty() && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'+' | b'-' | b'.'));
+    let decimals = |text: &str| text.bytes().rev().position(|byte| byte == b'.').unwrap_or(0);
     let most = cells.iter().filter(|cell| is_plain(&cell.text)).map(|cell| decimals(&cell.text)).max().unwrap_or(0);
     for Cell { text, .. } in cells {
         if is_plain(text) && decimals(text) < most {
             let own = decimals(text);
-            text.extend((own == 0).then_some(PUNCTUATION_SPACE).into_iter().chain(vec![FIGURE_SPACE; most - own]));
+            text.extend(
+                (own == 0)
+                    .then_some(PUNCTUATION_SPACE)
+                    .into_iter()
+                    .chain(std::iter::repeat_n(FIGURE_SPACE, most - own)),
+            );
         }
         if text.starts_with('-') {
             text.replace_range(..1, "−");

@@ -1,5 +1,6 @@
 //! Running the binary in a folder of its own.
 
+pub mod browser;
 pub mod expected;
 
 use std::path::{Path, PathBuf};

@@ -28,17 +28,15 @@ pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {
     add_least_certain_point(&mut page, result);
     page.add(measurands_section(&result.measurands));
     page.add(findings_section(result));
-    let (network, residuals) = rayon::join(|| network_section(result, &places), || residuals_section(result, &places));
+    let tables = || [points_annex(result), regions_annex(result), stations_annex(result), readings_annex(result)];
+    let plots =
+        || [residuals_section(result, &places), reliability_section(result), precision_section(result, &places)];
+    let (network, (plots, tables)) = rayon::join(|| network_section(result, &places), || rayon::join(plots, tables));
     page.add(network);
     page.add(budgets_section(&result.measurands));
     page.add(monte_carlo_section(result.monte_carlo.as_ref(), result.measurands.len()));
-    page.add(residuals);
-    page.add(reliability_section(result));
-    page.add(precision_section(result, &places));
-    page.annex(points_annex(result));
-    page.annex(regions_annex(result));
-    page.annex(stations_annex(result));
-    page.annex(readings_annex(result));
+    plots.into_iter().for_each(|section| page.add(section));
+    tables.into_iter().for_each(|section| page.annex(section));
     page.file(&record(result))
 }
 
@@ -55,8 +53,7 @@ pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
         (_, Some(_)) => page.key_figure("Global test", "none", "the weights are fitted to the residuals", Tone::Plain),
         _ => page.key_figure("Global test", "none", "nothing is redundant", Tone::Doubtful),
     }
-    let note =
-        format!("{} more above |w| = {:.2}\n{} untestable", summary.flagged, summary.critical_w, summary.untestable);
+    let note = format!("{} failing, in use\n{} untestable", summary.flagged, summary.untestable);
     page.key_figure("Rejected", summary.rejected.to_string(), note, Tone::Doubtful.when(summary.rejected > 0));
     page
 }

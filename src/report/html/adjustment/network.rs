@@ -96,9 +96,11 @@ pub fn network_section(result: &AdjustmentResult, places: &Places) -> Section {
 
 /// For the pointer: `x 1.234567 m, u 12.3 µm`
 pub fn coordinate_lines(position: [Option<f64>; 3], uncertainties: [Option<f64>; 3]) -> String {
-    let line = |axis: usize| {
-        let u = print::length(uncertainties[axis].unwrap_or(0.0));
-        Some(format!("{} {} m, u {u}", ["x", "y", "z"][axis], print::fixed(position[axis]?, 6)))
-    };
-    (0..3).filter_map(line).collect::<Vec<String>>().join("\n")
+    let mut lines = String::with_capacity(96);
+    for (axis, coordinate) in position.into_iter().enumerate().filter_map(|(axis, at)| Some((axis, at?))) {
+        let (coordinate, u) = (print::fixed(coordinate, 6), print::length(uncertainties[axis].unwrap_or(0.0)));
+        lines.extend([["x ", "y ", "z "][axis], &coordinate, " m, u ", &u, "\n"]);
+    }
+    lines.pop();
+    lines
 }

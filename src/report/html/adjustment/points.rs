@@ -6,7 +6,7 @@ use crate::report::html::{Section, SmallUnit, Table, Tone, all_or_worst};
 use crate::results::{AdjustedPoint, AdjustedStation, AdjustmentResult, Coverage};
 use crate::survey::Role;
 use crate::units::GON;
-use crate::units::print::{fixed, rounded_together};
+use crate::units::print::{fixed, rounded_beside};
 
 /// Coordinates with their uncertainties.
 pub type Position = [Option<(f64, f64)>; 3];
@@ -29,8 +29,8 @@ pub fn with_expanded_coordinates<'a, T>(
 ) -> Columns<'a, T> {
     let unit = SmallUnit::suiting(table.items().iter().flat_map(&position).flatten().map(|(_, expanded)| expanded));
     for (axis, name) in ["x [m]", "y [m]", "z [m]"].into_iter().enumerate() {
-        let rounded = |(value, expanded): (f64, f64)| rounded_together(value, expanded, 6).into_iter().next();
-        table = table.number(name, |item| position(item)[axis].and_then(rounded));
+        let rounded = |(value, expanded): (f64, f64)| rounded_beside(value, expanded, 6);
+        table = table.number(name, |item| position(item)[axis].map(rounded));
     }
     for (axis, name) in ["U(x)", "U(y)", "U(z)"].into_iter().enumerate() {
         table = table.number(&unit.heading(name), |item| position(item)[axis].map(|found| unit.uncertainty(found.1)));

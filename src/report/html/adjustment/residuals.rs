@@ -21,9 +21,11 @@ struct Sample {
     tone: Tone,
 }
 
-/// What `value` makes of each reading, by kind in the order of the input. Kinds beyond the third are pooled.
+/// What `value` makes of each reading, by kind in the order of the input. Kinds beyond the third are pooled,
+/// and one with too few readings for a plot is left out if another has enough.
 fn by_kind<T>(readings: &[Reading], mut value: impl FnMut(usize, &Reading) -> Option<T>) -> Vec<(String, Vec<T>)> {
     const MOST_KINDS: usize = 3;
+    const FEWEST_READINGS: usize = 8;
     let mut kinds: Vec<(String, Vec<T>)> = Vec::new();
     for (index, reading) in readings.iter().enumerate() {
         let Some(value) = value(index, reading) else { continue };
@@ -36,6 +38,9 @@ fn by_kind<T>(readings: &[Reading], mut value: impl FnMut(usize, &Reading) -> Op
         kinds.sort_by_key(|kind| std::cmp::Reverse(kind.1.len()));
         let others = kinds.drain(MOST_KINDS..).flat_map(|kind| kind.1).collect();
         kinds.push(("other kinds".to_owned(), others));
+    }
+    if kinds.iter().any(|kind| kind.1.len() >= FEWEST_READINGS) {
+        kinds.retain(|kind| kind.1.len() >= FEWEST_READINGS);
     }
     kinds
 }
@@ -58,11 +63,9 @@ fn samples(result: &AdjustmentResult, places: &Places) -> Vec<(String, Vec<Sampl
 }
 
 pub fn residuals_section(result: &AdjustmentResult, places: &Places) -> Section {
-    const FEWEST_SAMPLES: usize = 8;
     let (mut section, critical) = (Section::new("Residuals"), result.summary.critical_w);
     let kinds = samples(result, places);
-    let plotted = kinds.par_iter().filter(|kind| kind.1.len() >= FEWEST_SAMPLES);
-    let plots: Vec<[Svg; 3]> = plotted.map(|(kind, samples)| plots_of_kind(kind, samples, critical)).collect();
+    let plots: Vec<[Svg; 3]> = kinds.par_iter().map(|(kind, samples)| plots_of_kind(kind, samples, critical)).collect();
     let caption = format!(
         "Standardised residuals w of the readings in use. They should follow the standard normal curve, and show no trend \
          with distance or direction (the circle's reading, or else the bearing). The dashed limits are ±{critical:.2}; what \
@@ -87,7 +90,7 @@ fn plots_of_kind(kind: &str, samples: &[Sample], critical: f64) -> [Svg; 3] {
     let (width, count) = (if samples.len() > 1000 { 0.25 } else { 0.5 }, samples.len() as f64);
     let columns = histogram(samples.iter().map(|sample| f64::from(sample.w)), [-reach, reach], width);
     let normal = |w: f64| count * width * (-0.5 * w * w).exp() / TAU.sqrt();
-    let heights = Axis::holding("readings", columns.iter().map(|column| column[2]).chain([normal(0.0)]));
+    let heights = Axis::holding("readings", columns.iter().map(|column| column[2]).chain([normal(0.0), 3.0]));
     let mut chart = Chart::new(format!("{kind}: {count} readings"), Width::Third, w_axis(), heights);
     chart.columns(columns, Tone::Plain).upright(critical, Tone::Bad).upright(-critical, Tone::Bad);
     chart.guide((-40..=40).map(|step| f64::from(step) / 10.0).map(|w| [w, normal(w)]), Tone::Plain);
@@ -128,8 +131,7 @@ fn add_variance_components(section: &mut Section, result: &AdjustmentResult) {
 }
 
 pub fn reliability_section(result: &AdjustmentResult) -> Section {
-    let mut kinds = by_kind(&result.observations, |_, reading| reading.redundancy);
-    kinds.sort_by_key(|kind| std::cmp::Reverse(kind.1.len()));
+    let kinds = by_kind(&result.observations, |_, reading| reading.redundancy);
     let plot = |(kind, numbers): &(String, Vec<f64>)| {
         let columns = histogram(numbers.iter().copied(), [0.0, 1.0], 0.05);
         let title = format!("{kind}: mean {}", fixed(numbers.iter().sum::<f64>() / numbers.len() as f64, 2));
@@ -140,8 +142,6 @@ pub fn reliability_section(result: &AdjustmentResult) -> Section {
     let caption = "Redundancy numbers: the share of a reading's error that shows in its own residual. Below 0.1 (amber) a \
                    reading is poorly checked, and at 0 not at all.";
     let mut section = Section::new("Reliability");
-    section
-        .figure(Figure::new(kinds.iter().take(3).map(plot), caption))
-        .table(super::readings::most_influential(result));
+    section.figure(Figure::new(kinds.iter().map(plot), caption)).table(super::readings::most_influential(result));
     section
 }

@@ -64,7 +64,7 @@ const BELOW: f64 = 42.0;
 impl Chart {
     pub fn new(title: impl Into<String>, width: Width, x: Axis, y: Axis) -> Self {
         let (left, height) = match y.names.iter().map(|name| name.chars().count()).max() {
-            Some(longest) => (14.0 + 6.4 * longest as f64, 21.0 * y.names.len() as f64 + 4.0),
+            Some(longest) => (14.0 + 6.4 * longest.max(14) as f64, 21.0 * y.names.len() as f64 + 4.0),
             None => (if y.range[1] >= 1e4 { 66.0 } else { 52.0 }, if width == Width::Third { 118.0 } else { 180.0 }),
         };
         let size = [width.units() - left - 14.0, height];
@@ -99,25 +99,29 @@ impl Chart {
     }
 
     pub fn dots(&mut self, points: impl IntoIterator<Item = [f64; 2]>, tone: Tone) -> &mut Self {
-        self.path("dots", tone, &self.thinned(points))
+        self.thinned(points, "", tone)
     }
 
-    /// Grey ones, for comparison.
-    pub fn faint_dots(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> &mut Self {
-        self.path("dots faint", Tone::Plain, &self.thinned(points))
+    /// Orange ones, for comparison.
+    pub fn earlier_dots(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> &mut Self {
+        self.thinned(points, " earlier", Tone::Plain)
     }
 
     /// Dots that would hide each other are drawn once, so that millions make no large file.
-    fn thinned(&self, points: impl IntoIterator<Item = [f64; 2]>) -> String {
-        const CELL: f64 = 2.0;
-        let columns = (self.width.units() / CELL) as usize + 1;
-        let (mut is_taken, mut outline) = (vec![false; columns * ((TOP + self.size[1]) as usize + 1)], String::new());
-        for [x, y] in points.into_iter().map(|point| self.place(point)).filter(|[x, y]| (x + y).is_finite()) {
-            if !std::mem::replace(&mut is_taken[(y / CELL) as usize * columns + (x / CELL) as usize], true) {
-                put!(outline, "M{} {}h0", (x + 0.5) as u32, (y + 0.5) as u32);
+    fn thinned(&mut self, points: impl IntoIterator<Item = [f64; 2]>, class: &str, tone: Tone) -> &mut Self {
+        const CELL: usize = 2;
+        const FEW: usize = 150;
+        let columns = self.width.units() as usize / CELL + 1;
+        let mut is_taken = vec![false; columns * ((TOP + self.size[1]) as usize / CELL + 2)];
+        let (mut outline, mut count) = (String::new(), 0);
+        for place in points.into_iter().map(|point| self.place(point)).filter(|[x, y]| (x + y).is_finite()) {
+            let [x, y] = place.map(|coordinate| (coordinate + 0.5) as usize);
+            if !std::mem::replace(&mut is_taken[y / CELL * columns + x / CELL], true) {
+                put!(outline, "M{x} {y}h0");
+                count += 1;
             }
         }
-        outline
+        self.path(&format!("dots{class}{}", if count <= FEW { " few" } else { "" }), tone, &outline)
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = [f64; 2]>, tone: Tone) -> &mut Self {

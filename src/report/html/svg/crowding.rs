@@ -13,12 +13,13 @@ pub fn levels(places: &[[f64; 2]], size: [f64; 2], most: usize) -> Vec<Option<us
         // With cells half the size of a box, a box's neighbours are in the eight cells around its own.
         let per_cell = size.map(|size| 2.0 * f64::from(1u32 << level) / size);
         let cell = |index: usize| [0, 1].map(|axis| (places[index][axis] * per_cell[axis]) as i32);
-        let around = |[x, y]: [i32; 2]| (-1..=1).flat_map(move |dx| (-1..=1).map(move |dy| [x + dx, y + dy]));
-        let mut blocked: HashSet<[i32; 2]> = placed.iter().flat_map(|&index| around(cell(index))).collect();
+        let mut taken: HashSet<[i32; 2]> = placed.iter().map(|&index| cell(index)).collect();
         let before = placed.len();
         for index in (0..places.len()).filter(|&index| levels[index].is_none()) {
-            if level == LEVELS - 1 || !blocked.contains(&cell(index)) {
-                blocked.extend(around(cell(index)));
+            let [x, y] = cell(index);
+            let is_near = |dx: i32| [0, -1, 1].into_iter().any(|dy| taken.contains(&[x + dx, y + dy]));
+            if level == LEVELS - 1 || ![0, -1, 1].into_iter().any(is_near) {
+                taken.insert([x, y]);
                 placed.push(index);
             }
         }

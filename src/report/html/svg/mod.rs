@@ -1,12 +1,5 @@
 //! Plots as inline SVG. The stylesheet gives them their colours.
 
-/// Appends formatted text to a `String`, which cannot fail.
-macro_rules! put {
-    ($markup:expr, $($format:tt)*) => {{
-        let _ = std::fmt::Write::write_fmt(&mut $markup, format_args!($($format)*));
-    }};
-}
-
 mod chart;
 mod crowding;
 mod map;
@@ -19,6 +12,8 @@ use std::fmt;
 
 use minijinja::{HtmlEscape, Value};
 use serde::{Serialize, Serializer};
+
+use crate::units::print::fixed;
 
 /// Finished markup, in which all text is escaped.
 #[derive(Debug, Clone)]
@@ -65,28 +60,10 @@ fn put_text(markup: &mut String, class: &str, [x, y]: [f64; 2], text: &str) {
 /// A coordinate to a tenth of a unit.
 struct Short(f64);
 
-/// A coordinate that stays sharp under zoom.
-struct Fine(f64);
-
 impl fmt::Display for Short {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_decimals(f, self.0, 1)
-    }
-}
-
-impl fmt::Display for Fine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_decimals(f, self.0, 3)
-    }
-}
-
-/// Through integers, which is several times faster than printing a float and never gives `NaN`.
-fn write_decimals(f: &mut fmt::Formatter<'_>, value: f64, decimals: usize) -> fmt::Result {
-    let per_unit = 10u64.pow(decimals as u32);
-    let (ticks, sign) = ((value.abs().min(1e7) * per_unit as f64 + 0.5) as u64, if value < 0.0 { "-" } else { "" });
-    match ticks % per_unit {
-        0 => write!(f, "{sign}{}", ticks / per_unit),
-        fraction => write!(f, "{sign}{}.{fraction:0decimals$}", ticks / per_unit),
+        let text = fixed(if self.0.is_nan() { 0.0 } else { self.0.clamp(-1e7, 1e7) }, 1);
+        f.write_str(text.strip_suffix(".0").unwrap_or(&text))
     }
 }
 

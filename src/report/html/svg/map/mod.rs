@@ -3,16 +3,19 @@
 mod frame;
 mod legend;
 
+use std::cell::OnceCell;
+
 use minijinja::HtmlEscape;
 use nalgebra::{Matrix3, Vector2, Vector3};
 
 use self::frame::Frame;
 use super::crowding::{LEVELS, levels};
-use super::{Fine, Short, Svg, put_text};
+use super::{Short, Svg, put_text};
 use crate::analysis::semi_axes_and_bearing;
 use crate::report::html::page::shortened;
 use crate::report::html::{Figure, Tone};
 use crate::survey::{Axes, Role};
+use crate::units::print::fixed;
 
 /// These keep a map under a megabyte.
 const MOST_PINS: usize = 1000;
@@ -145,13 +148,15 @@ impl Map<'_> {
     }
 
     fn put_sights(&self, markup: &mut String, frame: &Frame) {
+        let spots = vec![OnceCell::new(); if self.sights.is_empty() { 0 } else { self.marks.len() }];
+        let spot_of = |mark: usize| spots[mark].get_or_init(|| frame.place(&self.marks[mark]).map(spot)).as_ref();
         for tone in [Tone::Plain, Tone::Good, Tone::Doubtful, Tone::Bad] {
             let sights = || self.sights.iter().filter(move |sight| sight.2 == tone);
             let Some(last) = sights().count().checked_sub(1) else { continue };
             put!(*markup, r#"<path class="sights {}" d=""#, tone.class());
             for &(from, to, _) in sights().step_by(1 + last / MOST_SIGHTS) {
-                if let (Some(from), Some(to)) = (frame.place(&self.marks[from]), frame.place(&self.marks[to])) {
-                    put!(*markup, "M{} {} {} {}", Fine(from[0]), Fine(from[1]), Fine(to[0]), Fine(to[1]));
+                if let (Some(from), Some(to)) = (spot_of(from), spot_of(to)) {
+                    markup.extend(["M", from, " ", to]);
                 }
             }
             *markup += r#""/>"#;
@@ -190,7 +195,7 @@ impl Map<'_> {
         if is_crowded {
             *markup += r#"<path class="places" d=""#;
             let dots = self.marks.iter().step_by(1 + pins.len() / MOST_DOTS).filter_map(|mark| frame.place(mark));
-            dots.for_each(|[x, y]| put!(*markup, "M{} {}h0", Fine(x), Fine(y)));
+            dots.for_each(|place| markup.extend(["M", &spot(place), "h0"]));
             *markup += r#""/>"#;
         }
         for (part, level) in (0..2).flat_map(|part| (0..LEVELS).map(move |level| (part, level))) {
@@ -201,17 +206,17 @@ impl Map<'_> {
     }
 
     fn put_pin(&self, markup: &mut String, frame: &Frame, pin: &Pin, per_metre: f64) {
-        let (mark, [x, y]) = (&self.marks[pin.mark], pin.place.map(Fine));
+        let (mark, spot) = (&self.marks[pin.mark], spot(pin.place));
         let (name, details) = (shortened(mark.name, 40), (self.details)(pin.mark));
-        put!(*markup, r#"<g transform="translate({x} {y})"><g class="pin {}">"#, mark.tone.class());
+        put!(*markup, r#"<g transform="translate({spot})"><g class="pin {}">"#, mark.tone.class());
         put!(*markup, "<title>{}\n{}</title>", HtmlEscape(&name), HtmlEscape(&details));
         let tip = mark.arrow.map_or(Vector2::zeros(), |arrow| frame.projection * arrow * per_metre);
         if let Some(covariance) = mark.covariance.filter(|_| pin.radius > 0.0) {
             let (semi_axes, bearing) = self.ellipse(frame, &covariance);
             // A flat ellipse is a line, which a nil radius would hide.
             let [a, b] = semi_axes.map(|axis| Short((axis * per_metre).max(0.2)));
-            let (x, y, turn) = (Short(tip.x), Short(tip.y), Short(bearing.to_degrees()));
-            put!(*markup, r#"<ellipse rx="{a}" ry="{b}" transform="translate({x} {y}) rotate({turn})"/>"#);
+            let moved = mark.arrow.map_or(String::new(), |_| format!("translate({} {}) ", Short(tip.x), Short(tip.y)));
+            put!(*markup, r#"<ellipse rx="{a}" ry="{b}" transform="{moved}rotate({})"/>"#, Short(bearing.to_degrees()));
         }
         if let Some(along) = tip.try_normalize(0.5) {
             let (back, across) =
@@ -224,8 +229,13 @@ impl Map<'_> {
     }
 }
 
+/// With digits enough to stay sharp under zoom.
+fn spot([x, y]: [f64; 2]) -> String {
+    fixed(x, 3) + " " + &fixed(y, 3)
+}
+
 fn put_name(markup: &mut String, [x, y]: [f64; 2], frame: &Frame, name: &str) {
-    put!(*markup, r#"<g transform="translate({} {})"><g class="pin">"#, Fine(x), Fine(y));
+    put!(*markup, r#"<g transform="translate({})"><g class="pin">"#, spot([x, y]));
     // Away from the middle, where that leaves the name on the map.
     let (width, middle) = (10.0 + 6.5 * name.len().min(24) as f64, frame.size[0] / 2.0);
     let is_left = if x < middle { x > width } else { x + width > frame.size[0] };
