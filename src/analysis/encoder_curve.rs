@@ -34,3 +34,30 @@ fn harmonics(first: Parameter, angle: f64) -> [(usize, f64); 4] {
     let weights = [angle.cos(), angle.sin(), (2.0 * angle).cos(), (2.0 * angle).sin()];
     std::array::from_fn(|place| (first as usize + place, weights[place]))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::results::ParameterStatus;
+    use crate::units::GON;
+
+    /// By hand, with each parameter's number as its value, u = 1, and 0.5 between any two. At 100 gon b1 counts once and
+    /// a2 minus once: 9 − 10 with u² = 2 − 1, and 12 + 14 − 15 with u² = 3 + 1 − 1 − 1.
+    #[test]
+    fn a_curve_and_its_band_follow_the_series() {
+        let parameters = Parameter::ALL.map(|parameter| CalibratedParameter {
+            name: parameter.key().to_owned(),
+            instrument: String::new(),
+            dimension: parameter.dimension(),
+            value: f64::from(parameter as u8 + 1),
+            u: Some(1.0),
+            status: ParameterStatus::Calibrated,
+            test: None,
+            shortfall: None,
+        });
+        let curves = EncoderCurves { parameters: &parameters, correlation: &|i, j| if i == j { 1.0 } else { 0.5 } };
+        let ((hz, u_hz), (v, u_v)) = (curves.horizontal(100.0 * GON), curves.vertical(100.0 * GON));
+        let misses = [hz + 1.0, u_hz - 1.0, v - 11.0, u_v * u_v - 2.0];
+        assert!(misses.iter().all(|miss| miss.abs() < 1e-12), "{misses:?}");
+    }
+}

@@ -146,10 +146,15 @@ pub fn two_digits(uncertainty: f64) -> String {
     rounded_beside(uncertainty, uncertainty.abs(), 0)
 }
 
+/// Zero for an uncertainty below a nanometre or nanoradian, which is what rounding leaves of one that the datum holds.
+pub fn without_noise(uncertainty: f64) -> f64 {
+    if uncertainty.abs() < 1e-9 { 0.0 } else { uncertainty }
+}
+
 /// A measurand's value and U as [`rounded_together`] gives them, and their unit.
 pub fn with_expanded(value: f64, expanded: f64, dimension: Dimension) -> ([String; 2], &'static str) {
     let (unit, size) = measurand_unit(dimension);
-    (rounded_together(value / size, expanded / size, 4), unit)
+    (rounded_together(value / size, without_noise(expanded) / size, 4), unit)
 }
 
 /// The unit in which a measurand is stated, and its size.

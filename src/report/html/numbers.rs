@@ -1,6 +1,6 @@
 //! Numbers for tables and plots, whose unit stands in a heading.
 
-use crate::units::print::{fixed, two_digits};
+use crate::units::print::{fixed, two_digits, without_noise};
 
 /// µm or mm: one unit for all the small lengths of a table or a plot.
 #[derive(Debug, Clone, Copy)]
@@ -26,7 +26,7 @@ impl SmallUnit {
 
     /// To two significant digits.
     pub fn uncertainty(self, metres: f64) -> String {
-        two_digits(metres / self.size)
+        two_digits(without_noise(metres) / self.size)
     }
 
     /// To a tenth of a µm, or a hundredth of a mm.

@@ -6,7 +6,7 @@ use crate::report::html::{Section, SmallUnit, Table, Tone, all_or_worst};
 use crate::results::{AdjustedPoint, AdjustedStation, AdjustmentResult, Coverage};
 use crate::survey::Role;
 use crate::units::GON;
-use crate::units::print::{fixed, rounded_beside};
+use crate::units::print::{fixed, rounded_beside, without_noise};
 
 /// Coordinates with their uncertainties.
 pub type Position = [Option<(f64, f64)>; 3];
@@ -29,7 +29,7 @@ pub fn with_expanded_coordinates<'a, T>(
 ) -> Columns<'a, T> {
     let unit = SmallUnit::suiting(table.items().iter().flat_map(&position).flatten().map(|(_, expanded)| expanded));
     for (axis, name) in ["x [m]", "y [m]", "z [m]"].into_iter().enumerate() {
-        let rounded = |(value, expanded): (f64, f64)| rounded_beside(value, expanded, 6);
+        let rounded = |(value, expanded): (f64, f64)| rounded_beside(value, without_noise(expanded), 6);
         table = table.number(name, |item| position(item)[axis].map(rounded));
     }
     for (axis, name) in ["U(x)", "U(y)", "U(z)"].into_iter().enumerate() {

@@ -155,7 +155,7 @@ fn add_yielding(section: &mut Section, result: &AdjustmentResult, places: &Place
     }
     if numbered.len() > 1 {
         let table = Table::of(&numbered)
-            .number("Mode", |mode| mode.0)
+            .text("Mode", |mode| mode.0)
             .number(&unit.heading("√λ"), |mode| unit.uncertainty(mode.1.u));
         section.table(table.bar("Share of all variance [%]", |mode| mode.1.share));
     }

@@ -35,13 +35,15 @@ impl Frame {
     /// Along the axis in which the network is longer. The heights of a flat one are stretched.
     pub fn side(marks: &[Mark]) -> Option<Self> {
         const HIGHEST: f64 = 220.0;
+        const MOST_STRETCH: f64 = 50.0;
         let view = |axis: usize| {
             let projection = Matrix2x3::from_rows(&[Vector3::ith(axis, 1.0).transpose(), -Vector3::z().transpose()]);
             Some((axis, projection, bounds(marks, &projection, [axis, 2])?))
         };
         let (axis, projection, (middle, span)) = (0..2).filter_map(view).max_by(|a, b| a.2.1.x.total_cmp(&b.2.1.x))?;
         let scale = (room() / span.x).min(HIGHEST / span.y);
-        let stretch = if span.y > 0.0 { round_size((0.6 * HIGHEST / (scale * span.y)).clamp(1.0, 1e4)) } else { 1.0 };
+        let stretch =
+            if span.y > 0.0 { round_size((0.6 * HIGHEST / (scale * span.y)).clamp(1.0, MOST_STRETCH)) } else { 1.0 };
         let name = match stretch > 1.0 {
             true => format!("Side view (positions stretched {} times in height)", round_text(stretch)),
             false => "Side view".to_owned(),
