@@ -1,6 +1,6 @@
 //! Uncertainty budgets with their bars, and what Monte Carlo trials say of them.
 
-use super::{Section, Table, Tone};
+use super::{Section, SmallUnit, Table, Tone};
 use crate::report::budget_table::per_cent;
 use crate::report::columns::largest;
 use crate::report::monte_carlo_summary::verdict;
@@ -15,8 +15,12 @@ impl From<Validity> for Tone {
 }
 
 /// Of a measurand's u, in keeping with the unit of its value.
-fn result_unit(dimension: Dimension) -> (&'static str, f64) {
-    if dimension == Dimension::Angle { ("mgon", 1e-3 * GON) } else { InputUnit::from(dimension).customary() }
+fn result_unit(dimension: Dimension, u: f64) -> (&'static str, f64) {
+    match (dimension, SmallUnit::suiting([u])) {
+        (Dimension::Length, unit) => (unit.symbol, unit.size),
+        (Dimension::Angle, _) => ("mgon", 1e-3 * GON),
+        (Dimension::Ratio, _) => InputUnit::One.customary(),
+    }
 }
 
 /// A heading, the result and its budget. `file` holds the lines that are too small to be shown.
@@ -27,14 +31,14 @@ pub fn add_budget(section: &mut Section, name: &str, budget: &Budget, file: &str
 /// `(1234.567 ± 0.024) mm, with k = 1.96 for 95 %; …`
 pub fn statement(budget: &Budget) -> String {
     let ([value, expanded], unit) = print::with_expanded(budget.value, budget.expanded, budget.dimension);
-    let (u_unit, size) = result_unit(budget.dimension);
+    let (u_unit, size) = result_unit(budget.dimension, budget.u);
     let dof = budget.dof.filter(|&dof| dof < 1e6).map_or("∞".to_owned(), |dof| print::fixed(dof.floor(), 0));
     format!(
         "({} ± {expanded}) {unit}, with k = {:.2} for {}; u = {} {u_unit}, {dof} effective degrees of freedom",
         value.replace('-', "−"),
         budget.k,
         per_cent(budget.confidence),
-        two_digits(budget.u / size),
+        two_digits(print::without_noise(budget.u) / size),
     )
 }
 
@@ -52,7 +56,7 @@ pub fn budget_table(budget: &Budget, file: &str) -> Table {
         BudgetLine { influence, contribution, variance, share, u: None, unit: None, sensitivity: None, ..blank }
     });
     let lines: Vec<&BudgetLine> = shown.iter().chain(&rest).chain(&correlations).collect();
-    let (unit, size) = result_unit(budget.dimension);
+    let (unit, size) = result_unit(budget.dimension, budget.u);
     let own_unit = |line: &BudgetLine| line.unit.map(InputUnit::customary);
     Table::of(&lines)
         .prose("Influence", |line| &*line.influence)
@@ -84,13 +88,13 @@ pub fn monte_carlo_section(trials: Option<&MonteCarlo>, measurands: usize) -> Se
     let shown: Vec<&TrialOutput> =
         measurands.iter().take(MOST_MEASURANDS).chain(largest(coordinates.iter(), COORDINATES, excess)).collect();
     let size = |output: &TrialOutput, value: f64| {
-        let size = result_unit(output.dimension).1;
+        let size = result_unit(output.dimension, output.linear_u).1;
         print::rounded_beside(value / size, 5.0 * output.tolerance / size, 2)
     };
     let middle = |output: &TrialOutput| (output.linear_interval[0] + output.linear_interval[1]) / 2.0;
     let table = Table::of(&shown)
         .prose("Quantity", |output| &*output.name)
-        .text("Unit", |output| result_unit(output.dimension).0)
+        .text("Unit", |output| result_unit(output.dimension, output.linear_u).0)
         .number("u [linear]", |output| size(output, output.linear_u))
         .number("u [trials]", |output| size(output, output.u))
         .number("U [linear]", |output| size(output, output.linear_interval[1] - middle(output)))

@@ -90,12 +90,12 @@ impl Page {
 
     /// A section without content is left out.
     pub fn add(&mut self, section: Section) {
-        self.sections.extend(Some(section).filter(Section::has_content));
+        self.sections.extend(section.finished());
     }
 
     /// For long tables, which follow the record.
     pub fn annex(&mut self, section: Section) {
-        self.annexes.extend(Some(section).filter(Section::has_content));
+        self.annexes.extend(section.finished());
     }
 
     /// The file's name and its bytes.
@@ -177,8 +177,15 @@ impl Section {
         Self { title: title.into(), blocks: Vec::new() }
     }
 
-    fn has_content(&self) -> bool {
-        self.blocks.iter().any(|block| !matches!(block, Block::Heading(_) | Block::Note(_)))
+    /// `None` if it has no content.
+    fn finished(mut self) -> Option<Self> {
+        self.drop_idle_heading();
+        self.blocks.iter().any(|block| !matches!(block, Block::Heading(_) | Block::Note(_))).then_some(self)
+    }
+
+    /// What it was meant for has been left out.
+    fn drop_idle_heading(&mut self) {
+        self.blocks.pop_if(|block| matches!(block, Block::Heading(_)));
     }
 
     fn with(&mut self, block: Block) -> &mut Self {
@@ -186,7 +193,9 @@ impl Section {
         self
     }
 
+    /// One that nothing follows is left out.
     pub fn heading(&mut self, text: impl Into<String>) -> &mut Self {
+        self.drop_idle_heading();
         self.with(Block::Heading(text.into()))
     }
 

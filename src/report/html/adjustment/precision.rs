@@ -150,9 +150,7 @@ fn add_yielding(section: &mut Section, result: &AdjustmentResult, places: &Place
     let (precision, most_maps) = (&result.precision, if result.points.len() > 400 { 2 } else { 4 });
     let numbered: Vec<_> = (1usize..).zip(&precision.weakest_modes).collect();
     let unit = SmallUnit::suiting(precision.weakest_modes.iter().map(|mode| mode.u));
-    if !numbered.is_empty() {
-        section.heading("Weakest modes");
-    }
+    section.heading("Weakest modes");
     if numbered.len() > 1 {
         let table = Table::of(&numbered)
             .text("Mode", |mode| mode.0)

@@ -15,6 +15,7 @@ use crate::units::print::fixed;
 #[derive(Clone, Copy)]
 struct Sample {
     w: f32,
+    /// NaN where an end has no place in plan.
     distance: f32,
     /// In gon.
     direction: f32,
@@ -58,14 +59,15 @@ fn samples(result: &AdjustmentResult, places: &Places) -> Vec<(String, Vec<Sampl
             last_hz.filter(|hz| reading.face.is_some() && hz.target == reading.target && hz.station == reading.station);
         let direction = own_hz.map_or_else(|| (to_compass * sight).x.atan2((to_compass * sight).y), |hz| hz.value);
         let direction = (direction.rem_euclid(TAU) / GON) as f32;
-        Some(Sample { w, distance: sight.norm() as f32, direction, tone: tone_of(reading) })
+        let distance = from[0].and(to[0]).map_or(f32::NAN, |_| sight.norm() as f32);
+        Some(Sample { w, distance, direction, tone: tone_of(reading) })
     })
 }
 
 pub fn residuals_section(result: &AdjustmentResult, places: &Places) -> Section {
     let (mut section, critical) = (Section::new("Residuals"), result.summary.critical_w);
     let kinds = samples(result, places);
-    let plots: Vec<[Svg; 3]> = kinds.par_iter().map(|(kind, samples)| plots_of_kind(kind, samples, critical)).collect();
+    let plots: Vec<Vec<Svg>> = kinds.par_iter().map(|(kind, samples)| plots_of_kind(kind, samples, critical)).collect();
     let caption = format!(
         "Standardised residuals w of the readings in use. They should follow the standard normal curve, and show no trend \
          with distance or direction (the circle's reading, or else the bearing). The dashed limits are ±{critical:.2}; what \
@@ -76,11 +78,11 @@ pub fn residuals_section(result: &AdjustmentResult, places: &Places) -> Section 
     section
 }
 
-fn plots_of_kind(kind: &str, samples: &[Sample], critical: f64) -> [Svg; 3] {
+fn plots_of_kind(kind: &str, samples: &[Sample], critical: f64) -> Vec<Svg> {
     let reach = (critical + 1.5).ceil();
     let w_axis = || Axis::new("w", -reach, reach);
     let scatter = |title: &str, x: Axis, place: fn(&Sample) -> f32| {
-        let mut chart = Chart::new(format!("{kind} against {title}"), Width::Third, x, w_axis());
+        let mut chart = Chart::new(format!("{kind} by {title}"), Width::Third, x, w_axis());
         for tone in [Tone::Plain, Tone::Doubtful] {
             let of_tone = samples.iter().filter(|sample| sample.tone == tone);
             chart.dots(of_tone.map(|sample| [place(sample), sample.w].map(f64::from)), tone);
@@ -94,8 +96,11 @@ fn plots_of_kind(kind: &str, samples: &[Sample], critical: f64) -> [Svg; 3] {
     let mut chart = Chart::new(format!("{kind}: {count} readings"), Width::Third, w_axis(), heights);
     chart.columns(columns, Tone::Plain).upright(critical, Tone::Bad).upright(-critical, Tone::Bad);
     chart.guide((-40..=40).map(|step| f64::from(step) / 10.0).map(|w| [w, normal(w)]), Tone::Plain);
+    if samples.iter().all(|sample| sample.distance.is_nan()) {
+        return vec![chart.svg()];
+    }
     let distances = Axis::holding("distance [m]", samples.iter().map(|sample| f64::from(sample.distance)));
-    [
+    vec![
         chart.svg(),
         scatter("distance", distances, |sample| sample.distance),
         scatter("direction", Axis::new("direction [gon]", 0.0, 400.0), |sample| sample.direction),
