@@ -17,6 +17,7 @@ mod solution;
 mod trial;
 mod variance_components;
 
+pub use datum::{Motion, of_coordinate};
 pub use monte_carlo::FurtherOutput;
 pub use outliers::CriticalValues;
 pub use problem::{Estimate, Influence, Owner, Row, Unknown};

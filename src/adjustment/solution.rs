@@ -3,13 +3,14 @@
 
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
+use super::datum::Motion;
 use super::examination::Examination;
 use super::network::Network;
 use super::outliers::{CriticalValues, Rejections};
-use super::problem::{Estimate, Influence, Owner, Problem, Row, Unknown};
+use super::problem::{Estimate, Influence, Linearisation, Owner, Problem, Row, Unknown};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::COVARIANCE_ROWS;
-use crate::solver::BlockId;
+use crate::solver::{BlockId, Design};
 use crate::survey::{InstrumentId, PointId, Settings, Survey, Systematics};
 use crate::units::Uncertainty;
 
@@ -94,6 +95,27 @@ impl<'a> Solution<'a> {
         DMatrix::from_fn(3 * points.len(), motions.ncols(), |row, motion| {
             unknowns.of_point[points[row / 3]][row % 3].map_or(0.0, |unknown| motions[(unknown, motion)])
         })
+    }
+
+    /// The same as shifts, turns and changes of scale, in east, north and up.
+    pub fn free_motion_kinds(&self) -> &[Motion] {
+        &self.network.datum.kinds
+    }
+
+    /// Just enough unknowns to stop the free motions.
+    pub fn datum_ties(&self) -> Vec<usize> {
+        let factor = &self.network.factor;
+        let diagonal: Vec<f64> = (0..factor.unknown_count()).map(|unknown| factor.scale_of(unknown).powi(-2)).collect();
+        self.network.datum.unknowns_to_tie(self.problem(), &diagonal)
+    }
+
+    /// The whitened equations at the solution, without what is rejected and without these rows.
+    pub fn design_without(&self, rows: &[usize]) -> Result<Design> {
+        let mut problem = self.problem().clone();
+        rows.iter().for_each(|&row| problem.weights[row] = 0.0);
+        let mut linear = Linearisation::new(&problem);
+        problem.linearise(self.estimate(), None, &mut linear)?;
+        Ok(linear.design)
     }
 
     /// Observed, and more than the place of a set-up.

@@ -1,10 +1,12 @@
 //! What follows from an adjusted network: precision, reliability and measurands.
 
+pub mod comparison;
 mod conformity;
 mod ellipsoid;
 mod encoder_curve;
 mod measurands;
 mod modes;
+pub mod planning;
 mod points;
 mod precision;
 mod reliability;

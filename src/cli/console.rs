@@ -118,6 +118,16 @@ pub enum Tone {
     Strong,
 }
 
+impl From<Verdict> for Tone {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Passed => Self::Good,
+            Verdict::Check => Self::Doubtful,
+            Verdict::Failed => Self::Bad,
+        }
+    }
+}
+
 /// Coloured text for [`print`] and [`tell`], which take the colour out again off a terminal and under `NO_COLOR`.
 pub fn paint(tone: Tone, text: &str) -> String {
     use clap::builder::styling::{AnsiColor, Style};

@@ -4,6 +4,7 @@ mod adjust;
 mod calibrate;
 mod capture;
 mod check_instrument;
+mod compare;
 mod completions;
 mod connection;
 mod console;
@@ -13,6 +14,7 @@ mod init;
 mod input;
 mod operator;
 mod phases;
+mod plan;
 mod ports;
 mod profiles;
 mod simulate;
@@ -41,6 +43,8 @@ enum Command {
     Adjust(adjust::Arguments),
     Calibrate(calibrate::Arguments),
     Uncertainty(uncertainty::Arguments),
+    Plan(plan::Arguments),
+    Compare(compare::Arguments),
     Simulate(simulate::Arguments),
     Transform(transform::Arguments),
     Convert(convert::Arguments),
@@ -69,6 +73,8 @@ impl Command {
             Self::Calibrate(arguments) => calibrate::run(&arguments),
             Self::Uncertainty(arguments) => uncertainty::run(&arguments),
             Self::Transform(arguments) => transform::run(&arguments),
+            Self::Plan(arguments) => plan::run(&arguments),
+            Self::Compare(arguments) => compare::run(&arguments),
             Self::Simulate(arguments) => simulate::run(&arguments),
             Self::Profiles(arguments) => profiles::run(&arguments),
             Self::Capture(arguments) => arguments.run(),

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Ending, console};
 use crate::error::{Error, Result, Source, list_names};
+use crate::formats::limits::SIMULATED_SHOTS;
 use crate::formats::output::write_files;
 use crate::formats::table::TableOptions;
 use crate::formats::{self, instrument_file, native_writer};
@@ -13,18 +14,17 @@ use crate::survey::{InputFile, Role};
 use crate::units::print::counted;
 use crate::units::{Measure, parse_quantity};
 
-/// As many as a table can hold when it is read again.
-const MOST_SHOTS: usize = 5_000_000;
-
 /// Make readings with known truth, and write them as a project
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   trunnion simulate hall --seed 7 --out hall
   trunnion simulate tunnel --targets 10000 --blunders 20 --out tunnel
+  trunnion simulate hall --seed 7 --epoch 2 --moved 5 --moved-by \"0.4 mm\" --out hall-later
+  trunnion simulate --plan plan.yaml
   trunnion simulate --points nests.csv --station-points stations.csv --range \"25 m\" --instrument leica-at500")]
 pub struct Arguments {
     /// A built-in scene
-    #[arg(required_unless_present = "points", conflicts_with = "points")]
+    #[arg(required_unless_present_any = ["points", "plan"], conflicts_with = "points")]
     scene: Option<Scene>,
     /// How many targets the scene has [default: 24, 15 in the calibration field, 200 in tunnel and ring]
     #[arg(long, value_name = "N", conflicts_with = "points", value_parser = clap::value_parser!(u32).range(3..))]
@@ -32,6 +32,10 @@ pub struct Arguments {
     /// How many stations the hall or the calibration field has [default: 4]
     #[arg(long, value_name = "N", conflicts_with = "points", value_parser = clap::value_parser!(u32).range(1..))]
     stations: Option<u32>,
+    /// The input of `trunnion plan`, with its points, stations, sights and instruments
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["scene", "points", "targets", "stations", "both_faces", "levelled", "datum", "moved"])]
+    plan: Option<PathBuf>,
     /// Your own targets, as a points table
     #[arg(long, value_name = "FILE", requires = "station_points")]
     points: Option<PathBuf>,
@@ -68,6 +72,15 @@ pub struct Arguments {
     /// By this many of their standard uncertainties
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     blunder_size: u32,
+    /// Another epoch has the same places and instrument errors, and new noise
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    epoch: u32,
+    /// Move this many targets, each in a direction of its own
+    #[arg(long, value_name = "N", requires = "moved_by")]
+    moved: Option<usize>,
+    /// By this much, such as "0.5 mm"
+    #[arg(long, value_name = "LENGTH", requires = "moved")]
+    moved_by: Option<String>,
     /// The same seed gives the same readings
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
@@ -115,18 +128,28 @@ enum Errors {
 
 pub fn run(arguments: &Arguments) -> Result<Ending> {
     let mut inputs = Vec::new();
-    let (layout, simulation) = (arguments.layout(&mut inputs)?, arguments.simulation(&mut inputs)?);
-    let simulated = simulation.run(&layout)?;
+    let simulation = arguments.simulation(&mut inputs)?;
+    let (simulated, targets, questions) = match &arguments.plan {
+        Some(path) => {
+            let project = super::plan::load(path, arguments.instrument.as_deref())?;
+            inputs.extend(project.inputs.iter().cloned());
+            let mut simulated = simulation.follow(&project, None)?;
+            simulated.project.name = format!("Simulated from the plan {}", project.name);
+            (simulated, project.survey.points.len(), project.its_plan()?.questions.clone())
+        }
+        None => {
+            let layout = arguments.with_moves(arguments.layout(&mut inputs)?, &simulation)?;
+            (simulation.run(&layout)?, layout.targets.len(), String::new())
+        }
+    };
     let mut files = native_writer::project_files(&simulated.project)?;
-    let truth = serde_json::to_vec_pretty(&simulated.record(arguments.seed, layout.targets.len()));
+    files[0].1.extend(questions.bytes());
+    let truth = serde_json::to_vec_pretty(&simulated.record(arguments.seed, targets));
     files.push(("truth.json".to_owned(), truth.map_err(|error| Error::file("write", "truth.json", error.into()))?));
     write_files(&arguments.out, &files, &inputs)?;
     let (project, names) = (&simulated.project, files.iter().map(|file| file.0.as_str()).collect::<Vec<_>>());
-    let counts = [
-        (layout.targets.len(), "target"),
-        (layout.stations.len(), "station"),
-        (project.survey.observations.len(), "row"),
-    ];
+    let counts =
+        [(targets, "target"), (project.survey.setups.len(), "station"), (project.survey.observations.len(), "row")];
     console::print(&format!(
         "{}, seed {}: {}\nWritten to {}: {}\nNext: trunnion {} {}",
         project.name,
@@ -167,6 +190,14 @@ impl Arguments {
             Some(Datum::None) => layout.without_control(),
             _ => layout.without_control().listed_as(Role::Datum),
         })
+    }
+
+    fn with_moves(&self, layout: Layout, simulation: &Simulation) -> Result<Layout> {
+        let Some((count, distance)) = self.moved.zip(self.moved_by.as_deref()) else { return Ok(layout) };
+        if count > layout.targets.len() {
+            return Err(refusal(format!("{count} of {} targets cannot move", layout.targets.len()), "move fewer"));
+        }
+        Ok(layout.moved(count, parse_quantity(distance, Measure::Length, &Source::in_file("--moved-by"))?, simulation))
     }
 
     fn built_in(&self, scene: Scene) -> Result<Layout> {
@@ -223,8 +254,8 @@ impl Arguments {
     fn check_size(&self, sights: usize) -> Result<()> {
         let shots =
             sights.saturating_mul(if self.both_faces || self.scene == Some(Scene::CalibrationField) { 2 } else { 1 });
-        let cause = format!("{shots} shots are beyond the limit of {MOST_SHOTS}");
-        if shots > MOST_SHOTS {
+        let cause = format!("{shots} shots are beyond the limit of {SIMULATED_SHOTS}");
+        if shots > SIMULATED_SHOTS {
             Err(Error::limit(&Source::NONE, cause, "take fewer targets or stations"))
         } else {
             Ok(())
@@ -254,7 +285,8 @@ impl Arguments {
             (None, Errors::Uncalibrated) => TrueErrors::Given(vec![uncalibrated_errors(self.seed)]),
         };
         let (seed, blunders, blunder_size) = (self.seed, self.blunders, f64::from(self.blunder_size));
-        Ok(Simulation { seed, instruments: vec![instrument], errors, noise: !self.no_noise, blunders, blunder_size })
+        let (epoch, noise) = (self.epoch - 1, !self.no_noise);
+        Ok(Simulation { seed, epoch, instruments: vec![instrument], errors, noise, blunders, blunder_size })
     }
 }
 

@@ -36,6 +36,10 @@ pub const COVARIANCE_ROWS: usize = 4500;
 pub const WEAKEST_MODES: usize = 20;
 /// Points at which Linkwitz's force acts: each gives a block for every point.
 pub const CO_DISPLACEMENT_POINTS: usize = 20;
+/// Of a simulation or a plan: as many as a table can hold when it is read again.
+pub const SIMULATED_SHOTS: usize = 5_000_000;
+/// Of a group whose rigid motion between two epochs is estimated.
+pub const GROUP_POINTS: usize = 200;
 
 /// A size for a message.
 pub fn in_mebibytes(bytes: usize) -> String {

@@ -57,6 +57,10 @@ pub fn load(request: &Request) -> Result<Project> {
         drop(file);
         registry::read_other_points(&mut intake)?;
     }
+    if intake.project.plan.is_some() && !request.may_be_empty {
+        let remedy = "run `trunnion plan` on it, or make readings with `trunnion simulate --plan`";
+        return Err(Error::input(&source, "this is a plan, and has no readings", remedy));
+    }
     if intake.project.survey.observations.is_empty() && !request.may_be_empty && !request.readings_only {
         return Err(Error::input(
             &source,

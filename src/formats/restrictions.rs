@@ -37,8 +37,13 @@ pub struct RestrictionChanges {
 }
 
 impl RestrictionChanges {
+    /// From `levelled` alone.
+    pub fn of_levelling(keys: &Keys) -> Result<Self> {
+        Ok(Self { levelling: keys.read("levelled", levelling)?, held: [None; 7] })
+    }
+
     pub fn read(keys: &Keys) -> Result<Self> {
-        let mut changes = Self { levelling: keys.read("levelled", levelling)?, held: [None; 7] };
+        let mut changes = Self::of_levelling(keys)?;
         for ((held, key), measure) in changes.held.iter_mut().zip(KEYS).zip(MEASURES) {
             *held = keys.read(key.0, |node| held_value(node, measure))?;
         }

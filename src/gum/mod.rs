@@ -9,8 +9,8 @@ mod station;
 pub use budget::{Input, Propagation};
 pub use monte_carlo::{Experiment, FEWEST_TRIALS, LinearOutput, TrialPlan, Trials};
 pub use quantiles::{
-    b_method_critical, chi_squared_quantile, chi_squared_tail, coverage_factor, fisher_quantile, normal_quantile,
-    normal_tail, student_tail,
+    b_method_critical, chi_squared_quantile, chi_squared_tail, coverage_factor, fisher_quantile, non_centrality,
+    normal_quantile, normal_tail, student_tail,
 };
 pub use sampling::{Copula, InstrumentErrors, InstrumentSampler, Random, ReadingSampler, Sampler, heavy_tail_warning};
 pub use station::{StationRequest, station_uncertainty};

@@ -60,13 +60,29 @@ pub fn coverage_factor(confidence: f64, dof: Option<f64>) -> f64 {
 
 /// The critical χ² at which a test in `dof` dimensions finds the non-centrality δ0² with this power (Baarda's B-method).
 pub fn b_method_critical(dof: f64, delta0: f64, power: f64) -> f64 {
-    let half = delta0 * delta0 / 2.0;
-    let terms = (half + 12.0 * half.sqrt() + 20.0) as usize;
-    // A non-central χ² is a Poisson mixture of central ones.
+    where_tail_is(power, dof, |value| mixed_tail(delta0 * delta0, |more| chi_squared_tail(value, dof + more)))
+}
+
+/// The non-centrality λ with which a χ² exceeds `critical` as often as `power` says. With `variance_dof` the χ² is one
+/// that was divided by an estimated variance factor.
+pub fn non_centrality(dof: f64, variance_dof: Option<f64>, critical: f64, power: f64) -> f64 {
+    let tail = |dof: f64| match variance_dof {
+        Some(variance_dof) => fisher_tail(critical / dof, dof, variance_dof),
+        None => chi_squared_tail(critical, dof),
+    };
+    where_tail_is(1.0 - power, critical, |lambda| 1.0 - mixed_tail(lambda, |more| tail(dof + more)))
+}
+
+/// A non-central distribution is a Poisson mixture of central ones, which have so many `more` degrees of freedom.
+fn mixed_tail(non_centrality: f64, tail: impl Fn(f64) -> f64) -> f64 {
+    const MOST_TERMS: f64 = 1000.0;
+    let half = non_centrality / 2.0;
+    let reach = 12.0 * half.sqrt() + 20.0;
+    // So wide a bell is smooth enough to be sampled.
+    let (first, step) = ((half - reach).max(0.0).floor(), (2.0 * reach / MOST_TERMS).ceil());
     let weight = |j: f64| (j * half.max(f64::MIN_POSITIVE).ln() - half - ln_gamma(j + 1.0)).exp();
-    where_tail_is(power, dof, |value| {
-        (0..terms).map(|j| weight(j as f64) * chi_squared_tail(value, dof + 2.0 * j as f64)).sum()
-    })
+    let terms = (0..=MOST_TERMS as u32).map(|k| first + step * f64::from(k)).take_while(|&j| j < half + reach);
+    terms.map(|j| step * weight(j) * tail(2.0 * j)).sum()
 }
 
 fn fisher_tail(value: f64, numerator_dof: f64, denominator_dof: f64) -> f64 {
@@ -145,5 +161,15 @@ mod tests {
         assert!(chi_squared_quantile(0.95, 0.0).is_nan());
         assert!(fisher_quantile(1.5, 2.0, 3.0).is_nan());
         assert!(coverage_factor(0.9, Some(-1.0)).is_nan());
+    }
+
+    /// Power 80 % at 5 %: λ from the usual tables of the non-central χ², and from Cohen's d = 0.5 with 64 in each of
+    /// two groups, which gives λ = 8 and a power of 80.15 %.
+    #[test]
+    fn non_centralities_are_those_of_the_tables() {
+        for (dof, printed) in [(1.0, 7.85), (2.0, 9.63), (3.0, 10.90), (6.0, 13.62)] {
+            assert_near(non_centrality(dof, None, chi_squared_quantile(0.95, dof), 0.8), printed, 0.01);
+        }
+        assert_near(non_centrality(1.0, Some(126.0), fisher_quantile(0.95, 1.0, 126.0), 0.8015), 8.0, 0.01);
     }
 }

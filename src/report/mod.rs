@@ -5,9 +5,11 @@ pub mod adjustment_tables;
 mod budget_table;
 pub mod calibration_summary;
 mod columns;
+pub mod comparison_summary;
 pub mod html;
 mod measurand_summary;
 mod monte_carlo_summary;
+pub mod plan_summary;
 pub mod profile_list;
 pub mod station_summary;
 pub mod transformation_summary;
@@ -17,7 +19,7 @@ use crate::error::Result;
 use crate::formats::instrument_file;
 use crate::formats::output::Files;
 use crate::instrument::Instrument;
-use crate::results::{AdjustmentResult, CalibrationResult, StationResult, TransformationResult};
+use crate::results::{AdjustmentResult, CalibrationResult, ComparisonResult, PlanResult, StationResult, TransformationResult};
 
 /// What an adjustment writes beside `result.json`.
 pub fn adjustment_files(result: &AdjustmentResult) -> Result<Files> {
@@ -41,6 +43,26 @@ pub fn calibration_files(result: &CalibrationResult, instruments: &[Instrument])
     files.push(("points.csv".to_owned(), adjustment_tables::points(&result.adjustment)));
     files.push(("observations.csv".to_owned(), adjustment_tables::observations(&result.adjustment)));
     files.push(html::calibration::file(result)?);
+    Ok(files)
+}
+
+/// What `compare` writes beside `result.json`.
+pub fn comparison_files(result: &ComparisonResult) -> Result<Files> {
+    Ok(vec![
+        ("displacements.csv".to_owned(), comparison_summary::displacements_csv(result)),
+        ("groups.csv".to_owned(), comparison_summary::groups_csv(result)),
+        html::comparison::file(result)?,
+    ])
+}
+
+/// What `plan` writes beside `result.json`.
+pub fn plan_files(result: &PlanResult) -> Result<Files> {
+    let mut files = vec![
+        ("planned-points.csv".to_owned(), plan_summary::points_csv(result)),
+        ("planned-readings.csv".to_owned(), plan_summary::readings_csv(result)),
+        html::plan::file(result)?,
+    ];
+    files.extend(adjustment_tables::budgets(&result.network).map(|table| ("budgets.csv".to_owned(), table)));
     Ok(files)
 }
 

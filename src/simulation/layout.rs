@@ -35,6 +35,8 @@ pub struct Station {
     pub rotation: UnitQuaternion<f64>,
     /// The project says that it is levelled.
     pub levelled: bool,
+    /// Even if the layout does not say so for all.
+    pub both_faces: bool,
     pub instrument: usize,
     /// Places in [`Layout::targets`].
     pub sights: Vec<usize>,
@@ -51,15 +53,13 @@ impl Target {
     /// A listed point, taken as truly standing at its coordinates. It stays control or fixed if it is.
     pub fn of_point(point: &Point) -> Result<Self> {
         let fault = |cause: &str, remedy: &str| Error::input(&point.source, format!("{} {cause}", point.name), remedy);
-        let [Some(x), Some(y), Some(z)] = point.given else {
-            return Err(fault("lacks a coordinate", "give x, y and z for every point that is simulated"));
-        };
+        let position = point.place()?;
         let roles = point.roles.map(|role| Some(role).filter(|&role| role >= Role::Control));
         if roles != [roles[0]; 3] || (roles[0] == Some(Role::Control) && point.uncertainties.contains(&None)) {
             return Err(fault("is held only in part", "give it one role, and as control all of sx, sy and sz"));
         }
         let uncertainties = point.uncertainties.map(Option::unwrap_or_default).into();
-        Ok(Self { name: point.name.to_string(), position: Vector3::new(x, y, z), role: roles[0], uncertainties })
+        Ok(Self { name: point.name.to_string(), position, role: roles[0], uncertainties })
     }
 
     pub fn new(name: impl Into<String>, position: Vector3<f64>) -> Self {
@@ -73,7 +73,7 @@ impl Station {
         let (roll, pitch, heading) =
             (random.between(-0.03, 0.03), random.between(-0.03, 0.03), random.between(-PI, PI));
         let rotation = UnitQuaternion::from_euler_angles(roll, pitch, heading);
-        Self { name: name.into(), position, rotation, levelled: false, instrument: 0, sights }
+        Self { name: name.into(), position, rotation, levelled: false, both_faces: false, instrument: 0, sights }
     }
 }
 
@@ -81,6 +81,17 @@ impl Layout {
     /// Lists every target that has no role yet. As `Role::Datum` it puts a free network into the frame of the truth.
     pub fn listed_as(mut self, role: Role) -> Self {
         self.targets.iter_mut().for_each(|target| target.role = target.role.or(Some(role)));
+        self
+    }
+
+    /// Moves `count` targets that the seed and the epoch choose, each by `distance` in a direction of its own.
+    pub fn moved(mut self, count: usize, distance: f64, simulation: &super::Simulation) -> Self {
+        let (mut random, mut still) =
+            (simulation.stream(super::Stream::Moves), (0..self.targets.len()).collect::<Vec<_>>());
+        for _ in 0..count.min(still.len()) {
+            let target = still.swap_remove(random.below(still.len()));
+            self.targets[target].position += Vector3::from_fn(|_, _| random.normal()).normalize() * distance;
+        }
         self
     }
 

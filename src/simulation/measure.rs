@@ -18,7 +18,7 @@ impl Simulation {
             simulation: self,
             layout,
             samplers: self.instruments.iter().map(InstrumentSampler::new).collect(),
-            noise: Random::stream(self.seed, Stream::Noise as u64),
+            noise: self.stream(Stream::Noise),
             survey: Survey::default(),
             truth: Truth::default(),
         };
@@ -84,7 +84,11 @@ impl Measurement<'_> {
 
     fn add_stations(&mut self) -> Result<()> {
         let random = &mut Random::stream(self.simulation.seed, Stream::Errors as u64);
-        let drawn: Vec<InstrumentErrors> = self.samplers.iter().map(|sampler| sampler.common(random)).collect();
+        let mut drawn: Vec<InstrumentErrors> = self.samplers.iter().map(|sampler| sampler.common(random)).collect();
+        if self.simulation.epoch > 0 {
+            *random = self.simulation.stream(Stream::Errors);
+            drawn.iter_mut().zip(&self.samplers).for_each(|(errors, sampler)| errors.air = sampler.common(random).air);
+        }
         for station in &self.layout.stations {
             let missing =
                 || Error::input(&Source::NONE, format!("station {} has no instrument", station.name), "give it one");
@@ -121,7 +125,7 @@ impl Measurement<'_> {
         let (sampler, noise) = (&self.samplers[station.instrument], self.simulation.noise);
         let model = Model::new(self.simulation.instruments[station.instrument].azimuth, values);
         let centre = if noise { sampler.position(&mut self.noise) } else { Vector3::zeros() };
-        let faces = &[Face::One, Face::Two][..1 + usize::from(self.layout.both_faces)];
+        let faces = &[Face::One, Face::Two][..1 + usize::from(self.layout.both_faces || station.both_faces)];
         for (&target, &face) in station.sights.iter().flat_map(|target| faces.iter().map(move |face| (target, face))) {
             let local = station.rotation.inverse_transform_vector(&(self.truth.positions[target] - station.position));
             let mut readings = model.readings(&(local - centre), face).ok_or_else(|| {
@@ -175,7 +179,7 @@ impl Measurement<'_> {
                 "ask for fewer",
             ));
         }
-        let random = &mut Random::stream(self.simulation.seed, Stream::Blunders as u64);
+        let random = &mut self.simulation.stream(Stream::Blunders);
         let mut spoiled = BTreeSet::new();
         while spoiled.len() < count {
             spoiled.insert(random.below(shots));

@@ -5,6 +5,7 @@
 mod emulated;
 mod layout;
 mod measure;
+mod planned;
 mod record;
 mod scenes;
 
@@ -22,6 +23,8 @@ use crate::units::{ARCSEC, Dimension, GON, Uncertainty};
 pub struct Simulation {
     /// The same seed gives the same readings.
     pub seed: u64,
+    /// From 0. Each has the same errors of the instruments, and its own air and noise.
+    pub epoch: u32,
     /// As the project will state them; [`Station::instrument`] counts in this list.
     pub instruments: Vec<Instrument>,
     pub errors: TrueErrors,
@@ -80,12 +83,17 @@ impl Simulation {
     pub fn new(seed: u64) -> Self {
         Self {
             seed,
+            epoch: 0,
             instruments: vec![tracker()],
             errors: TrueErrors::Drawn,
             noise: true,
             blunders: 0,
             blunder_size: 20.0,
         }
+    }
+
+    fn stream(&self, purpose: Stream) -> crate::gum::Random {
+        crate::gum::Random::stream(self.seed, (u64::from(self.epoch) << 32) + purpose as u64)
     }
 
     /// Readings without any error.
@@ -154,6 +162,8 @@ enum Stream {
     Noise,
     Blunders,
     Uncalibrated,
+    Plan,
+    Moves,
 }
 
 #[cfg(test)]

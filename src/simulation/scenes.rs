@@ -14,7 +14,7 @@ const SECTION_SPACING: f64 = 6.0;
 const SECTIONS_IN_SIGHT: usize = 8;
 const SECTIONS_BETWEEN_CONTROL: usize = 500;
 /// Of a turn: steps of this size spread any number of points evenly round a circle.
-const GOLDEN_STEP: f64 = 0.381_966_011_250_105;
+pub const GOLDEN_STEP: f64 = 0.381_966_011_250_105;
 
 impl Layout {
     /// Targets on the walls of a hall of 40 × 20 × 6 m. Every station sees them all.

@@ -16,6 +16,7 @@ fn readings_follow_the_pose_and_the_true_corrections() {
         position: Vector3::new(1.0, 2.0, 3.0),
         rotation: UnitQuaternion::from_euler_angles(0.0, 0.0, FRAC_PI_2),
         levelled: true,
+        both_faces: false,
         instrument: 0,
         sights: vec![0],
     };

@@ -36,3 +36,17 @@ pub fn inverse_cholesky_factor(matrix: &DMatrix<f64>, least_pivot: f64) -> Optio
     faer::linalg::triangular_inverse::invert_lower_triangular(target, factor.L(), Par::Seq);
     (0..size).all(|row| factor.L()[(row, row)].powi(2) > least_pivot).then_some(inverse)
 }
+
+/// As many columns as the matrix has rows: the longest and most independent, by pivoted Gram-Schmidt.
+pub fn spanning_columns(mut matrix: DMatrix<f64>) -> Vec<usize> {
+    let mut chosen = Vec::new();
+    for _ in 0..matrix.nrows() {
+        let sizes = matrix.column_iter().map(|column| column.norm_squared()).enumerate();
+        let Some((best, _)) = sizes.max_by(|first, second| first.1.total_cmp(&second.1)) else { break };
+        let direction = matrix.column(best).normalize();
+        let along = matrix.tr_mul(&direction);
+        matrix.ger(-1.0, &direction, &along, 1.0);
+        chosen.push(best);
+    }
+    chosen
+}

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, Vector3};
 use serde::{Deserialize, Serialize};
 
 use super::PointId;
-use crate::error::Source;
+use crate::error::{Error, Result, Source};
 
 /// What a given coordinate is for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -49,6 +49,15 @@ impl Point {
     /// Leaves the name, and its line.
     pub fn forget_coordinates(&mut self) {
         *self = Self { name: self.name.clone(), source: self.source.clone(), ..Self::default() };
+    }
+
+    /// Where it is to be simulated.
+    pub fn place(&self) -> Result<Vector3<f64>> {
+        let [Some(x), Some(y), Some(z)] = self.given else {
+            let remedy = "give x, y and z for every point that is planned or simulated";
+            return Err(Error::input(&self.source, format!("{} lacks a coordinate", self.name), remedy));
+        };
+        Ok(Vector3::new(x, y, z))
     }
 }
 

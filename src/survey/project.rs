@@ -15,6 +15,8 @@ pub struct Project {
     pub measurands: Vec<Measurand>,
     pub precision: PrecisionRequest,
     pub particulars: Particulars,
+    /// In place of readings.
+    pub plan: Option<super::Plan>,
     /// Every file that was read.
     pub inputs: Vec<InputFile>,
     /// What the readers have to say.

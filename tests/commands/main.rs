@@ -7,6 +7,7 @@ mod adjust_refusals;
 mod calibrate;
 mod capture;
 mod first_values;
+mod compare;
 mod getting_started;
 mod layers;
 #[cfg(unix)]
@@ -14,6 +15,7 @@ mod manual;
 mod other_formats;
 mod measurands;
 mod output;
+mod plan;
 mod reference_cases;
 mod report;
 mod simulate;

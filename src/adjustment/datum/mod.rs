@@ -5,17 +5,16 @@ mod defect;
 mod motions;
 mod triangle;
 
-pub use motions::direction_name;
+pub use motions::{Motion, direction_name, of_coordinate};
 
 use nalgebra::{DMatrix, DVector, Vector3};
 
-use self::motions::Motion;
 use self::triangle::Triangle;
 use super::equations::View;
 use super::problem::Estimate;
 use super::problem::{Attitude, Linearisation, Problem, Unknown};
 use crate::error::{Error, Result, list_names};
-use crate::solver::Design;
+use crate::solver::{Design, dense};
 use crate::survey::{PointId, Role, SetupId};
 
 #[derive(Debug, Clone)]
@@ -24,7 +23,7 @@ pub struct Datum {
     pub motions: DMatrix<f64>,
     /// K
     pub shares: DMatrix<f64>,
-    kinds: Vec<Motion>,
+    pub kinds: Vec<Motion>,
     /// Kᵀ(x − given)
     excess: DVector<f64>,
 }
@@ -79,23 +78,14 @@ impl Datum {
         self.kinds.len()
     }
 
-    /// Just enough unknowns to stop every motion: far apart and well observed, by pivoted Gram-Schmidt.
+    /// Just enough unknowns to stop every motion: far apart and well observed.
     pub fn unknowns_to_tie(&self, problem: &Problem, diagonal: &[f64]) -> Vec<usize> {
         let mut rows = self.motions.transpose();
         for (unknown, mut row) in rows.column_iter_mut().enumerate() {
             let is_coordinate = matches!(problem.unknowns.all[unknown], Unknown::Coordinate { .. });
             row *= diagonal[unknown].sqrt().sqrt() * if is_coordinate { 1.0 } else { 1e-6 };
         }
-        let mut tied = Vec::new();
-        for _ in 0..self.defect() {
-            let sizes = rows.column_iter().map(|row| row.norm_squared()).enumerate();
-            let Some((best, _)) = sizes.max_by(|first, second| first.1.total_cmp(&second.1)) else { break };
-            let direction = rows.column(best).normalize();
-            let along = rows.tr_mul(&direction);
-            rows.ger(-1.0, &direction, &along, 1.0);
-            tied.push(best);
-        }
-        tied
+        dense::spanning_columns(rows)
     }
 
     /// S x for each column.

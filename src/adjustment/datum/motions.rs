@@ -53,7 +53,7 @@ pub fn at_given(view: &View, point: PointId, axis: usize) -> Motion {
     of_coordinate(&estimate.axes.column(axis).into_owned(), &position, &position)
 }
 
-fn of_coordinate(along: &Vector3<f64>, turning: &Vector3<f64>, growing: &Vector3<f64>) -> Motion {
+pub fn of_coordinate(along: &Vector3<f64>, turning: &Vector3<f64>, growing: &Vector3<f64>) -> Motion {
     let (turn, growth) = (turning.cross(along), growing.component_mul(along));
     Motion::from([along.x, along.y, along.z, turn.x, turn.y, turn.z, growth.x + growth.y, growth.z])
 }

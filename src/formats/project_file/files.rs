@@ -91,7 +91,7 @@ fn observations(node: &Node, intake: &mut Intake) -> Result<()> {
     Ok(())
 }
 
-fn instrument(node: &Node, intake: &Intake) -> Result<usize> {
+pub fn instrument(node: &Node, intake: &Intake) -> Result<usize> {
     let name = node.text()?;
     let known = intake.project.survey.instruments.iter().map(|instrument| instrument.name.as_str());
     let unknown = || node.fault(format!("`{name}` is not among the project's `instruments`"), suggest(name, known));

@@ -4,6 +4,7 @@ pub mod files;
 pub mod frame;
 mod instruments;
 mod measurands;
+mod plan;
 mod precision;
 pub mod reflectors;
 mod report;
@@ -43,6 +44,7 @@ const SECTIONS: &[Section] = &[
     measurands::SECTION,
     precision::SECTION,
     report::SECTION,
+    plan::SECTION,
 ];
 
 pub fn keys() -> impl Iterator<Item = &'static Key> + Clone {
@@ -72,6 +74,10 @@ pub fn read(file: &TextFile, intake: &mut Intake) -> Result<()> {
             Some(node) => (section.read)(node, intake)?,
             None => {}
         }
+    }
+    if let Some(plan) = &mut intake.project.plan {
+        let copy = |key: &str| Some(format!("{key}: {}\n", found.get(key)?.as_yaml()));
+        plan.questions = [measurands::SECTION.key.0, precision::SECTION.key.0].into_iter().filter_map(copy).collect();
     }
     Ok(())
 }

@@ -50,6 +50,16 @@ impl Node {
         Error::input(&self.source, entry + cause.as_ref(), remedy)
     }
 
+    /// On one line.
+    pub fn as_yaml(&self) -> String {
+        match &self.value {
+            Value::Empty => "null".to_owned(),
+            Value::Text(text) => quoted(text),
+            Value::List(items) => format!("[{}]", items.iter().map(Self::as_yaml).collect::<Vec<String>>().join(", ")),
+            Value::Mapping(entries) => inline(entries.iter().map(|(key, node)| (quoted(key), node.as_yaml()))),
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         matches!(self.value, Value::Empty)
     }

@@ -13,8 +13,10 @@ macro_rules! put {
 pub mod adjustment;
 mod budget;
 pub mod calibration;
+pub mod comparison;
 mod numbers;
 mod page;
+pub mod plan;
 mod record;
 pub mod station;
 mod svg;

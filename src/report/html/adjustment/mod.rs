@@ -11,7 +11,7 @@ pub use measurands::{budgets_section, decision_rules, measurands_section};
 pub use network::{Places, coordinate_lines, network_section};
 pub use points::{points_annex, stations_annex, with_coordinates, with_expanded_coordinates};
 pub use precision::{precision_section, regions_annex};
-pub use readings::{findings_section, readings_annex};
+pub use readings::{findings_section, identified, readings_annex};
 pub use residuals::{reliability_section, residuals_section};
 
 use super::budget::monte_carlo_section;
@@ -106,7 +106,7 @@ pub fn record(result: &AdjustmentResult) -> Record {
     record
 }
 
-fn coverage_text(coverage: &Coverage) -> String {
+pub fn coverage_text(coverage: &Coverage) -> String {
     let basis = coverage.dof.map_or("normal distribution".to_owned(), |dof| format!("{dof} degrees of freedom"));
     format!(
         "u is a standard uncertainty after JCGM 100, and U = k u covers {}. For a coordinate k = {:.2} ({basis}); \
