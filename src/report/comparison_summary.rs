@@ -56,7 +56,7 @@ pub fn facts(result: &ComparisonResult) -> Vec<(&'static str, String)> {
             ),
         ),
         ("Frames", format!("may differ by {}; {}", result.frames, result.epochs[0].method.axes)),
-        ("Uncertainty", format!("{factor}; {shared}")),
+        ("Covariances", format!("{factor}; {shared}")),
         ("Point tests", format!("false alarms {alarms} each, so {by_chance} expected in all; power {power}")),
     ];
     for (epoch, label) in result.epochs.iter().zip(["First only", "Second only"]) {

@@ -39,7 +39,7 @@ fn add_key_figures(page: &mut Page, result: &ComparisonResult) {
         page.key_figure("Largest movement", print::length(point.length()), &*point.name, Tone::Plain);
     }
     if let Some(size) = points.iter().filter_map(|point| point.smallest_detectable).reduce(f64::max) {
-        let note = format!("at the weakest point, with {} power", per_cent(summary.power));
+        let note = format!("at the weakest point\npower {}", per_cent(summary.power));
         page.key_figure("Detectable", print::length(size), note, Tone::Plain);
     }
 }
