@@ -34,10 +34,12 @@ mod error;
 mod formats;
 mod gum;
 mod instrument;
+mod limits;
 mod report;
 mod results;
 mod simulation;
 mod solver;
+mod spelling;
 mod survey;
 mod units;
 

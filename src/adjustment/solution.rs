@@ -9,7 +9,7 @@ use super::network::Network;
 use super::outliers::{CriticalValues, Rejections};
 use super::problem::{Estimate, Influence, Linearisation, Owner, Problem, Row, Unknown};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits::COVARIANCE_ROWS;
+use crate::limits::COVARIANCE_ROWS;
 use crate::solver::{BlockId, Design};
 use crate::survey::{InstrumentId, PointId, Settings, Survey, Systematics};
 use crate::units::Uncertainty;

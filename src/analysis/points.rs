@@ -2,7 +2,7 @@
 
 use crate::adjustment::Solution;
 use crate::error::{Error, Result};
-use crate::formats::spelling::suggest;
+use crate::spelling::suggest;
 use crate::survey::{Extent, PointId, PointName};
 
 /// In the order of a result's `points`.

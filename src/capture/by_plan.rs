@@ -7,7 +7,7 @@ use super::known::Location;
 use super::record::Recorder;
 use super::shot::{Shot, face_number};
 use crate::error::{Error, Result, Source};
-use crate::formats::spelling::suggest;
+use crate::spelling::suggest;
 use crate::units::print;
 
 /// So many timeouts in a row show a dead line, on which each remaining target would only wait in vain.

@@ -11,7 +11,7 @@ use super::Operator;
 use super::shot::{Shot, face_number};
 use crate::error::{Error, Result, Source};
 use crate::formats::csv_writer::{CsvWriter, unguard_formulas};
-use crate::formats::limits;
+use crate::limits;
 use crate::units::{parse_number, print};
 
 /// The time comes last: its fixed form shows that a row is whole, where a cut list of flags would not.

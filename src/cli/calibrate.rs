@@ -11,9 +11,9 @@ use crate::adjustment::calibration::{CalibrationRequest, Earlier, Treatment};
 use crate::analysis::calibrate;
 use crate::error::{Error, Result, Source};
 use crate::formats::instrument_file;
-use crate::formats::spelling::suggest;
 use crate::instrument::{PARAMETER_COUNT, Parameter};
 use crate::report::{calibration_files, calibration_summary};
+use crate::spelling::suggest;
 use crate::survey::{Outliers, Project};
 use crate::units::parse_quantity;
 

@@ -12,8 +12,8 @@ use trunnion_drivers::{Driver, Options};
 use super::operator::Terminal;
 use crate::capture::{Connection, Endpoint};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits;
 use crate::formats::text::read_bytes;
+use crate::limits;
 use crate::units::parse_number;
 
 const LOG_HEADING: &str = "# trunnion wire log 1";

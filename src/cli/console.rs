@@ -115,7 +115,6 @@ pub enum Tone {
     Good,
     Doubtful,
     Bad,
-    Strong,
 }
 
 impl From<Verdict> for Tone {
@@ -130,24 +129,18 @@ impl From<Verdict> for Tone {
 
 /// Coloured text for [`print`] and [`tell`], which take the colour out again off a terminal and under `NO_COLOR`.
 pub fn paint(tone: Tone, text: &str) -> String {
-    use clap::builder::styling::{AnsiColor, Style};
+    use clap::builder::styling::AnsiColor;
     let style = match tone {
         Tone::Good => AnsiColor::Green.on_default(),
         Tone::Doubtful => AnsiColor::Yellow.on_default(),
         Tone::Bad => AnsiColor::Red.on_default(),
-        Tone::Strong => Style::new(),
     }
     .bold();
     format!("{style}{text}{style:#}")
 }
 
 pub fn paint_verdict(verdict: Verdict, text: &str) -> String {
-    let tone = match verdict {
-        Verdict::Passed => Tone::Good,
-        Verdict::Check => Tone::Doubtful,
-        Verdict::Failed => Tone::Bad,
-    };
-    paint(tone, text)
+    paint(verdict.into(), text)
 }
 
 /// A progress bar on standard error. It appears after a second, only on a terminal, and goes when it is dropped.

@@ -13,8 +13,8 @@ use super::input::load_positions;
 use super::{Ending, console};
 use crate::error::{Error, Result, Source};
 use crate::formats::instrument_file;
-use crate::formats::spelling::suggest;
 use crate::simulation::{Room, SimulatedScene};
+use crate::spelling::suggest;
 
 const FAULTS: [(&str, Fault); 8] = [
     ("late", Fault::Late(Duration::ZERO)),

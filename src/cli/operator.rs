@@ -11,7 +11,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::console;
 use crate::capture::Operator;
 use crate::error::{Error, Result};
-use crate::formats::limits;
+use crate::limits;
 
 pub struct Terminal {
     /// Raised by Ctrl-C.

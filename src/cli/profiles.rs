@@ -4,8 +4,8 @@ use super::{Ending, console};
 use crate::error::{Error, Result, Source};
 use crate::formats::instrument_file;
 use crate::formats::profiles::{PROFILES, profile_text};
-use crate::formats::spelling::suggest;
 use crate::report::profile_list;
+use crate::spelling::suggest;
 
 /// List the built-in instrument profiles, or print one with its sources
 #[derive(Debug, clap::Args)]

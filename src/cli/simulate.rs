@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::{Ending, console};
 use crate::error::{Error, Result, Source, list_names};
-use crate::formats::limits::SIMULATED_SHOTS;
 use crate::formats::output::write_files;
 use crate::formats::table::TableOptions;
 use crate::formats::{self, instrument_file, native_writer};
 use crate::instrument::Instrument;
+use crate::limits::SIMULATED_SHOTS;
 use crate::simulation::{Layout, Simulation, Target, TrueErrors, tracker, uncalibrated_errors, uncalibrated_tracker};
 use crate::survey::{InputFile, Role};
 use crate::units::print::counted;

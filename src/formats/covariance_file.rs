@@ -10,10 +10,10 @@ use nalgebra::DMatrix;
 
 use super::csv_writer::CsvWriter;
 use super::intake::Intake;
-use super::limits;
 use super::matrix::covariance_fault;
 use super::table::{Column, Heading, Layout, Row, Table};
 use crate::error::{Error, Result, Source};
+use crate::limits;
 use crate::survey::{ControlCovariance, PointId, Role};
 use crate::units::{Measure, Unit, print, read_quantity};
 

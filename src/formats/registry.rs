@@ -5,8 +5,9 @@ use std::path::Path;
 use super::intake::{Entry, Intake};
 use super::table::{Layout, TableOptions, workbook};
 use super::text::{TextFile, is_yaml, read_bytes};
-use super::{gama, gsi, lgc2, limits, native, peers};
+use super::{gama, gsi, lgc2, native, peers};
 use crate::error::{Error, Result, Source};
+use crate::limits;
 
 pub struct Format {
     pub name: &'static str,

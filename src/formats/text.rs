@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
 
-use super::limits;
 use crate::error::{Error, Result, Source};
+use crate::limits;
 use crate::survey::InputFile;
 
 /// A decoded file whose lines all end in a line feed.
@@ -36,11 +36,6 @@ impl TextFile {
         let file = Self { source, text, path: PathBuf::new(), doubt };
         file.check()?;
         Ok(file)
-    }
-
-    /// Each line with its place.
-    pub fn lines(&self) -> impl Iterator<Item = (Source, &str)> {
-        self.text.lines().enumerate().map(|(index, line)| (self.source.at_line(index + 1), line))
     }
 
     fn check(&self) -> Result<()> {

@@ -7,7 +7,7 @@ mod parameters;
 mod random;
 
 pub use atmosphere::{Atmosphere, Formula, IndexKind, Reference, Weather};
-pub use model::{Face, Model, Sensitivities};
+pub use model::{Face, Model};
 pub use parameters::{Knowledge, PARAMETER_COUNT, Parameter, ParameterMatrix, ParameterVector, Systematic};
 pub use random::{Combination, RandomTerm};
 

@@ -19,7 +19,9 @@ use crate::error::Result;
 use crate::formats::instrument_file;
 use crate::formats::output::Files;
 use crate::instrument::Instrument;
-use crate::results::{AdjustmentResult, CalibrationResult, ComparisonResult, PlanResult, StationResult, TransformationResult};
+use crate::results::{
+    AdjustmentResult, CalibrationResult, ComparisonResult, PlanResult, StationResult, TransformationResult,
+};
 
 /// What an adjustment writes beside `result.json`.
 pub fn adjustment_files(result: &AdjustmentResult) -> Result<Files> {

@@ -8,9 +8,9 @@ use trunnion_drivers::{Direction, Tilt};
 
 use super::{Station, Stream, Target, tracker};
 use crate::error::{Error, Result, Source};
-use crate::formats::spelling::suggest;
 use crate::gum::{InstrumentSampler, Random};
 use crate::instrument::{AzimuthSense, Face, Instrument, Model, ParameterVector};
+use crate::spelling::suggest;
 
 /// hz, v and sd of the built-in reflectors.
 const BUILT_IN: [[f64; 3]; 8] = [

@@ -8,8 +8,8 @@ use nalgebra::{DVector, UnitQuaternion, Vector3};
 use super::scenes::GOLDEN_STEP;
 use super::{Layout, Simulated, Simulation, Station, Stream, Target};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits::SIMULATED_SHOTS;
 use crate::gum::Random;
+use crate::limits::SIMULATED_SHOTS;
 use crate::solver::dense;
 use crate::survey::{Kind, Observation, Plan, PlannedStation, PointId, Project, Role, Scalar, Survey};
 

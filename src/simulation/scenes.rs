@@ -32,11 +32,12 @@ impl Layout {
         Self { name: "hall".into(), targets, stations, ..Self::default() }
     }
 
-    /// 15 nests from floor to ceiling, seen from 4 stations in both faces, and two reference lengths.
+    #[cfg(test)]
     pub fn calibration_field(seed: u64) -> Self {
         Self::calibration_field_of(4, 15, seed)
     }
 
+    /// Nests from floor to ceiling, seen from every station in both faces, and two reference lengths.
     pub fn calibration_field_of(stations: usize, nests: usize, seed: u64) -> Self {
         let random = &mut Random::stream(seed, Stream::Layout as u64);
         let targets = numbered_targets("N", nests, |index| {

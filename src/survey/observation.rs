@@ -28,6 +28,7 @@ impl Observation {
         if let Self::Polar(shot) = self { Some(shot) } else { None }
     }
 
+    #[cfg(test)]
     pub fn as_scalar(&self) -> Option<&Scalar> {
         if let Self::Scalar(scalar) = self { Some(scalar) } else { None }
     }

@@ -14,7 +14,7 @@ pub fn parse_number(text: &str) -> Option<f64> {
 }
 
 /// Degrees, minutes and seconds, in radians: `12°34'56.7"`, `12d34m56.7s`, `12 34 56.7`, `12:34:56.7` or `12-34-56.7`.
-pub fn parse_dms(text: &str) -> Option<f64> {
+fn parse_dms(text: &str) -> Option<f64> {
     let (sign, digits) = split_sign(text.trim());
     let is_mark = |letter: char| letter.is_whitespace() || "°º˚d'′’m\"″”s:-".contains(letter);
     let parts: Vec<&str> = digits.split(is_mark).filter(|part| !part.is_empty()).take(4).collect();

@@ -37,17 +37,6 @@ pub fn gon(radians: f64, decimals: usize) -> String {
     format!("{} gon", fixed(radians / GON, decimals))
 }
 
-/// Degrees, minutes and seconds. The seconds are rounded first, so that they never show 60.
-pub fn dms(radians: f64, decimals: usize) -> String {
-    let decimals = decimals.min(9);
-    let per_second = 10u64.pow(decimals as u32);
-    let ticks = (radians.abs() / ARCSEC * per_second as f64).round() as u64;
-    let (minutes, seconds) = (ticks / (60 * per_second), (ticks % (60 * per_second)) as f64 / per_second as f64);
-    let sign = if radians < 0.0 && ticks > 0 { "-" } else { "" };
-    let width = if decimals == 0 { 2 } else { decimals + 3 };
-    format!("{sign}{}°{:02}'{seconds:0width$.decimals$}\"", minutes / 60, minutes % 60)
-}
-
 /// A number with so many decimals, and never `-0.0`.
 pub fn fixed(value: f64, decimals: usize) -> String {
     // Reports print thousands, and integers are several times faster. Near a tie only the exact digits can decide.

@@ -72,13 +72,6 @@ fn what_is_unclear_is_refused_with_its_cause() {
 }
 
 #[test]
-fn seconds_carry_instead_of_showing_sixty() {
-    assert_eq!(print::dms((11.0 * 3600.0 - 0.004) * ARCSEC, 2), "11°00'00.00\"");
-    assert_eq!(print::dms(-119.6 * ARCSEC, 0), "-0°02'00\"");
-    assert_eq!(print::dms(-0.01 * ARCSEC, 1), "0°00'00.0\"");
-}
-
-#[test]
 fn lengths_take_the_unit_that_suits_them() {
     let shown = [4.567e-6, -123.4e-6, 0.99996e-3, 0.0123, 12.3456, -1e-12].map(print::length);
     assert_eq!(shown, ["4.57 µm", "-123 µm", "1.00 mm", "12.3 mm", "12.346 m", "0.000 µm"]);

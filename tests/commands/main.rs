@@ -6,14 +6,14 @@ mod adjust;
 mod adjust_refusals;
 mod calibrate;
 mod capture;
-mod first_values;
 mod compare;
+mod first_values;
 mod getting_started;
 mod layers;
 #[cfg(unix)]
 mod manual;
-mod other_formats;
 mod measurands;
+mod other_formats;
 mod output;
 mod plan;
 mod reference_cases;

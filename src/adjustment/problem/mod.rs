@@ -14,7 +14,7 @@ mod whitening;
 
 pub use corrections::{Influence, Owner};
 pub use estimate::{Attitude, Estimate, Sphere, angles_nearest, axes_of_angles};
-pub use linearise::{Linearisation, RowValue};
+pub use linearise::Linearisation;
 pub use roles::Roles;
 pub use terms::{Row, Terms};
 pub use unknowns::{Unknown, Unknowns};

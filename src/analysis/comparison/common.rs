@@ -10,7 +10,7 @@ use nalgebra::{Matrix3, Vector3};
 use super::epoch::Epoch;
 use super::frames::shares_plumb_line;
 use crate::error::{Error, Result, Source};
-use crate::formats::spelling::suggest;
+use crate::spelling::suggest;
 use crate::survey::{Extent, PointId, Role};
 
 pub struct CommonPoint {

@@ -16,7 +16,7 @@ use super::frames::Frames;
 use super::sharing::Sharing;
 use super::substitution::{Expression, Substitution, Whitened};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits::GROUP_POINTS;
+use crate::limits::GROUP_POINTS;
 use crate::solver::{BlockId, Design, Factor, SelectedInverse, Soundness, Structure, add_scaled};
 
 /// The weight that holds a whitened displacement: it yields a millionth, and leaves ten digits for the test.

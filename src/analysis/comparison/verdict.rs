@@ -3,7 +3,7 @@
 use super::epoch::ORDINALS;
 use super::outcome::Outcome;
 use crate::error::list_names;
-use crate::formats::limits::GROUP_POINTS;
+use crate::limits::GROUP_POINTS;
 use crate::results::{ComparisonResult, CongruenceTest, Movement, Verdict};
 
 /// A misfit that chance brings about less often than this is no bad luck.

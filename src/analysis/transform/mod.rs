@@ -31,7 +31,7 @@ use self::model::Model;
 use self::weights::Weighting;
 use crate::adjustment::CriticalValues;
 use crate::error::{Result, list_names};
-use crate::formats::limits::COVARIANCE_ROWS;
+use crate::limits::COVARIANCE_ROWS;
 use crate::results::{
     Coverage, GlobalTest, PointMove, Purpose, Rejection, TransformationResult, TransformationSettings,
 };

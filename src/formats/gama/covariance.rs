@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use super::network::{Cell, Cluster};
 use super::xml::Element;
 use crate::error::{Error, Result};
-use crate::formats::limits::COVARIANCE_ROWS;
+use crate::limits::COVARIANCE_ROWS;
 use crate::survey::CorrelatedGroup;
 
 /// The diagonal, and all else that is not nil, in the file's units.

@@ -4,8 +4,8 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::error::{Error, Result, Source};
-use crate::formats::limits::{XML_ATTRIBUTES, XML_ELEMENTS, XML_NESTING};
-use crate::formats::spelling::suggest;
+use crate::limits::{XML_ATTRIBUTES, XML_ELEMENTS, XML_NESTING};
+use crate::spelling::suggest;
 use crate::units::LARGEST_VALUE;
 
 #[derive(Debug)]

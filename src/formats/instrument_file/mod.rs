@@ -9,10 +9,8 @@ use std::path::Path;
 
 use nalgebra::DMatrix;
 
-use super::limits;
 use super::matrix::covariance_fault;
 use super::profiles::{PROFILES, profile_text};
-use super::spelling::suggest;
 use super::text::{TextFile, locate, read_bytes};
 use super::yaml::{self, FORMAT_KEY, Key, Keys, Node, Shape, UNCERTAINTY};
 use crate::error::{Error, Result, Source};
@@ -20,6 +18,8 @@ use crate::instrument::{
     AzimuthSense, Combination, Instrument, Knowledge, PARAMETER_COUNT, Parameter, ParameterMatrix, RandomTerm,
     Systematic,
 };
+use crate::limits;
+use crate::spelling::suggest;
 use crate::survey::InputFile;
 use crate::units::{Measure, Uncertainty};
 

@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 use crate::formats::intake::{Entry, Intake, SetupKey};
-use crate::formats::spelling::suggest;
 use crate::formats::table::{Column as C, Row};
+use crate::spelling::suggest;
 use crate::survey::{Centring, InstrumentId, PointId, Reflector, ReflectorId};
 use crate::units::Measure::Length;
 

@@ -6,11 +6,12 @@ use super::Section;
 use crate::error::{Error, Result};
 use crate::formats::intake::{Entry, Intake};
 use crate::formats::restrictions::{self, RestrictionChanges};
-use crate::formats::spelling::suggest;
 use crate::formats::table::{Column, Layout, TableOptions};
 use crate::formats::text::{TextFile, locate};
 use crate::formats::yaml::{Key, Keys, Node, Shape};
-use crate::formats::{limits, native, registry};
+use crate::formats::{native, registry};
+use crate::limits;
+use crate::spelling::suggest;
 use crate::units::{Measure, Unit};
 
 const UNIT_KEYS: &[Key] = &[

@@ -2,10 +2,11 @@
 
 use super::Section;
 use crate::error::{Error, Result};
+use crate::formats::instrument_file;
 use crate::formats::intake::Intake;
 use crate::formats::yaml::{Key, Node, Shape};
-use crate::formats::{instrument_file, limits};
 use crate::instrument::Instrument;
+use crate::limits;
 
 const BASE: &[Key] = &[Key("base", Shape::Text, "A file or a built-in profile, which the other keys change.")];
 const KEYS: &[&[Key]] = &[BASE, instrument_file::KEYS];

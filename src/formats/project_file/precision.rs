@@ -5,8 +5,8 @@ use nalgebra::Vector3;
 use super::Section;
 use crate::error::Result;
 use crate::formats::intake::Intake;
-use crate::formats::limits::{CO_DISPLACEMENT_POINTS, WEAKEST_MODES};
 use crate::formats::yaml::{Key, Node, Shape};
+use crate::limits::{CO_DISPLACEMENT_POINTS, WEAKEST_MODES};
 use crate::survey::{Direction, PointName, PrecisionRequest};
 
 pub const NAMES: Shape = Shape::List(&Shape::Text);

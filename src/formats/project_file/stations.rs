@@ -6,8 +6,8 @@ use super::Section;
 use crate::error::Result;
 use crate::formats::intake::Intake;
 use crate::formats::restrictions::{self, RestrictionChanges};
-use crate::formats::spelling::suggest;
 use crate::formats::yaml::{Key, Node, Shape};
+use crate::spelling::suggest;
 use crate::survey::{SetupId, Survey};
 
 const SETUPS: &[Key] =

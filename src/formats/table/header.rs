@@ -4,9 +4,9 @@ use super::columns::{Column, Heading};
 use super::split::{Separator, comment};
 use super::{Layout, TableOptions};
 use crate::error::{Error, Result, Source, list_names};
-use crate::formats::limits;
-use crate::formats::spelling::nearest;
 use crate::formats::text::TextFile;
+use crate::limits;
+use crate::spelling::nearest;
 use crate::units::parse_number;
 
 #[derive(Debug, Clone)]

@@ -15,10 +15,10 @@ use std::cell::Cell;
 use self::header::Header;
 use self::marks::DecimalMarks;
 use self::split::{Cells, Separator, comment, join_units};
-use super::limits;
-use super::spelling::nearest;
 use super::text::TextFile;
 use crate::error::{Error, Result, Source, list_names};
+use crate::limits;
+use crate::spelling::nearest;
 use crate::units::{Measure, Unit, parse_number, split_quantity};
 
 /// One kind of table.

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::{Column, Table};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits;
-use crate::formats::spelling::suggest;
+use crate::limits;
+use crate::spelling::suggest;
 use crate::units::{Measure, Unit, parse_number, read_quantity, split_quantity};
 
 pub struct Row<'a> {

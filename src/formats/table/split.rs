@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use crate::formats::csv_writer::unguard_formulas;
-use crate::formats::limits;
+use crate::limits;
 use crate::units::{Unit, parse_number};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -7,9 +7,9 @@ use calamine::{DataRef, Reader, Xlsx};
 use super::{Layout, Table, TableOptions};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::csv_writer::CsvWriter;
-use crate::formats::limits;
-use crate::formats::spelling::suggest;
 use crate::formats::text::TextFile;
+use crate::limits;
+use crate::spelling::suggest;
 
 /// Excel's own limit.
 const MOST_ROWS: u32 = 1 << 20;

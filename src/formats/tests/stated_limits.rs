@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::error::Error;
-use crate::formats::limits;
+use crate::limits;
 
 #[track_caller]
 pub fn assert_over_limit(outcome: Result<Project>, words: &str) {

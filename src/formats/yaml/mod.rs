@@ -14,8 +14,8 @@ pub use write::{block, inline, items, nested, quoted};
 
 use std::rc::Rc;
 
-use super::spelling::suggest;
 use crate::error::{Error, Result, Source};
+use crate::spelling::suggest;
 use crate::units::{Measure, parse_number, read_quantity};
 
 /// The `format` of the files that this version writes, and the newest that it reads.

@@ -7,8 +7,8 @@ use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle};
 
 use super::{Node, Value};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits;
 use crate::formats::text::TextFile;
+use crate::limits;
 
 /// Long text counts as several nodes, or aliases of it could still fill the memory.
 const BYTES_PER_NODE: usize = 64;

@@ -8,7 +8,7 @@ const ICE_POINT: f64 = 273.15;
 const GAS_CONSTANT: f64 = 8.314_472;
 
 /// Which speed of light a distance meter depends on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum IndexKind {
     /// An interferometer.
@@ -18,7 +18,7 @@ pub enum IndexKind {
 }
 
 /// The formula for the refractive index.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Formula {
     #[default]

@@ -6,8 +6,8 @@ mod stations;
 use super::Section;
 use crate::error::Result;
 use crate::formats::intake::Intake;
-use crate::formats::spelling::suggest;
 use crate::formats::yaml::{Key, Node, Shape, UNCERTAINTY};
+use crate::spelling::suggest;
 use crate::survey::{Gravity, Kind, Plan, PointId, Scalar, Survey};
 use crate::units::{Measure, Uncertainty};
 

@@ -2,8 +2,8 @@
 
 use super::points_named;
 use crate::error::Result;
-use crate::formats::spelling::suggest;
 use crate::formats::yaml::{Key, Node, Shape, UNCERTAINTY};
+use crate::spelling::suggest;
 use crate::survey::{Project, RequiredOf, Requirement};
 use crate::units::Measure::Length;
 

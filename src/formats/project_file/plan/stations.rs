@@ -9,9 +9,9 @@ use crate::formats::intake::Intake;
 use crate::formats::native;
 use crate::formats::project_file::files;
 use crate::formats::restrictions::RestrictionChanges;
-use crate::formats::spelling::suggest;
 use crate::formats::table::{Column, Layout, Table};
 use crate::formats::yaml::{Key, Keys, Node, Shape, UNCERTAINTY};
+use crate::spelling::suggest;
 use crate::survey::{PlannedStation, PointId};
 use crate::units::Measure::{Angle, Length};
 

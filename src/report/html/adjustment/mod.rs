@@ -21,7 +21,7 @@ use crate::report::adjustment_summary::{headline, left_out};
 use crate::report::budget_table::per_cent;
 use crate::report::columns::largest;
 use crate::results::{AdjustmentResult, Coverage};
-use crate::units::print::{self, counted};
+use crate::units::print::counted;
 
 pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {
     let (mut page, places) = (begin_page("Network adjustment report", result), Places::of(result));
