@@ -31,8 +31,12 @@ const CASES: &[(&str, &str, &str)] = &[
     ("closed ring 10,000", "ring --targets 10000 --datum none", "adjust"),
     ("hall 30 x 2,000", "hall --stations 30 --targets 2000", "adjust"),
     ("side shots 100,000", "side-shots --targets 100000", "adjust"),
+    ("two epochs of 10,000 targets", "tunnel --targets 10000", "compare"),
     ("Monte Carlo, 15 points, a million trials", "side-shots --targets 15", "uncertainty --monte-carlo 1000000"),
 ];
+
+/// What `simulate` is also given for the second epoch of a comparison.
+const LATER: &str = "--epoch 2 --moved 500 --moved-by 0.5mm";
 
 struct Run {
     seconds: f64,
@@ -50,9 +54,11 @@ fn main() -> Result<()> {
             continue;
         };
         let (verb, options) = command.split_once(' ').unwrap_or((command, ""));
-        let timings = if verb == "adjust" { "--timings" } else { "" };
-        let arguments: Vec<&str> =
-            [verb, &project].into_iter().chain(options.split_whitespace()).chain(timings.split_whitespace()).collect();
+        let later =
+            (verb == "compare").then(|| simulate(&format!("{scene} {LATER}"), "later", folder.path())).transpose()?;
+        let mut arguments = vec![verb, &project];
+        arguments.extend(later.as_deref().into_iter().chain(options.split_whitespace()));
+        arguments.extend(matches!(verb, "adjust" | "compare").then_some("--timings"));
         let summary = show(name, &fastest(&arguments, folder.path())?, &folder.path().join("trunnion-out"))?;
         if let Some(unknowns) = summary["unknowns"].as_u64().filter(|_| name == "tunnel 1,000") {
             println!("\ndense Cholesky inverse of {unknowns} unknowns: {:.3} s", dense_inverse(unknowns as usize)?);
@@ -66,9 +72,14 @@ fn project_of(scene: &str, folder: &Path) -> Result<Option<String>> {
         let public = std::env::var_os("TRUNNION_PUBLIC_DATA").map(std::path::absolute).transpose()?;
         return Ok(public.map(|public| public.join(scene).join("project.yaml").to_string_lossy().into_owned()));
     }
-    let arguments: Vec<&str> = ["simulate", "--out", "scene"].into_iter().chain(scene.split(' ')).collect();
+    simulate(scene, "scene", folder).map(Some)
+}
+
+/// Returns the path of the project.
+fn simulate(scene: &str, out: &str, folder: &Path) -> Result<String> {
+    let arguments: Vec<&str> = ["simulate", "--out", out].into_iter().chain(scene.split(' ')).collect();
     run(&arguments, folder)?;
-    Ok(Some("scene/project.yaml".to_owned()))
+    Ok(format!("{out}/project.yaml"))
 }
 
 fn run(arguments: &[&str], folder: &Path) -> Result<Run> {
@@ -121,6 +132,9 @@ fn show(name: &str, run: &Run, results: &Path) -> Result<Value> {
             summary["redundancy"],
             summary["self_check"]["variance_error"].as_f64().unwrap_or(f64::NAN)
         );
+    } else if summary["moved"].is_number() {
+        println!("  {}", lines("time: "));
+        println!("  verdict {}, {} of {} points moved", summary["verdict"], summary["moved"], summary["points"]);
     }
     Ok(summary)
 }
