@@ -54,13 +54,21 @@ pub struct Link {
     transport: Box<dyn Transport>,
     options: Options,
     buffer: Vec<u8>,
+    in_overlong_line: bool,
     /// Lets a driver stop its instrument after an interrupt, quickly.
     pub stopping: bool,
 }
 
 impl Link {
     pub fn new(channel: &'static str, transport: Box<dyn Transport>, options: &Options) -> Result<Self> {
-        let link = Self { channel, transport, options: options.clone(), buffer: Vec::new(), stopping: false };
+        let link = Self {
+            channel,
+            transport,
+            options: options.clone(),
+            buffer: Vec::new(),
+            in_overlong_line: false,
+            stopping: false,
+        };
         link.record(Event::Opened, &[])?;
         Ok(link)
     }
@@ -117,10 +125,18 @@ impl Link {
     }
 
     fn take(&mut self, framing: Framing) -> Result<Option<Vec<u8>>> {
-        framing.take(&mut self.buffer).map_err(|cause| match framing {
-            Framing::Lines => Error::garbled("the last request", cause),
-            Framing::Packets => Error::Lost { cause },
-        })
+        loop {
+            match framing.take(&mut self.buffer) {
+                Ok(frame) => {
+                    self.in_overlong_line &= frame.is_none();
+                    return Ok(frame);
+                }
+                Err(cause) if framing == Framing::Packets => return Err(Error::Lost { cause }),
+                // One line fails one request, however long it is.
+                Err(_) if std::mem::replace(&mut self.in_overlong_line, true) => {}
+                Err(cause) => return Err(Error::garbled("the last request", cause)),
+            }
+        }
     }
 
     /// How many bytes came; `None` if the transport knows that none will.

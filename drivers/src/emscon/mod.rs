@@ -26,6 +26,8 @@ struct Tracker {
     face: Face,
     /// Until it has given a zenith angle beyond half a turn.
     may_reduce_face: bool,
+    /// What it last accepted from us.
+    weather_set: Option<Weather>,
 }
 
 pub fn connect(link: Link) -> Result<Box<dyn PolarInstrument>> {
@@ -38,6 +40,7 @@ pub fn connect(link: Link) -> Result<Box<dyn PolarInstrument>> {
         tells_face: None,
         face: Face::One,
         may_reduce_face: true,
+        weather_set: None,
     };
     tracker.start()?;
     Ok(Box::new(tracker))
@@ -85,6 +88,13 @@ impl Tracker {
     }
 }
 
+/// By more than about 0.1 ppm of the distance, in any of the three.
+fn differs(set: Weather, used: Weather) -> bool {
+    [(set.temperature, used.temperature, 0.1), (set.pressure, used.pressure, 40.0), (set.humidity, used.humidity, 10.0)]
+        .into_iter()
+        .any(|(set, used, limit)| set.zip(used).is_some_and(|(set, used)| (set - used).abs() > limit))
+}
+
 fn cut_short(command: Command) -> Error {
     Error::garbled(command, "the packet is too short")
 }
@@ -106,7 +116,7 @@ impl PolarInstrument for Tracker {
         self.present_face()?;
         let (packet, fault) = self.session.measure(MEASURE, RESULT, LONG)?;
         let measurement = packet.measurement().ok_or_else(|| cut_short(MEASURE))?;
-        if self.session.settings_changed && !self.confirm_settings()? {
+        if self.session.settings_changed && self.shown_settings()? != Some(true) {
             return Err(start::settings_changed());
         }
         let ([hz, v, distance], [temperature, millibars, humidity]) = (measurement.values, measurement.weather);
@@ -114,6 +124,13 @@ impl PolarInstrument for Tracker {
         // A tracker that knows no weather leaves zeros, which only the pressure gives away.
         let weather = Weather::new(temperature, millibars * 100.0, humidity);
         reading.weather = if weather.pressure.is_some() { weather } else { Weather::default() };
+        if self.weather_set.is_some_and(|set| differs(set, reading.weather)) {
+            let meaning = format!(
+                "the tracker has corrected for {temperature:.1} °C, {millibars:.1} hPa and {humidity:.0} %, not for the \
+                 weather that it was given; switch its own weather monitor off"
+            );
+            reading.warnings.push(Warning::new("weather-not-applied", meaning));
+        }
         if let Some(status) = fault {
             let meaning = format!("the tracker reported fault {status} during the measurement");
             reading.warnings.push(Warning::new("fault-reported", meaning));
@@ -174,7 +191,10 @@ impl PolarInstrument for Tracker {
     fn set_weather(&mut self, weather: Weather) -> Result<()> {
         let [temperature, pascals, humidity] = weather.complete()?;
         let packet = Packet::command(SET_ENVIRONMENT.0).with_floats(&[temperature, pascals / 100.0, humidity]);
-        self.session.send(SET_ENVIRONMENT, &packet, BRIEF).map(drop)
+        self.weather_set = None;
+        self.session.send(SET_ENVIRONMENT, &packet, BRIEF)?;
+        self.weather_set = Some(weather);
+        Ok(())
     }
 
     fn tilt(&mut self) -> Result<Tilt> {

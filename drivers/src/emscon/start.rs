@@ -22,7 +22,11 @@ impl Tracker {
             self.identity.doubts.push(doubt.into());
         }
         self.identify(status.map(|status| status[9]))?;
-        self.confirm_settings().map(drop)
+        if self.shown_settings()? == Some(false) {
+            let cause = "the tracker has not taken the units, coordinate system or settings that it was given";
+            return Err(Error::setting(cause, "close other programs that use it, and restart it"));
+        }
+        Ok(())
     }
 
     /// The first integers of a reply that the tracker need not give.
@@ -90,17 +94,17 @@ impl Tracker {
         Ok(())
     }
 
-    /// Fails if the tracker shows a setting that spoils raw readings. Returns whether it showed its units and system.
-    pub(super) fn confirm_settings(&mut self) -> Result<bool> {
+    /// Whether the settings are those of raw readings; `None` if the tracker does not show its units or its system.
+    pub(super) fn shown_settings(&mut self) -> Result<Option<bool>> {
         let (units, system, settings) = (self.ask(GET_UNITS)?, self.ask(GET_SYSTEM)?, self.ask(GET_SETTINGS)?);
         if units.is_some_and(|units| units != BASE_UNITS)
             || system.is_some_and(|[system]| system != SPHERICAL_CLOCKWISE)
             || settings.is_some_and(transforms)
         {
-            return Err(settings_changed());
+            return Ok(Some(false));
         }
         self.session.settings_changed = false;
-        Ok(units.is_some() && system.is_some())
+        Ok((units.is_some() && system.is_some()).then_some(true))
     }
 }
 

@@ -182,6 +182,17 @@ fn the_zenith_angle_tells_the_face_of_a_tracker_that_does_not_reduce() {
 }
 
 #[test]
+fn a_tracker_that_goes_by_its_own_weather_monitor_is_noticed() {
+    for (temperature, flags) in [(21.5, &[][..]), (20.0, &["weather-not-applied"])] {
+        let request = laid_out(36, &[0, 20], &[(12, floats(&[temperature, 990.0, 45.0]))]);
+        let setting = (request, laid_out(16, &[0, 20, 0], &[]));
+        let mut tracker = tracker([setting].into_iter().chain(measurement(1, &[result(0, [0.5, 1.5, 7.25])])));
+        tracker.set_weather(Weather::new(temperature, 99_000.0, 45.0)).unwrap();
+        assert_eq!(tracker.measure().unwrap().warnings.iter().map(|warning| warning.flag).collect::<Vec<_>>(), flags);
+    }
+}
+
+#[test]
 fn a_bad_result_gives_no_clean_reading() {
     for (packet, expected) in [
         (result(10010, [0.5, 1.5, 7.25]), "code 10010: the tracker is not levelled"),

@@ -32,13 +32,15 @@ struct TotalStation {
     identity: Identity,
     features: u32,
     atr_is_on: bool,
+    has_geometric_scale: bool,
 }
 
 pub fn connect(mut link: Link) -> Result<Box<dyn PolarInstrument>> {
     // A line feed empties the instrument's receive buffer.
     link.send(b"\n")?;
     let (session, identity) = (Session::new(link), Identity::default());
-    let mut station = TotalStation { session, identity, features: MOTORS | ATR, atr_is_on: false };
+    let mut station =
+        TotalStation { session, identity, features: MOTORS | ATR, atr_is_on: false, has_geometric_scale: false };
     station.greet()?;
     station.ask_for_all_decimals()?;
     station.identity.serial = station.ask(GET_SERIAL, 0, whole::<i64>)?.map(|serial| serial.to_string());
@@ -83,6 +85,7 @@ impl TotalStation {
         let Some(scale) = optional(self.session.call(GET_GEOMETRIC_SCALE, &[], BRIEF))? else { return Ok(()) };
         let differs = |place, neutral: &[f64]| scale.double(place).is_ok_and(|value| !neutral.contains(&value));
         if differs(1, &[0.0, 1.0]) || (2..5).any(|place| differs(place, &[0.0])) {
+            self.has_geometric_scale = true;
             let values = scale.values.join(", ");
             self.identity.doubts.push(format!("a geometric ppm is set ({values}), and may scale the distances"));
         }
@@ -176,12 +179,18 @@ impl PolarInstrument for TotalStation {
 
     fn measure(&mut self) -> Result<Reading> {
         const DEFAULT_DISTANCE: &str = "2";
-        match self.measure_in_steps() {
+        let mut reading = match self.measure_in_steps() {
             Err(error) if is_not_implemented(&error) => {
                 reading_from(&self.session.call_allowing(MEASURE_AT_ONCE, &[DEFAULT_DISTANCE], LONG, WARNINGS)?, 4)
             }
             other => other,
+        }?;
+        if self.has_geometric_scale && reading.distance.is_some() {
+            let meaning =
+                "the instrument's geometric ppm may have scaled the distance; set it to zero, and start again";
+            reading.warnings.push(Warning::new("geometric-ppm", meaning));
         }
+        Ok(reading)
     }
 
     fn direction(&mut self) -> Result<Direction> {

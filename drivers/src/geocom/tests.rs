@@ -145,6 +145,15 @@ fn an_error_a_foreign_reply_or_a_wreck_gives_no_reading() {
 }
 
 #[test]
+fn an_overlong_line_fails_only_its_own_request() {
+    let flood = "x".repeat(50_000);
+    let next = [("%R1Q,2107,4:1", "%R1P,0,4:0,0.5,1.5")];
+    let mut station = station(&[&measurement(&flood)[..], &next].concat());
+    assert!(station.measure().unwrap_err().to_string().contains("limit of 4096 bytes"));
+    assert_eq!(station.direction().unwrap().hz, 0.5);
+}
+
+#[test]
 fn the_id_of_a_late_reply_is_not_used_again() {
     let mut exchanges = measurement("").to_vec();
     exchanges.extend([
@@ -181,8 +190,10 @@ fn settings_that_spoil_readings_are_noticed() {
     let mut start = START;
     start[5].1 = "%R1P,0,6:0,200,1";
     start[6].1 = "%R1P,0,7:0,0,1.0,0.0,0.0,-400.0";
-    let mut station = connect_to(&start, &Options::default()).unwrap();
+    let exchanges = [&start[..], &measurement("%R1P,0,3:0,0.5,1.5,7.25")].concat();
+    let mut station = connect_to(&exchanges, &Options::default()).unwrap();
     assert!(station.identity().doubts[0].contains("-400.0"));
+    assert_eq!(station.measure().unwrap().warnings[0].flag, "geometric-ppm");
     assert!(matches!(station.change_face(), Err(Error::Unsupported(Ability::ChangeFace))));
     start[2].1 = "%R1P,0,3:0,3";
     assert!(connect_to(&start, &Options::default()).err().unwrap().to_string().contains("3 decimals"));

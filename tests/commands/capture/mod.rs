@@ -13,7 +13,7 @@ use std::process::{Child, Stdio};
 
 use crate::support::Folder;
 
-/// hz, v and sd of the built-in reflectors P1 to P3, from the table in docs/capture.md.
+/// hz, v and sd of the built-in reflectors P1 to P3, from the table in docs/instruments.md.
 const BUILT_IN: [[f64; 3]; 3] = [[0.5, 1.5, 7.25], [1.2, 1.5, 12.0], [2.0, 1.2, 5.5]];
 
 type Row = HashMap<String, String>;
