@@ -13,6 +13,9 @@ use crate::units::print;
 /// So many timeouts in a row show a dead line, on which each remaining target would only wait in vain.
 const MOST_SILENCES: usize = 6;
 
+/// Flags that a second try may well be without. Only the last try keeps such a reading.
+const PASSING: [&str; 3] = ["accuracy-not-guaranteed", "correction-missing", "fault-reported"];
+
 struct Visit<'a> {
     target: &'a str,
     face: Face,
@@ -33,7 +36,7 @@ pub fn measure(recorder: &mut Recorder, sets: usize) -> Result<Vec<String>> {
         recorder.operator.tell(&format!("[{}/{}] {label}", done + 1, visits.len()));
         let mut measured = false;
         for retries_left in (0..=recorder.job.retries).rev() {
-            let Some(fault) = attempt(recorder, &location, visit, &mut silences)? else {
+            let Some(fault) = attempt(recorder, &location, visit, retries_left > 0, &mut silences)? else {
                 measured = true;
                 break;
             };
@@ -117,6 +120,7 @@ fn attempt(
     recorder: &mut Recorder,
     location: &Location,
     visit: &Visit,
+    can_retry: bool,
     silences: &mut usize,
 ) -> Result<Option<String>> {
     let (known, &Visit { target, face, set }) = (&recorder.job.known, visit);
@@ -138,6 +142,9 @@ fn attempt(
     }
     if shot.face() != face {
         return Ok(Some(format!("the instrument measured in face {}", face_number(shot.face()))));
+    }
+    if let Some(doubt) = reading.warnings.iter().find(|warning| can_retry && PASSING.contains(&warning.flag)) {
+        return Ok(Some(doubt.meaning.clone()));
     }
     recorder.keep(target, reading, Some(set))?;
     Ok(shot.distance.is_none().then(|| "its row has no distance".into()))

@@ -59,7 +59,13 @@ fn is_wanted(recorder: &mut Recorder, names: &str) -> Result<bool> {
 fn measure_again(recorder: &mut Recorder, target: &str, first: &Shot) -> Result<std::result::Result<Shot, String>> {
     let instruction = format!("Aim at {target} in face {}, and press Enter. ", face_number(first.face()));
     let outcome = if recorder.connection.is_robotic() {
-        recorder.drive_and_measure(first, first.face())?
+        let mut outcome = recorder.drive_and_measure(first, first.face())?;
+        for _ in 0..recorder.job.retries {
+            let Err(error) = &outcome else { break };
+            recorder.operator.warn(&format!("{target} is tried again: {error}"));
+            outcome = recorder.drive_and_measure(first, first.face())?;
+        }
+        outcome
     } else if recorder.operator.ask(&instruction)?.is_some() {
         recorder.measure()?
     } else {

@@ -38,6 +38,8 @@ pub struct Table {
     /// Serial number and compensation of this set-up's earlier rows.
     earlier_instrument: [Option<String>; 2],
     new_rows: usize,
+    /// Of this set-up's rows.
+    flagged: usize,
 }
 
 /// Refuses what could not be one cell on one line.
@@ -78,6 +80,7 @@ impl Table {
             entries: BTreeMap::new(),
             earlier_instrument: [None, None],
             new_rows: 0,
+            flagged: 0,
         };
         table.resume(&bytes, &place, operator)?;
         Ok(table)
@@ -120,7 +123,8 @@ impl Table {
         if cells.iter().all(|cell| cell.trim().is_empty()) {
             return Some(());
         }
-        let [station, setup, target, _, hz, v, sd, set, _, _, _, _, _, _, serial, compensation, _] = &cells[..] else {
+        let [station, setup, target, _, hz, v, sd, set, flags, _, _, _, _, _, serial, compensation, _] = &cells[..]
+        else {
             return None;
         };
         if *station != self.station || *setup != self.setup {
@@ -134,6 +138,7 @@ impl Table {
             let distance = if sd.is_empty() { None } else { Some(parse_number(sd)?) };
             let shot = Shot { direction: Direction::new(parse_number(hz)?, parse_number(v)?), distance };
             self.remember(target, Entry { shot, for_drift: set == DRIFT });
+            self.flagged += usize::from(!flags.is_empty());
         }
         Some(())
     }
@@ -195,6 +200,7 @@ impl Table {
         self.write_from(end, &row.finish())?;
         self.remember(target, Entry { shot, for_drift: set.is_none() });
         self.new_rows += 1;
+        self.flagged += usize::from(!flags.is_empty());
         Ok(())
     }
 
@@ -221,8 +227,9 @@ impl Table {
 
     pub fn summary(&self) -> String {
         let (rows, targets) = (print::counted(self.rows(), "row"), print::counted(self.targets.len(), "target"));
+        let flagged = if self.flagged > 0 { format!(" and {} flagged", self.flagged) } else { String::new() };
         format!(
-            "Station {}: {rows} to {targets} in {}, {} of them new.",
+            "Station {}: {rows} to {targets} in {}, {} of them new{flagged}.",
             self.station,
             self.path.display(),
             self.new_rows

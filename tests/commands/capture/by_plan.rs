@@ -58,6 +58,17 @@ fn a_total_station_on_a_serial_port_retries_lost_targets_and_reports_its_drift()
 }
 
 #[test]
+fn a_doubtful_reading_is_tried_again_and_kept_only_by_the_last_try() {
+    // Every fourth of the 15 measurements is doubtful.
+    for (retries, summary) in [(1, "15 of them new."), (0, "15 of them new and 3 flagged.")] {
+        let site = Site::new();
+        let emulator = site.emulate(&format!("geocom {} --fault warning:4", at_station("S1")));
+        site.run(&emulator.capture("geocom", &format!("--plan plan.csv --faces 1 --retries {retries}")), FIRST_THREE)
+            .ends(0, &["code 1284", summary]);
+    }
+}
+
+#[test]
 fn a_missed_target_is_reported_and_a_neighbour_is_not_taken_for_it() {
     let site = Site::new();
     let plan = site.0.read("plan.csv");
