@@ -143,10 +143,12 @@ pub fn paint_verdict(verdict: Verdict, text: &str) -> String {
     paint(verdict.into(), text)
 }
 
-/// A progress bar on standard error. It appears after a second, only on a terminal, and goes when it is dropped.
+/// A progress bar on standard error. It appears after a second, and goes when it is dropped. A log gets lines instead.
 pub struct Progress {
     bar: ProgressBar,
     started: Instant,
+    /// The age at which a log gets its next line; `None` on a terminal.
+    next_line: Option<Mutex<Duration>>,
 }
 
 impl Progress {
@@ -155,14 +157,24 @@ impl Progress {
         let template = if total == 0 { "{msg} {pos} ({elapsed})" } else { "{msg} {wide_bar} {pos}/{len} ({eta} left)" };
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden());
-        Self { bar: bar.with_style(style).with_message(label.to_owned()), started: Instant::now() }
+        let next_line = (!io::stderr().is_terminal()).then(|| Mutex::new(Duration::from_secs(5)));
+        Self { bar: bar.with_style(style).with_message(label.to_owned()), started: Instant::now(), next_line }
     }
 
     pub fn advance(&self, steps: u64) {
-        if self.bar.is_hidden() && self.started.elapsed() > Duration::from_secs(1) && io::stderr().is_terminal() {
-            self.bar.set_draw_target(ProgressDrawTarget::stderr());
-        }
         self.bar.inc(steps);
+        let age = self.started.elapsed();
+        let Some(next_line) = &self.next_line else {
+            if self.bar.is_hidden() && age > Duration::from_secs(1) {
+                self.bar.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            return;
+        };
+        if let Some(mut due) = next_line.try_lock().ok().filter(|due| **due <= age) {
+            *due = age + age.min(Duration::from_secs(60));
+            let total = self.bar.length().filter(|&total| total > 0).map(|total| format!(" of {total}"));
+            tell(&format!("{}: {}{}", self.bar.message(), self.bar.position(), total.unwrap_or_default()));
+        }
     }
 }
 

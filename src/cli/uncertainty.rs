@@ -2,9 +2,10 @@
 
 use super::Ending;
 use super::console::OutputArguments;
-use super::input::InputArguments;
+use super::input::{self, InputArguments};
 use super::trials::TrialArguments;
 use crate::error::Result;
+use crate::formats::Request;
 use crate::gum::{StationRequest, station_uncertainty};
 use crate::report::{station_files, station_summary};
 use crate::results::Validity;
@@ -39,7 +40,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Ending> {
-    let project = arguments.input.load()?;
+    let project =
+        input::load(&Request { unweighted: true, ..arguments.input.options.request(&arguments.input.input) })?;
     let request = StationRequest {
         station: arguments.station.clone(),
         setup: arguments.setup.clone(),

@@ -4,18 +4,22 @@ use foldhash::{HashMap, HashSet};
 
 use super::intake::Intake;
 use crate::error::{Error, Result, Source};
-use crate::instrument::{READING_NAMES, Weather};
+use crate::instrument::{Instrument, READING_NAMES, Weather};
 use crate::survey::{Kind, Observation, Project, Role, Survey};
 
 pub fn finish(mut intake: Intake) -> Result<Project> {
     check_points(&intake.project.survey)?;
-    if !intake.common.readings_only {
+    if !intake.common.readings_only && !intake.unweighted {
         check_observations(&intake.project.survey)?;
     }
     for pair in similar_names(&intake.project.survey) {
         intake.tally(&Source::NONE, "names differ only in letter case or spacing, and count as different points", pair);
     }
     complete_instruments(&mut intake);
+    let Project { survey, warnings, .. } = &mut intake.project;
+    for Instrument { name, provenance, .. } in &survey.instruments {
+        warnings.extend(provenance.warnings.iter().map(|warning| format!("instrument {name}: {warning}")));
+    }
     Ok(intake.into_project())
 }
 
@@ -79,9 +83,11 @@ fn similar_names(survey: &Survey) -> Vec<String> {
 /// An instrument takes from its rows what its file does not say: who it is, and the air that it worked in.
 fn complete_instruments(intake: &mut Intake) {
     let Project { survey, conditions, .. } = &mut intake.project;
-    for ((id, field), stated) in std::mem::take(&mut intake.identities) {
-        let instrument = &mut survey.instruments[id];
-        *[&mut instrument.model, &mut instrument.serial, &mut instrument.compensation][field] = stated;
+    for individual in std::mem::take(&mut intake.individuals) {
+        let Instrument { model, serial, compensation, .. } = &mut survey.instruments[individual.id];
+        for (known, stated) in [model, serial, compensation].into_iter().zip(individual.identity) {
+            *known = known.take().or(stated);
+        }
     }
     let usual = Weather::LABORATORY;
     let middle = |range: Option<[f64; 2]>, usual: f64| range.map_or(usual, |[least, most]| least.midpoint(most));

@@ -34,6 +34,16 @@ pub struct SetupKey {
     pub is_cartesian: bool,
 }
 
+/// An instrument as its rows identify it.
+#[derive(Debug)]
+pub struct Individual {
+    /// The instrument that the user has named for the rows. The first individual is that one, and others are copies.
+    pub profile: InstrumentId,
+    pub id: InstrumentId,
+    /// Model, serial number and compensation.
+    pub identity: [Option<String>; 3],
+}
+
 #[derive(Debug, Default)]
 pub struct Intake {
     pub project: Project,
@@ -48,10 +58,11 @@ pub struct Intake {
     /// The project's `reflectors`, each with its `th`.
     pub reflectors: HashMap<String, (ReflectorId, f64)>,
     pub has_reflector_section: bool,
+    /// Nothing is weighted, so a reading may be without uncertainty.
+    pub unweighted: bool,
     /// The points are a plain list: each keeps its uncertainties, whatever its role.
     pub ignores_roles: bool,
-    /// The model, serial number or compensation that rows state for an instrument; `None` if they disagree.
-    pub identities: BTreeMap<(InstrumentId, usize), Option<String>>,
+    pub individuals: Vec<Individual>,
     setups: HashMap<SetupKey, (SetupId, RestrictionChanges, Source)>,
     axes_source: Option<Source>,
     /// Warnings that many rows share, with their cases.

@@ -20,6 +20,8 @@ pub struct Request {
     pub levelled: bool,
     /// The readings are only to be converted: what an adjustment would need may be missing.
     pub readings_only: bool,
+    /// Nothing is weighted, so a reading may be without uncertainty.
+    pub unweighted: bool,
     /// A project may be without observations, as one for planning is.
     pub may_be_empty: bool,
     /// For an input that is a table. The units hold for every table.
@@ -38,6 +40,7 @@ pub fn load(request: &Request) -> Result<Project> {
     let mut intake = Intake::default();
     intake.project.name = request.input.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     intake.common.readings_only = request.readings_only;
+    intake.unweighted = request.unweighted;
     intake.common.table.units = request.table.units.clone();
     intake.common.restrictions.levelling = request.levelled.then_some(Levelling::Exact);
     if let Some(name) = &request.instrument {

@@ -53,6 +53,8 @@ pub struct Instrument {
 pub struct Provenance {
     /// The source of each figure, and each assumption.
     pub notes: Vec<String>,
+    /// What whoever uses the file must be told.
+    pub warnings: Vec<String>,
     /// The day of the calibration.
     pub date: Option<String>,
     /// Name and SHA-256 of each file that the calibration read.

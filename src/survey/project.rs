@@ -44,3 +44,9 @@ pub struct Conditions {
     /// Per cent.
     pub humidity: Option<[f64; 2]>,
 }
+
+impl Conditions {
+    pub fn has_weather(&self) -> bool {
+        self.temperature.or(self.pressure).or(self.humidity).is_some()
+    }
+}

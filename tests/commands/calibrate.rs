@@ -100,13 +100,27 @@ fn a_changed_instrument_fails_under_strict() {
     let folder = Folder::copy_of(CASE);
     folder.succeed(&with(&["--out", "then"]));
     let against = ["--against", "then/instrument.yaml", "--strict"];
-    assert!(folder.succeed(&with(&against)).contains("none found since"));
+    let same = folder.run(&with(&against));
+    assert!(same.status == 0 && same.stdout.contains("none found since"), "{same:?}");
+    assert!(same.stderr.contains("also rests on the readings in observations.csv"), "{same:?}");
     folder.succeed(&["simulate", "calibration-field", "--out", "other"]);
     let outcome = folder.run(&[&["calibrate", "other/project.yaml"][..], &against].concat());
     assert!(
         outcome.status == 3 && outcome.stdout.contains("CHANGED") && outcome.stdout.contains("range_offset by"),
         "{outcome:?}"
     );
+}
+
+#[test]
+fn a_failed_calibration_warns_whoever_uses_its_file() {
+    let folder = Folder::new();
+    folder.succeed(&["simulate", "calibration-field", "--blunders", "2", "--out", "."]);
+    for (outliers, fails) in [("flag", true), ("reject", false)] {
+        folder.succeed(&with(&["--outliers", outliers, "--out", outliers]));
+        let file = format!("{outliers}/instrument.yaml");
+        let next = folder.json(&["uncertainty", "observations.csv", "--instrument", &file, "--station", "S1"]);
+        assert_eq!(next["warnings"].to_string().contains("its calibration FAILED"), fails);
+    }
 }
 
 #[test]
@@ -134,6 +148,7 @@ fn a_bad_instrument_file_is_refused_by_its_entry() {
         (matrix(16, -0.5), &["correlation", "positive semi-definite"]),
         ("systematic: {colimation: {value: 1 arcsec}}".into(), &["colimation", "collimation"]),
         ("systematic: {scale: {u: {limit: 1 ppm, distribution: boxy}}}".into(), &["boxy", "scale"]),
+        ("systematic: {scale: {u: {standard: 1 ppm, distribution: t}}}".into(), &["dof", "scale"]),
         ("systematic: {range_offset: {value: 1 arcsec}}".into(), &["range_offset", "arcsec"]),
     ] {
         folder.write("instrument.yaml", good.clone() + &entry).refuse(&CALIBRATE, words);

@@ -149,3 +149,14 @@ fn every_profile_is_listed_and_names_its_sources() {
     }
     folder.refuse(&["profiles", "leica-at50"], &["did you mean `leica-at500`"]);
 }
+
+/// One influence alone, with Student's 97.5 % point for 5 degrees of freedom from printed tables.
+#[test]
+fn an_instrument_without_random_terms_gives_a_budget_and_a_warning() {
+    let folder = Folder::new();
+    folder.write("one.csv", "station,target,hz [gon],v [gon],sd [m]\nS,P,0,100,10\n");
+    folder.write("t.yaml", "format: 1\nsystematic: {range_offset: {u: {standard: 10 um, distribution: t, dof: 5}}}\n");
+    let result = folder.json(&["uncertainty", "one.csv", "--instrument", "t.yaml", "--monte-carlo", "1000"]);
+    assert_near(number(&result["points"][0]["budgets"][1]["expanded"]), 25.706e-6, 1e-9, "U");
+    assert!(result["warnings"].to_string().contains("no random uncertainty is stated for hz"));
+}

@@ -5,10 +5,12 @@ use super::significance::Level;
 use super::{Calibration, Earlier, Subject, doubts, two_face};
 use crate::adjustment::Solution;
 use crate::error::Source;
-use crate::instrument::{Instrument, Knowledge, PARAMETER_COUNT, Parameter, ParameterMatrix, Provenance, Systematic};
+use crate::instrument::{
+    Instrument, Knowledge, PARAMETER_COUNT, Parameter, ParameterMatrix, Provenance, Systematic, Weather,
+};
 use crate::results::{
-    CalibratedParameter, CalibrationResult, InputUnit, InstrumentCalibration, PROGRAM, ParameterStatus,
-    StrongCorrelation, Verdict,
+    CalibratedParameter, CalibrationResult, InputUnit, InstrumentCalibration, PROGRAM, ParameterStatus, ParametersTest,
+    StrongCorrelation, Summary, Verdict,
 };
 use crate::survey::Project;
 use crate::units::print::counted;
@@ -41,11 +43,17 @@ pub fn draw_up(
             .fixed_view::<PARAMETER_COUNT, PARAMETER_COUNT>(place * PARAMETER_COUNT, place * PARAMETER_COUNT);
         let mut instrument =
             calibrated(subject, |parameter| posterior.estimate(place, parameter), own.into_owned(), dof);
+        let undetermined_test = posterior.test_of_open_parameters(place, subject, level);
         instrument.provenance = Provenance {
             notes: notes(subject, &result, project),
+            warnings: warnings(subject, &result.adjustment.summary, undetermined_test),
             date: Some(date.clone()),
             inputs: project.inputs.iter().map(|input| (input.file.clone(), input.sha256.clone())).collect(),
         };
+        // The weather of these readings is not that of the next survey.
+        if let Some(atmosphere) = instrument.atmosphere.as_mut().filter(|_| project.conditions.has_weather()) {
+            atmosphere.weather = Weather::LABORATORY;
+        }
         let estimated: Vec<usize> =
             (0..PARAMETER_COUNT).filter(|&index| subject.status[index].is_estimated()).collect();
         let before = project.survey.instruments[subject.id].stated_model();
@@ -55,14 +63,14 @@ pub fn draw_up(
             file: file_name(&instrument.name, subjects.len(), &result.calibrations),
             date: date.clone(),
             joint_test: level.joint(&instrument.values(), &instrument.covariance(), &estimated),
-            undetermined_test: posterior.test_of_open_parameters(place, subject, level),
+            undetermined_test,
             strong_correlations: strong_correlations(&instrument, &estimated),
             two_face: two_face::differences(solution, subject.id, &before, &instrument.stated_model()),
             change: earlier[place].map(|earlier| level.change(subject, &instrument, earlier)),
         });
         instruments.push(instrument);
     }
-    doubts::add(&mut result, &project.settings, subjects, earlier);
+    doubts::add(&mut result, project, subjects, earlier);
     Calibration { result, instruments }
 }
 
@@ -139,6 +147,21 @@ fn file_name(instrument: &str, count: usize, others: &[InstrumentCalibration]) -
     stem + ".yaml"
 }
 
+/// The input's warnings hold for as long as one of its figures is kept.
+fn warnings(subject: &Subject, summary: &Summary, undetermined_test: Option<ParametersTest>) -> Vec<String> {
+    let failure = (summary.verdict == Verdict::Failed)
+        .then(|| format!("its calibration FAILED its tests: {}", summary.attention.join("; ")));
+    let uncorrected = (undetermined_test.filter(|test| test.significant))
+        .and_then(|_| subject.keys(|parameter| subject.is_wide_open(parameter)))
+        .map(|keys| format!("its calibration found an error among {keys}, and could not correct it"));
+    let is_kept = |parameter: Parameter| {
+        !subject.is(parameter, ParameterStatus::Calibrated)
+            && subject.stated.systematic[parameter as usize] != Systematic::default()
+    };
+    let inherited = subject.stated.provenance.warnings.iter().filter(|_| Parameter::ALL.into_iter().any(is_kept));
+    failure.into_iter().chain(uncorrected).chain(inherited.cloned()).collect()
+}
+
 fn notes(subject: &Subject, result: &CalibrationResult, project: &Project) -> Vec<String> {
     let summary = &result.adjustment.summary;
     let factor = summary.variance_factor.map_or(String::new(), |factor| format!(", variance factor {factor:.3}"));
@@ -148,8 +171,6 @@ fn notes(subject: &Subject, result: &CalibrationResult, project: &Project) -> Ve
         counted(summary.readings, "reading"),
         counted(summary.redundancy, "degree")
     );
-    let failure = (summary.verdict == Verdict::Failed)
-        .then(|| format!("THE ADJUSTMENT FAILED ITS TESTS: {}.", summary.attention.join("; ")));
     let by_status = [
         (ParameterStatus::Updated, "estimated together with a prior"),
         (ParameterStatus::Held, "not calibrated, but held as the input states them"),
@@ -158,7 +179,7 @@ fn notes(subject: &Subject, result: &CalibrationResult, project: &Project) -> Ve
     let lists = by_status
         .into_iter()
         .filter_map(|(status, text)| Some(format!("{text}: {}.", subject.keys(|p| subject.is(p, status))?)));
-    let own = [origin].into_iter().chain(failure).chain(lists).map(|note| format!("{NOTE}{note}"));
+    let own = [origin].into_iter().chain(lists).map(|note| format!("{NOTE}{note}"));
     let inherited = subject.stated.provenance.notes.iter().filter(|note| !note.starts_with(NOTE));
     own.chain(inherited.cloned()).collect()
 }

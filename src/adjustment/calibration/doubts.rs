@@ -1,10 +1,11 @@
 //! What must not be overlooked in a calibration. It goes into the warnings, and into the verdict where it bears on that.
 
+use super::geometry::shots_of;
 use super::{Earlier, Subject};
 use crate::error::list_names;
 use crate::instrument::Knowledge;
 use crate::results::{CalibratedParameter, CalibrationResult, Change, ParameterStatus, Verdict};
-use crate::survey::{Settings, Systematics};
+use crate::survey::{InputFile, Project, Systematics};
 use crate::units::print::counted;
 
 #[derive(Default)]
@@ -14,10 +15,9 @@ struct Doubts {
     fail_strict: bool,
 }
 
-/// `asked` are the project's own settings.
-pub fn add(result: &mut CalibrationResult, asked: &Settings, subjects: &[Subject], earlier: &[Option<&Earlier>]) {
+pub fn add(result: &mut CalibrationResult, project: &Project, subjects: &[Subject], earlier: &[Option<&Earlier>]) {
     let mut doubts = Doubts::default();
-    if asked.systematics != Systematics::PerInstrument {
+    if project.settings.systematics != Systematics::PerInstrument {
         let text =
             "a calibration finds one set of parameters for each instrument: `systematics` is taken as `per-instrument`";
         doubts.warnings.push(text.to_owned());
@@ -26,6 +26,7 @@ pub fn add(result: &mut CalibrationResult, asked: &Settings, subjects: &[Subject
     for ((account, subject), earlier) in result.calibrations.iter().zip(subjects).zip(earlier) {
         doubts.held_blindly(subject);
         if let Some((change, earlier)) = account.change.as_ref().zip(*earlier) {
+            doubts.shared_readings(project, subject, earlier);
             doubts.change(subject, change, earlier);
         }
     }
@@ -68,6 +69,18 @@ impl Doubts {
         self.warnings.extend(keys.map(|keys| {
             let name = &subject.stated.name;
             format!("{keys} of instrument {name}: held without an uncertainty, so the estimates may have absorbed an error there")
+        }));
+    }
+
+    /// The test of change takes the two calibrations as independent.
+    fn shared_readings(&mut self, project: &Project, subject: &Subject, earlier: &Earlier) {
+        let read_then = &earlier.instrument.provenance.inputs;
+        let is_shared = |input: &&InputFile| {
+            read_then.iter().any(|(_, hash)| *hash == input.sha256)
+                && shots_of(&project.survey, subject.id).any(|(_, shot)| shot.source.file() == Some(&input.file))
+        };
+        self.warnings.extend(project.inputs.iter().filter(is_shared).map(|input| {
+            format!("{} also rests on the readings in {}, which hides a change", earlier.file, input.file)
         }));
     }
 

@@ -2,7 +2,7 @@
 
 use crate::adjustment::best_fit::median;
 use crate::instrument::{Face, Parameter as P};
-use crate::survey::{InstrumentId, Observation, Shot, Survey};
+use crate::survey::{InstrumentId, Kind, Observation, Shot, Survey};
 use crate::units::{Dimension, wrap_angle};
 
 /// The standard uncertainty that stands for knowing nothing: well beyond the error of any instrument that works.
@@ -28,7 +28,8 @@ pub struct Geometry {
     sideways: [f64; 2],
     setups: usize,
     has_distances: bool,
-    has_both_faces: bool,
+    has_lengths: bool,
+    has_face: [bool; 2],
     has_steep_sights: bool,
     has_near_and_far: bool,
     looks_all_round: bool,
@@ -69,7 +70,9 @@ impl Geometry {
             sideways: [sideways[0]?, sideways[1]?],
             setups: setups.len(),
             has_distances: reads(2, &|_| true),
-            has_both_faces: [Face::One, Face::Two].iter().all(|&face| has_some(&|shot| shot.face == face)),
+            has_lengths: (survey.observations.iter())
+                .any(|observation| matches!(observation, Observation::Scalar(scalar) if scalar.kind == Kind::Distance)),
+            has_face: [Face::One, Face::Two].map(|face| has_some(&|shot| shot.face == face)),
             // More than 30° up, and more than 30° down.
             has_steep_sights: reads(1, &|v| v.cos() > 0.5) && reads(1, &|v| v.cos() < -0.5),
             has_near_and_far: reads(2, &|sd| sd < distance / 1.5) && reads(2, &|sd| sd > distance * 1.5),
@@ -99,17 +102,21 @@ impl Geometry {
             return vec!["read distances too"];
         }
         if parameter == P::Scale {
-            return vec!["add a reference length, long and well known"];
+            return vec![match self.has_lengths {
+                true => "add a reference length that is longer or better known, and see its ends from several stations",
+                false => "add a reference length, long and well known",
+            }];
         }
         let is_vertical = matches!(parameter, P::VerticalIndex | P::VA1 | P::VB1 | P::VA2 | P::VB2);
         let is_horizontal_encoder = matches!(parameter, P::HzA1 | P::HzB1 | P::HzA2 | P::HzB2);
         let shows_between_faces = !matches!(parameter, P::RangeOffset | P::HzA2 | P::HzB2);
         let needs_slope = is_vertical
             || matches!(parameter, P::TransitOffset | P::TransitTilt)
-            || (parameter == P::Collimation && !self.has_both_faces);
+            || (parameter == P::Collimation && self.has_face.contains(&false));
         let needs_range = matches!(parameter, P::BeamOffsetY | P::BeamOffsetZ | P::Collimation | P::VerticalIndex);
         let candidates = [
-            (shows_between_faces && !self.has_both_faces, "measure in face 2"),
+            (shows_between_faces && !self.has_face[0], "measure in face 1"),
+            (shows_between_faces && !self.has_face[1], "measure in face 2"),
             (needs_slope && !self.has_steep_sights, "add steep sights, up and down"),
             (needs_range && !self.has_near_and_far, "add very short and long sights"),
             (is_horizontal_encoder && !self.looks_all_round, "spread the targets all round the stations"),

@@ -1,5 +1,5 @@
 use super::*;
-use crate::instrument::ParameterVector;
+use crate::instrument::{Face, ParameterVector};
 use crate::results::{CalibratedParameter, Change};
 use crate::simulation::{
     Layout, Simulated, Simulation, TrueErrors, tracker, uncalibrated_errors, uncalibrated_tracker,
@@ -112,6 +112,11 @@ fn the_remedy_fits_the_layout() {
         remedies(&found.result.parameters[parameter as usize])
     };
     assert!(remedy(one_face(1), Parameter::VB1).contains("measure in face 2"));
+    assert!(remedy(Layout::calibration_field_of(1, 3, 1), Parameter::Scale).contains("longer or better known"));
+    let mut face_two = measure(&Layout::calibration_field(1), uncalibrated_errors(1), 1).project;
+    face_two.survey.observations.retain(|row| row.as_shot().is_none_or(|shot| shot.face == Face::Two));
+    let found = run(&face_two, &CalibrationRequest::default());
+    assert_eq!(remedies(&found.result.parameters[Parameter::VB1 as usize]), "measure in face 1");
     let mut flat = Layout { both_faces: true, ..Layout::hall(4, 15, 1) };
     flat.targets.iter_mut().for_each(|target| target.position.z = 1.0 + target.position.z / 6.0);
     assert_eq!(remedy(flat, Parameter::VA2), "add steep sights, up and down");
@@ -127,7 +132,9 @@ fn an_error_among_undetermined_parameters_is_noticed() {
             );
         let found = run(&measure(&Layout::hall(4, 15, 1).levelled(), truth, 1).project, &CalibrationRequest::default());
         assert!(undetermined(&found).contains(&"vertical_index"));
-        found.result.calibrations[0].undetermined_test.unwrap().significant
+        let is_noticed = found.result.calibrations[0].undetermined_test.unwrap().significant;
+        assert_eq!(found.instruments[0].provenance.warnings.concat().contains("vertical_index"), is_noticed);
+        is_noticed
     };
     assert!(is_noticed(2.0 * ARCSEC) && !is_noticed(0.0));
 }

@@ -58,6 +58,7 @@ const INPUT: &[Key] = &[Key("file", Shape::Text, "Its name."), Key("sha256", Sha
 const PROVENANCE: &[Key] = &[
     Key("date", Shape::Text, "The day of the calibration."),
     Key("notes", Shape::List(&Shape::Text), "The source of each figure, and each assumption."),
+    Key("warnings", Shape::List(&Shape::Text), "Shown whenever the file is used."),
     Key("inputs", Shape::List(&Shape::Keys(INPUT)), "The files that the calibration read."),
 ];
 
@@ -118,7 +119,9 @@ pub fn read_keys(keys: &Keys, mut instrument: Instrument) -> Result<Instrument> 
     }
     if let Some(origin) = keys.get("provenance").map(|node| node.keys(PROVENANCE)).transpose()? {
         origin.update("date", &mut provenance.date, |node| node.string().map(Some))?;
-        origin.update("notes", &mut provenance.notes, |node| node.list().iter().map(Node::string).collect())?;
+        for (key, texts) in [("notes", &mut provenance.notes), ("warnings", &mut provenance.warnings)] {
+            origin.update(key, texts, |node| node.list().iter().map(Node::string).collect())?;
+        }
         origin.update("inputs", &mut provenance.inputs, |node| node.list().iter().map(input).collect())?;
     }
     keys.update("azimuth", &mut instrument.azimuth, |node| node.choice(&SENSES))?;

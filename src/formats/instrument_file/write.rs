@@ -29,11 +29,14 @@ pub fn write(instrument: &Instrument) -> String {
     text + &block("atmosphere", instrument.atmosphere.iter().flat_map(atmosphere::entries))
 }
 
-fn provenance_text(Provenance { notes, date, inputs }: &Provenance) -> String {
+fn provenance_text(Provenance { notes, warnings, date, inputs }: &Provenance) -> String {
     let input = |(file, hash): &(String, String)| inline([("file", quoted(file)), ("sha256", quoted(hash))]);
     let date = date.as_ref().map(|date| format!("date: {}\n", quoted(date))).unwrap_or_default();
-    let notes = items("notes", notes.iter().map(|note| quoted(note)));
-    nested("provenance", &(date + &notes + &items("inputs", inputs.iter().map(input))))
+    let texts = |key, texts: &[String]| items(key, texts.iter().map(|text| quoted(text)));
+    nested(
+        "provenance",
+        &(date + &texts("warnings", warnings) + &texts("notes", notes) + &items("inputs", inputs.iter().map(input))),
+    )
 }
 
 fn term_text(term: &RandomTerm, index: usize) -> String {

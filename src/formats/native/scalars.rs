@@ -7,7 +7,7 @@ use super::sight::{self, Sight};
 use crate::error::Result;
 use crate::formats::intake::{Entry, Intake};
 use crate::formats::table::{Column as C, Layout, Row, Table};
-use crate::formats::yaml::{DISTRIBUTIONS, EVALUATIONS};
+use crate::formats::yaml::{DISTRIBUTIONS, EVALUATIONS, STUDENT};
 use crate::instrument::Instrument;
 use crate::survey::{Kind, Observation, PointId, Restrictions, Scalar};
 use crate::units::{Dimension, Measure, Uncertainty};
@@ -86,6 +86,9 @@ fn read_row(row: &Row, entry: &Entry, intake: &mut Intake) -> Result<Scalar> {
             "the degrees of freedom are below 1",
             "leave the cell empty if they are infinite",
         ));
+    }
+    if dof.is_none() && row.text(C::Distribution).is_some_and(|word| word.trim().eq_ignore_ascii_case(STUDENT)) {
+        return Err(row.fault(C::Distribution, "a t distribution needs its degrees of freedom", "fill in `dof`"));
     }
     let uncertainty = Uncertainty {
         standard: 0.0,

@@ -1,8 +1,10 @@
 //! The columns that tables of readings share: instrument, set-up, heights, reflector and centring.
 
-use crate::error::Result;
-use crate::formats::intake::{Entry, Intake, SetupKey};
+use crate::error::{Error, Result};
+use crate::formats::intake::{Entry, Individual, Intake, SetupKey};
 use crate::formats::table::{Column as C, Row};
+use crate::instrument::Instrument;
+use crate::limits;
 use crate::spelling::suggest;
 use crate::survey::{Centring, InstrumentId, PointId, Reflector, ReflectorId};
 use crate::units::Measure::Length;
@@ -95,35 +97,59 @@ pub fn instrument(
         let cause = "the row names another of the project's instruments than the file's entry";
         return Err(row.fault(C::Instrument, cause, "take `instrument` out of the entry, or correct it"));
     }
-    for (field, column) in [C::Instrument, C::Serial, C::Compensation].into_iter().enumerate() {
-        if let Some(stated) = row.text(column).filter(|_| column != C::Instrument || named.is_none()) {
-            check_identity(row, column, stated.trim(), (id, field), intake)?;
-        }
+    let stated = IDENTITY.map(|(column, _)| row.text(column).map(str::trim));
+    let stated = [stated[0].filter(|_| named.is_none()), stated[1], stated[2]];
+    check_identity(row, stated, &intake.project.survey.instruments[id])?;
+    let id = if stated == [None; 3] { id } else { individual(row, stated, id, intake) };
+    if intake.individuals.len() > limits::INSTRUMENTS {
+        let cause = format!("the rows name more instruments than the limit of {}", limits::INSTRUMENTS);
+        return Err(Error::limit(&row.source, cause, "check the columns `instrument`, `serial` and `compensation`"));
     }
     Ok(Some(id))
 }
 
-fn check_identity(row: &Row, column: C, stated: &str, key: (InstrumentId, usize), intake: &mut Intake) -> Result<()> {
-    let instrument = &intake.project.survey.instruments[key.0];
-    let what = ["model", "serial", "compensation"][key.1];
-    match [&instrument.model, &instrument.serial, &instrument.compensation][key.1] {
-        Some(known) if known == stated || (column == C::Instrument && is_same_model(known, stated)) => {}
-        Some(known) => {
-            let cause =
-                format!("the row has the {what} `{stated}`, but the instrument {} has `{known}`", instrument.name);
-            return Err(row.fault(column, cause, "use the instrument file that belongs to these readings"));
-        }
-        None => {
-            let seen = intake.identities.entry(key).or_insert_with(|| Some(stated.to_owned()));
-            if let Some(other) = seen.take_if(|other| other != stated) {
-                let name = &instrument.name;
-                let warning =
-                    format!("the {what} changes from `{other}` to `{stated}`, yet all counts as the instrument {name}");
-                intake.warn(&row.source, warning);
-            }
-        }
+/// The columns that say who an instrument is, and the instrument file's keys for them.
+const IDENTITY: [(C, &str); 3] = [(C::Instrument, "model"), (C::Serial, "serial"), (C::Compensation, "compensation")];
+
+/// The place in [`IDENTITY`] of the first thing that both state, and differently.
+fn disagreement(stated: [Option<&str>; 3], known: [Option<&str>; 3]) -> Option<usize> {
+    let differ = |field: usize, first, second| first != second && !(field == 0 && is_same_model(first, second));
+    (0..3).find(|&field| stated[field].zip(known[field]).is_some_and(|(first, second)| differ(field, first, second)))
+}
+
+fn check_identity(row: &Row, stated: [Option<&str>; 3], instrument: &Instrument) -> Result<()> {
+    let known = [&instrument.model, &instrument.serial, &instrument.compensation].map(Option::as_deref);
+    let Some(field) = disagreement(stated, known) else { return Ok(()) };
+    let ((column, key), [stated, known]) = (IDENTITY[field], [stated, known].map(|all| all[field].unwrap_or("")));
+    let cause = format!("the row has the {key} `{stated}`, but the instrument {} has `{known}`", instrument.name);
+    Err(row.fault(column, cause, "use the instrument file that belongs to these readings"))
+}
+
+/// Two serial numbers or compensations under one profile have its figures in common, but not their errors.
+fn individual(row: &Row, stated: [Option<&str>; 3], profile: InstrumentId, intake: &mut Intake) -> InstrumentId {
+    let conflict = |seen: &Individual| disagreement(stated, seen.identity.each_ref().map(Option::as_deref));
+    let known = intake.individuals.iter().position(|seen| seen.profile == profile && conflict(seen).is_none());
+    let place = known.unwrap_or_else(|| {
+        let differing = intake.individuals.iter().find(|seen| seen.profile == profile).and_then(conflict);
+        let id = differing.map_or(profile, |field| {
+            let (first, value) = (intake.project.survey.instruments[profile].clone(), stated[field].unwrap_or(""));
+            let id = intake.add_instrument(Instrument { name: format!("{}-{value}", first.name), ..first });
+            let (key, name) = (IDENTITY[field].1, &intake.project.survey.instruments[id].name);
+            let warning = format!(
+                "the {key} changes to `{value}`: such rows count as another instrument, {name}, with the same stated \
+                 figures and errors of its own"
+            );
+            intake.warn(&row.source, warning);
+            id
+        });
+        intake.individuals.push(Individual { profile, id, identity: Default::default() });
+        intake.individuals.len() - 1
+    });
+    let seen = &mut intake.individuals[place];
+    for (kept, stated) in seen.identity.iter_mut().zip(stated).filter(|pair| pair.0.is_none()) {
+        *kept = stated.map(str::to_owned);
     }
-    Ok(())
+    seen.id
 }
 
 /// `Leica AT403` is `AT403`: a model may come with its maker, or with its variant.

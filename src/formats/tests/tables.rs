@@ -58,7 +58,10 @@ fn an_instrument_takes_its_identity_from_captured_rows() {
         table(format!("station,target,hz,v,sd [m],instrument,serial\nS,A,,,1,AT403,0815\nS,B,,,2,{second}\n"))
     };
     assert_eq!(captured("AT403,0815").unwrap().survey.instruments[0].serial.as_deref(), Some("0815"));
-    assert_warns(&captured("AT403,4711").unwrap(), "line 3: the serial changes");
+    let two = captured("AT403,4711\nS,C,,,3,Leica AT403,0815\nS,D,,,4,AT403,4711").unwrap();
+    assert_warns(&two, "line 3: the serial changes");
+    let serial_of = |row| two.survey.instruments[two.survey.instrument_of(row).unwrap()].serial.as_deref().unwrap();
+    assert_eq!(two.survey.observations.iter().map(serial_of).collect::<Vec<_>>(), ["0815", "4711", "0815", "4711"]);
     assert_refused(captured("AT402,0815"), &["line 3", "`AT402`", "`Leica AT403`"]);
 }
 

@@ -9,7 +9,7 @@ mod write;
 
 pub use parse::parse;
 pub use shape::{Key, Shape, json_schema};
-pub use uncertainty::{DISTRIBUTIONS, EVALUATIONS, UNCERTAINTY, uncertainty_text};
+pub use uncertainty::{DISTRIBUTIONS, EVALUATIONS, STUDENT, UNCERTAINTY, uncertainty_text};
 pub use write::{block, inline, items, nested, quoted};
 
 use std::rc::Rc;

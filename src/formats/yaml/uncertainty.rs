@@ -4,11 +4,15 @@ use super::{Key, Node, Shape, inline};
 use crate::error::Result;
 use crate::units::{Distribution, Evaluation, Measure, Uncertainty, print};
 
-pub const DISTRIBUTIONS: [(&str, Distribution); 4] = [
+/// A normal distribution with degrees of freedom, which this word makes obligatory.
+pub const STUDENT: &str = "t";
+
+pub const DISTRIBUTIONS: [(&str, Distribution); 5] = [
     ("normal", Distribution::Normal),
     ("rectangular", Distribution::Rectangular),
     ("triangular", Distribution::Triangular),
     ("arcsine", Distribution::Arcsine),
+    (STUDENT, Distribution::Normal),
 ];
 
 pub const EVALUATIONS: [(&str, Evaluation); 2] = [("A", Evaluation::A), ("B", Evaluation::B)];
@@ -18,7 +22,7 @@ const LONG_FORM: &[Key] = &[
     Key("limit", Shape::Quantity, "The half-width of the `distribution`."),
     Key("expanded", Shape::Quantity, "An expanded uncertainty, with its `k`."),
     Key("k", Shape::Number, "The coverage factor of `expanded`."),
-    Key("distribution", Shape::Words(&["normal", "rectangular", "triangular", "arcsine"]), "Its shape."),
+    Key("distribution", Shape::Words(&["normal", "rectangular", "triangular", "arcsine", STUDENT]), "Its shape."),
     Key("dof", Shape::Number, "Degrees of freedom; infinite if absent."),
     Key("type", Shape::Words(&["A", "B"]), "How it was evaluated; B if absent."),
 ];
@@ -34,6 +38,9 @@ impl Node {
         }
         let keys = self.keys(LONG_FORM)?;
         let distribution = keys.read("distribution", |node| node.choice(&DISTRIBUTIONS))?.unwrap_or_default();
+        if keys.get("distribution").is_some_and(|node| node.is(STUDENT)) {
+            keys.require("dof")?;
+        }
         let standard = match ["standard", "limit", "expanded", "k"].map(|key| keys.get(key)) {
             [Some(standard), None, None, None] => standard.spread(measure)?,
             [None, Some(limit), None, None] => {
@@ -78,7 +85,7 @@ pub fn uncertainty_text(uncertainty: &Uncertainty, measure: impl Into<Measure>) 
     }
     let limit = distribution.limit_over_standard().and_then(|divisor| print::exact_through(standard, measure, divisor));
     let mut entries = vec![limit.map_or_else(|| ("standard", print::exact(standard, measure)), |text| ("limit", text))];
-    let shape = DISTRIBUTIONS[1..].iter().find(|row| row.1 == distribution);
+    let shape = DISTRIBUTIONS.iter().find(|row| row.1 == distribution && distribution != Distribution::Normal);
     entries.extend(shape.map(|row| ("distribution", row.0.to_owned())));
     entries.extend(dof.filter(|dof| dof.is_finite()).map(|dof| ("dof", dof.to_string())));
     entries.extend((evaluation == Evaluation::A).then(|| ("type", "A".to_owned())));
