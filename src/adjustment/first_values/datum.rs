@@ -80,7 +80,7 @@ impl Assembly<'_> {
     }
 }
 
-const MIRRORED: &str = "the given coordinates fit the mirror image of the measured network far better than the network \
+pub const MIRRORED: &str = "the given coordinates fit the mirror image of the measured network far better than the network \
     itself: check whether x and y are swapped, and the sense in which directions count";
 const HAND_OPEN: &str = "distances alone do not tell the network from its mirror image, and the result may be either: \
     give approximate coordinates of some points to choose";

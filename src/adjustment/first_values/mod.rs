@@ -32,6 +32,7 @@ mod theodolites;
 mod tie;
 mod ties;
 
+pub use datum::MIRRORED;
 pub use diagnosis::diagnose;
 
 use nalgebra::{UnitQuaternion, Vector3};

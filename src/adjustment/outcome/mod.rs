@@ -1,6 +1,7 @@
 //! A solution as plain results.
 
 mod covariance;
+mod datum_misfit;
 mod method;
 mod parameters;
 mod points;

@@ -1,5 +1,6 @@
 //! The key figures, and whether the result can be trusted.
 
+use super::datum_misfit;
 use crate::adjustment::Solution;
 use crate::error::list_names;
 use crate::gum;
@@ -48,10 +49,13 @@ pub fn judge(solution: &Solution, result: &mut AdjustmentResult) {
     let tests = [global_test(&result.summary), single_tests(solution, &result.summary)];
     let warned = [rounding(&result.summary), linearity(result), inseparable(solution), many_rejected(&result.summary)];
     let remarks = [too_good(&result.summary), unchecked(result), rejected(&result.summary)];
+    let misfits = [datum_misfit::far_off(solution), datum_misfit::mirrored(solution)];
+    result.warnings.extend(misfits[0].clone());
     result.summary.tests_passed =
         tests.iter().all(Option::is_none) && warned.iter().flatten().all(|doubt| doubt.0 != Verdict::Failed);
     result.warnings.extend(warned.iter().flatten().map(|doubt| doubt.1.clone()));
     let mut doubts: Vec<(Verdict, String)> = tests.into_iter().chain(warned).chain(remarks).flatten().collect();
+    doubts.extend(misfits.into_iter().flatten().map(|text| (Verdict::Check, text)));
     doubts.sort_by_key(|doubt| std::cmp::Reverse(doubt.0));
     result.summary.verdict = doubts.first().map_or(Verdict::Passed, |doubt| doubt.0);
     result.summary.attention = doubts.into_iter().map(|doubt| doubt.1).collect();
