@@ -2,7 +2,7 @@
 
 const MIB: usize = 1 << 20;
 
-/// Of a table or a peer's file: some five million polar rows.
+/// Of a table, a result or a peer's file: some five million polar rows.
 pub const FILE_BYTES: usize = 512 * MIB;
 /// Of a line: a row of the largest covariance fits several times.
 pub const LINE_BYTES: usize = MIB;
@@ -20,6 +20,10 @@ pub const XML_ATTRIBUTES: usize = 32;
 pub const XML_ELEMENTS: usize = 2_000_000;
 /// Of all the parts of a workbook, unpacked.
 pub const WORKBOOK_BYTES: usize = 512 * MIB;
+/// How many times its own size a large workbook may unpack to. A sheet of readings comes to less than 10.
+pub const WORKBOOK_SWELLING: usize = 100;
+/// So much any workbook may unpack to.
+pub const SMALL_WORKBOOK_BYTES: usize = 32 * MIB;
 /// Of a table: all that a spreadsheet has.
 pub const COLUMNS: usize = 16_384;
 /// Of a table.
@@ -32,6 +36,8 @@ pub const NAME_BYTES: usize = 1000;
 pub const TITLE_LINES: usize = 200;
 /// Rows of a dense covariance that is read or written: 1,500 points.
 pub const COVARIANCE_ROWS: usize = 4500;
+/// Of one Monte Carlo run: a thousand times what JCGM 101 expects to suffice.
+pub const TRIALS: u64 = 1_000_000_000;
 /// Principal components: each is a vector over all points.
 pub const WEAKEST_MODES: usize = 20;
 /// Points at which Linkwitz's force acts: each gives a block for every point.

@@ -169,11 +169,13 @@ fn length(name: &str) -> Option<Unit> {
         "km" => times(1e3),
         "dm" => over(10.0),
         "cm" => over(100.0),
-        "mm" | "millimetre" | "millimetres" | "millimeter" | "millimeters" => over(1e3),
+        "mm" | "millimetre" | "millimetres" | "millimeter" | "millimeters" | "millimètre" | "millimètres" => {
+            over(1e3)
+        }
         "um" | "micron" | "microns" | "micrometre" | "micrometres" | "micrometer" | "micrometers" => over(1e6),
         "nm" => over(1e9),
-        "in" | "inch" | "inches" | "zoll" => Unit { factor: 254.0, ..over(1e4) },
-        "ft" | "foot" | "feet" | "ift" => Unit { factor: 3048.0, ..over(1e4) },
+        "in" | "inch" | "inches" | "zoll" | "pouce" | "pouces" => Unit { factor: 254.0, ..over(1e4) },
+        "ft" | "foot" | "feet" | "ift" | "fuß" | "fuss" | "pied" | "pieds" => Unit { factor: 3048.0, ..over(1e4) },
         "usft" | "us-ft" | "ftus" | "ft-us" | "sft" | "ussurveyfoot" | "ussurveyfeet" => {
             Unit { factor: 1200.0, ..over(3937.0) }
         }
@@ -193,7 +195,7 @@ fn angle(name: &str) -> Option<Unit> {
         "mdeg" => Unit { divisor: 1e3, ..Unit::DEGREE },
         "arcmin" | "'" => times(60.0 * ARCSEC),
         "arcsec" | "arcsecond" | "arcseconds" | "\"" | "''" => times(ARCSEC),
-        "dms" | "d-m-s" | "d:m:s" | "°'\"" => Unit { notation: Notation::Sexagesimal, ..Unit::DEGREE },
+        "dms" | "gms" | "d-m-s" | "d:m:s" | "°'\"" => Unit { notation: Notation::Sexagesimal, ..Unit::DEGREE },
         "d.mmss" | "dd.mmss" | "ddd.mmss" => Unit { notation: Notation::PackedSexagesimal, ..Unit::DEGREE },
         _ => return None,
     })

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
+use super::split::Cells;
 use crate::units::Unit;
 
 macro_rules! columns {
@@ -17,15 +18,18 @@ macro_rules! columns {
 }
 
 columns! {
-    Station "station" "stationname stationid stn from standpoint standpunkt standpunktnummer stand von de subsystem"
-    Target "target" "targetname targetid to point pointname pointid name ziel zielpunkt zielpunktnummer nach punkt \
-        punktnummer cible pointvise vers"
+    Station "station" "stationname stationid stationno stationnumber stationpoint stn from standpoint standpunkt \
+        standpunktnummer standpunktnr standpunktname standort stand von de subsystem"
+    Target "target" "targetname targetid targetno targetnumber targetpoint to point pointname pointid pointno \
+        pointnumber pt ptid name ziel zielpunkt zielpunktnummer zielpunktnr zielpunktname nach punkt punktname \
+        punktnummer punktnr pktnr cible pointvise pointcible visee vers"
     Hz "hz" "h ha hzangle horizontal horizontalangle horizontaldirection direction azimuth richtung horizontalrichtung \
-        horizontalwinkel hzwinkel azimut anglehorizontal directionhorizontale lecturehorizontale ah"
+        hzrichtung horizontalwinkel hzwinkel azimut anglehorizontal anglehz directionhorizontale lecturehorizontale ah"
     V "v" "va vz za vangle vertical verticalangle zenith zenithangle zenithdistance zenit zenitwinkel zenitdistanz \
-        vertikalwinkel vwinkel anglevertical anglezenithal distancezenithale av"
-    Sd "sd" "d dist distance slope slopedist slopedistance range strecke schragstrecke schraegstrecke distanz \
-        schragdistanz schraegdistanz entfernung distanceinclinee distanceoblique distanceselonlapente di"
+        vertikal vertikalwinkel vwinkel anglevertical anglev anglezenithal zenithal distancezenithale lectureverticale av"
+    Sd "sd" "d dist distance sdist slope slopedist slopedistance range strecke schragstrecke schraegstrecke distanz \
+        schragdistanz schraegdistanz entfernung schragentfernung schraegentfernung distanceinclinee distinclinee \
+        distanceoblique distancespatiale distanceselonlapente di"
     SdRaw "sd_raw" "rawdistance rohstrecke distancebrute"
     Face "face" "lage fernrohrlage cercle"
     Setup "setup" "setupid aufstellung miseenstation"
@@ -48,8 +52,8 @@ columns! {
     Serial "serial" "serialnumber seriennummer numerodeserie"
     Compensation "compensation" ""
     Flags "flags" ""
-    Name "name" "point pointname pointid pointnumber pointno pt id target punkt punktname punktnummer punktnr pkt nr \
-        nummer nom numero matricule"
+    Name "name" "point pointname pointid pointnumber pointno pt ptid id target punkt punktname punktnummer punktnr pkt \
+        pktnr nr nummer nom nomdupoint numerodepoint numero matricule"
     X "x" ""
     Y "y" ""
     Z "z" "h height elevation up hohe hoehe altitude hauteur"
@@ -134,6 +138,21 @@ impl Heading {
     /// Which of these columns it is, and whether by the column's own name.
     pub fn meaning_among(&self, is_wanted: impl Fn(Column) -> bool) -> Option<(Column, bool)> {
         self.meanings.iter().copied().filter(|(column, _)| is_wanted(*column)).max_by_key(|(_, is_own)| *is_own)
+    }
+}
+
+/// Where blanks set cells apart, `slope distance [m]` has come as two. Joins such words until `width` are left.
+pub fn join_words(cells: &mut Cells, width: usize) {
+    for place in 0..cells.len() {
+        for count in [3, 2] {
+            let Some(words) = cells.get(place..place + count).filter(|_| cells.len() + 1 >= width + count) else {
+                continue;
+            };
+            let joined = words.join(" ");
+            if !Heading::parse(&joined).meanings.is_empty() {
+                cells.splice(place..place + count, [joined.into()]);
+            }
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds a table's header, its separator, and which kind of table it is.
 
-use super::columns::{Column, Heading};
-use super::split::{Separator, comment};
+use super::columns::{Column, Heading, join_words};
+use super::split::{Separator, comment, is_ruler, join_units};
 use super::{Layout, TableOptions};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::text::TextFile;
@@ -46,19 +46,26 @@ impl Header {
 
     /// The line that is most like a header: a title or a comment may hold some of the same words.
     fn search<'a>(
-        lines: impl Iterator<Item = (usize, &'a str)>,
+        mut lines: impl Iterator<Item = (usize, &'a str)> + Clone,
         separators: &[Separator],
         layouts: &[&'static Layout],
         options: &TableOptions,
     ) -> Option<Self> {
         let mut best: Option<((bool, usize, bool), Self)> = None;
-        for (index, line) in lines {
+        while let Some((index, line)) = lines.next() {
             let (text, is_comment) = comment(line).map_or((line, false), |text| (text, true));
             for &separator in separators {
-                let cells = separator.headings(text);
+                let mut cells = separator.headings(text);
                 let has_numbers = cells.iter().filter(|cell| parse_number(cell).is_some()).count() >= 2;
                 if has_numbers && !is_comment && best.as_ref().is_some_and(|(rank, _)| rank.0 && rank.1 > 2) {
                     return best.map(|(_, header)| header);
+                }
+                if separator == Separator::Blanks
+                    && let Some((_, row)) = lines.clone().find(|(_, line)| comment(line).is_none() && !is_ruler(line))
+                {
+                    let mut row = separator.headings(row);
+                    join_units(&mut row);
+                    join_words(&mut cells, row.len());
                 }
                 let headings: Vec<Heading> = cells.iter().map(|cell| Heading::parse(cell)).collect();
                 let Some(header) = Self::best_layout(&headings, separator, index + 1, layouts, options) else {
@@ -164,6 +171,7 @@ fn stated_separator(line: &str) -> Option<Separator> {
         .get(..4)
         .filter(|start| start.eq_ignore_ascii_case("sep="))
         .and_then(|_| line[4..].chars().next().filter(char::is_ascii))?;
+    let mark = if line[4..].starts_with("\\t") { '\t' } else { mark };
     Some(if mark == ' ' { Separator::Blanks } else { Separator::Mark(mark) })
 }
 

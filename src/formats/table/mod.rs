@@ -14,7 +14,7 @@ use std::cell::Cell;
 
 use self::header::Header;
 use self::marks::DecimalMarks;
-use self::split::{Cells, Separator, comment, join_units};
+use self::split::{Cells, Separator, comment, cut_comment, is_ruler, join_units};
 use super::text::TextFile;
 use crate::error::{Error, Result, Source, list_names};
 use crate::limits;
@@ -157,7 +157,7 @@ impl<'a> Table<'a> {
                 if !text.starts_with(' ') && self.looks_like_row(text) {
                     commented.push((line - 1).to_string());
                 }
-            } else if Some(first_line.trim_end()) != header_line {
+            } else if Some(first_line.trim_end()) != header_line && !is_ruler(first_line) {
                 after = self.split(rest, &mut cells, &source)?;
                 line += rest[first_line.len()..rest.len() - after.len()].lines().count().saturating_sub(1);
                 if self.is_row(&mut cells, &source, after.is_empty() && !rest.ends_with('\n'))? {
@@ -211,6 +211,14 @@ impl<'a> Table<'a> {
         Ok(rest)
     }
 
+    /// A name such as `12 #3` must stay whole.
+    fn ends_with_name(&self) -> bool {
+        use Column::{Backsight, From, Group, Name, Reflector, Setup, Station, Target, To};
+        let last = self.headings().len().checked_sub(1);
+        let names = [Station, Target, Name, From, To, Backsight, Setup, Group, Reflector];
+        names.into_iter().any(|column| self.header.places[column as usize] == last)
+    }
+
     /// False for an empty row or a comment; an error where cells may have slipped into the wrong column.
     fn is_row(&self, cells: &mut Cells, source: &Source, may_be_cut: bool) -> Result<bool> {
         let (width, by_blanks) = (self.headings().len(), self.header.separator == Separator::Blanks);
@@ -220,6 +228,8 @@ impl<'a> Table<'a> {
                 join_units(cells);
             }
             cells.iter_mut().filter(|cell| *cell == "-").for_each(|cell| *cell = "".into());
+        } else if cells.get(width - 1).is_some_and(|last| last.as_bytes().contains(&b'#')) && !self.ends_with_name() {
+            cut_comment(cells, width);
         }
         let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
         if filled == 0 || (filled == 1 && comment(&cells[0]).is_some()) {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use crate::formats::csv_writer::unguard_formulas;
 use crate::limits;
-use crate::units::{Unit, parse_number};
+use crate::units::{Unit, parse_number, split_quantity};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Separator {
@@ -81,9 +81,25 @@ impl Separator {
     }
 }
 
-/// Where blanks set cells apart, `2 um` has come as two.
+/// Where blanks set cells apart, `2 um` has come as two, and `12° 34' 56"` as three.
 pub fn join_units(cells: &mut Cells) {
-    join_to_previous(cells, |previous, cell| parse_number(previous).is_some() && Unit::measure_of(cell).is_some());
+    const MINUTES: [char; 3] = ['\'', '′', '’'];
+    join_to_previous(cells, |previous, cell| {
+        let is_minutes = previous.ends_with('°') && cell.ends_with(MINUTES);
+        let is_seconds = previous.contains('°') && previous.ends_with(MINUTES) && cell.ends_with(['"', '″', '”']);
+        ((is_minutes || is_seconds) && !cell.contains('°'))
+            || (parse_number(previous).is_some() && Unit::measure_of(cell).is_some())
+    });
+}
+
+/// A comment may follow the value in a row's last column: `12.5 # windy`.
+pub fn cut_comment(cells: &mut Cells, width: usize) {
+    let Some((value, _)) = cells.get(width.wrapping_sub(1)).and_then(|cell| cell.split_once(" #")) else { return };
+    let (number, unit) = split_quantity(value);
+    if parse_number(number).is_some() && (unit.is_empty() || Unit::measure_of(unit).is_some()) {
+        cells[width - 1] = value.trim_end().to_owned().into();
+        cells.truncate(width);
+    }
 }
 
 fn join_to_previous(cells: &mut Cells, belongs: impl Fn(&str, &str) -> bool) {
@@ -94,6 +110,11 @@ fn join_to_previous(cells: &mut Cells, belongs: impl Fn(&str, &str) -> bool) {
         }
         joins
     });
+}
+
+/// A line drawn across a typed table, such as `-----` or `|---|---|`.
+pub fn is_ruler(line: &str) -> bool {
+    line.bytes().all(|byte| b"-=+:|,; \t".contains(&byte)) && (line.contains("---") || line.contains("==="))
 }
 
 /// The text of a line that is a comment.

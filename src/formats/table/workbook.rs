@@ -23,10 +23,13 @@ pub fn recognises(bytes: &[u8]) -> bool {
 /// The sheet that the options name, or else the only one that holds one of these kinds of table.
 pub fn read(name: &str, bytes: &[u8], layouts: &[&'static Layout], options: &TableOptions) -> Result<TextFile> {
     let source = Source::in_file(name);
-    check_unpacked_size(bytes, &source)?;
+    let mut room = bytes
+        .len()
+        .saturating_mul(limits::WORKBOOK_SWELLING)
+        .clamp(limits::SMALL_WORKBOOK_BYTES, limits::WORKBOOK_BYTES);
+    check_unpacked_size(bytes, room as u64, &source)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(&source, error))?;
     let sheets = workbook.sheet_names();
-    let mut room = limits::WORKBOOK_BYTES;
     if let Some(sheet) = &options.sheet {
         if !sheets.contains(sheet) {
             let remedy = suggest(sheet, sheets.iter().map(String::as_str));
@@ -59,13 +62,14 @@ fn damaged(source: &Source, error: impl std::fmt::Display) -> Error {
 
 fn too_large(source: &Source) -> Error {
     let limit = limits::in_mebibytes(limits::WORKBOOK_BYTES);
-    Error::limit(source, format!("unpacked, the workbook is larger than the limit of {limit}"), "save the sheet as CSV")
+    let times = limits::WORKBOOK_SWELLING;
+    let cause = format!("unpacked, the workbook is larger than the limit of {limit}, or of {times} times its own size");
+    Error::limit(source, cause, "save the sheet as CSV")
 }
 
 /// The stated sizes refuse most at once; unpacking into nothing finds out those that are false.
-fn check_unpacked_size(bytes: &[u8], source: &Source) -> Result<()> {
+fn check_unpacked_size(bytes: &[u8], mut room: u64, source: &Source) -> Result<()> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(source, error))?;
-    let mut room = limits::WORKBOOK_BYTES as u64;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|error| damaged(source, error))?;
         if part.size() > room {

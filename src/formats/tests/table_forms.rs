@@ -65,6 +65,10 @@ fn separators_and_layout_do_not_matter() {
         format!("Hall 3, \"spring\nPoint height survey\nDate;2026-03-01\n\n{READINGS}"),
         format!("# station, target, hz, v, sd, th\n{READINGS}// done\n"),
         format!("# {READINGS}"),
+        format!("sep=\\t\n{}", READINGS.replace(',', "\t")),
+        READINGS.replace(',', " ").replace("[m]\n", "[m]\n------- ====\n"),
+        format!("|{}", READINGS.replace(',', "|").replace('\n', "|\n|").replace("[m]|\n", "[m]|\n|---|:--|\n")),
+        "station target hz v sd\nS1 P1 45° 27' 00\" 90° 13' 30\" 12.5 m\nS1 007 225° 270° 00' 2.0625 m\n".into(),
         format!("```csv\n{READINGS}```\n"),
         READINGS.replace('\n', ",\n\n  \n,,,,,\n\"# a, b\",,,\n"),
         READINGS.replace("sd [m]", "sd [m],remark").replace("12.5", "12.5,\"two\nlines\""),
@@ -77,11 +81,30 @@ fn separators_and_layout_do_not_matter() {
         READINGS.replace("sd [m]\n", "sd\n,,-,-,m\n"),
         "SD (M),V (Gon),HZ(gon),TARGET,Station\n12.5,100.25,50.5,P1,S1\n2.0625,300,250,007,S1".into(),
         format!("From,To,Horizontal angle in gon,zenith_angle_gon,Slope Distance/m\n{}", rows()),
+        format!("Standpunkt-Nr.,Pkt.-Nr.,Hz-Richtung [gon],V-Winkel [gon],Schrägentfernung [m]\n{}", rows()),
+        format!("Station Point name  Hz [gon]  Zenith angle [gon]  Slope distance [m]\n{}", rows().replace(',', " ")),
+        READINGS.replace("12.5", "12.5 # windy, repeated").replace("2.0625", "2.0625 m  #2"),
         format!("Station,Point visé,Angle horizontal (gr),Angle zénithal (gr),Distance inclinée (m)\n{}", rows()),
     ] {
         let project = assert_usual_readings(table(&text), &text);
         assert_eq!(project.warnings, [""; 0], "{text}");
     }
+}
+
+#[test]
+fn a_name_in_the_last_column_may_look_like_a_value_with_a_comment() {
+    let project = with_points("x [m],y [m],z [m],name\n1,2,3,12 #3\n").unwrap();
+    assert_eq!(point(&project, "12 #3").given, [1.0, 2.0, 3.0].map(Some));
+}
+
+#[test]
+fn an_old_workbook_is_named_as_such() {
+    assert_refused(table(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0"), &[".xls,", ".xlsx"]);
+}
+
+#[test]
+fn a_decimal_comma_between_braces_is_named_as_the_cause() {
+    assert_refused(with_keys("reflectors: {ball: {th: 25,4 mm}}"), &["line 4", "a comma ends the value"]);
 }
 
 #[test]

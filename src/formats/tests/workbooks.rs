@@ -48,8 +48,10 @@ fn damaged_and_swollen_workbooks_are_refused() {
     assert_refused(table(&bytes[..bytes.len() / 2]), &["no readable .xlsx"]);
     // The unpacked size stands 24 bytes into a part's record in the central directory.
     let record = bytes.windows(4).position(|window| window == b"PK\x01\x02").unwrap();
-    bytes[record + 24..record + 28].copy_from_slice(&(1u32 << 30).to_le_bytes());
-    assert_over_limit(table(&bytes), "unpacked");
+    for size in [1u32 << 30, 40 << 20] {
+        bytes[record + 24..record + 28].copy_from_slice(&size.to_le_bytes());
+        assert_over_limit(table(&bytes), "unpacked");
+    }
     let far_corner = rows(READINGS) + r#"<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"#;
     assert_refused(table(workbook(&[("A", &far_corner)])), &["line 1048576"]);
 }
