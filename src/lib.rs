@@ -32,6 +32,10 @@ mod capture;
 mod cli;
 mod error;
 mod formats;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+#[cfg(all(test, not(fuzzing)))]
+mod fuzzing;
 mod gum;
 mod instrument;
 mod limits;
@@ -43,10 +47,8 @@ mod spelling;
 mod survey;
 mod units;
 
-pub use api::{Adjustment, Calibration, Instrument, Point, Project, Reading};
+pub use api::{Adjustment, Calibration, Instrument, Measurand, Parameter, Point, Project, Reading, Station};
 pub use cli::run_command_line;
 pub use error::{Error, Result, Source};
-#[cfg(fuzzing)]
-pub use formats::fuzzing;
 pub use results::Verdict;
 pub use survey::{Outliers, Systematics};

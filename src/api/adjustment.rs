@@ -3,27 +3,34 @@
 use std::fmt;
 use std::path::Path;
 
+use super::{Measurand, Point, Reading, Station};
 use crate::error::Result;
 use crate::formats::output::{json_text, write_result};
 use crate::report::{adjustment_files, adjustment_summary};
-use crate::results::{self, AdjustedPoint, AdjustmentResult, Verdict};
+use crate::results::{AdjustmentResult, Verdict};
 use crate::{adjustment, analysis, survey};
 
 /// An adjusted network. It displays as the command's summary; [`Self::to_json`] has everything.
+///
+/// ```
+/// # let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+/// let adjustment = trunnion::Project::load(folder.join("examples/hall/project.yaml"))?.adjust()?;
+/// for point in adjustment.points() {
+///     println!("{} at {:?} with u {:?}", point.name(), point.coordinates(), point.uncertainties());
+/// }
+/// let length = adjustment.measurands().next().unwrap();
+/// assert!((length.value() - 40.144).abs() < 0.001 && length.expanded() < 0.001);
+/// # Ok::<(), trunnion::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Adjustment(pub(super) AdjustmentResult);
 
-/// An adjusted point, in metres and in the input's axes.
-#[derive(Debug, Clone, Copy)]
-pub struct Point<'a>(&'a AdjustedPoint);
-
-/// One reading with its test, in metres or radians.
-#[derive(Debug, Clone, Copy)]
-pub struct Reading<'a>(&'a results::Reading);
-
 impl Adjustment {
-    pub(super) fn of(project: &survey::Project) -> Result<Self> {
-        analysis::evaluate(project, &adjustment::adjust(&project.survey, &project.settings)?).map(Self)
+    pub(super) fn of(project: &survey::Project, covariance_of: Option<&[String]>) -> Result<Self> {
+        let solution = adjustment::adjust(&project.survey, &project.settings)?;
+        let result = analysis::evaluate(project, &solution)?;
+        let full_covariance = covariance_of.map(|names| solution.full_covariance(names)).transpose()?;
+        Ok(Self(AdjustmentResult { full_covariance, ..result }))
     }
 
     /// Whether the result can be trusted.
@@ -66,6 +73,25 @@ impl Adjustment {
         self.points().find(|point| point.name() == name)
     }
 
+    /// In m², with a row for each axis of `first` and a column for each of `second`. `None` unless both are among the
+    /// points given to [`Project::request_covariance`](super::Project::request_covariance).
+    pub fn covariance_between(&self, first: &str, second: &str) -> Option<[[f64; 3]; 3]> {
+        let full = self.0.full_covariance.as_ref()?;
+        let start = |name: &str| full.points.iter().position(|point| **point == *name).map(|place| 3 * place);
+        let (row, column) = (start(first)?, start(second)?);
+        Some([0, 1, 2].map(|i| [0, 1, 2].map(|k| full.matrix[row + i][column + k])))
+    }
+
+    /// One for each set-up.
+    pub fn stations(&self) -> impl ExactSizeIterator<Item = Station<'_>> {
+        self.0.stations.iter().map(Station)
+    }
+
+    /// Those that the project file asks for, in its order.
+    pub fn measurands(&self) -> impl ExactSizeIterator<Item = Measurand<'_>> {
+        self.0.measurands.iter().map(Measurand)
+    }
+
     /// The readings, in the input's order.
     pub fn readings(&self) -> impl ExactSizeIterator<Item = Reading<'_>> {
         self.0.observations.iter().map(Reading)
@@ -85,74 +111,5 @@ impl Adjustment {
 impl fmt::Display for Adjustment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\n{}", adjustment_summary::headline(self.verdict()), adjustment_summary::details(&self.0))
-    }
-}
-
-impl<'a> Point<'a> {
-    /// Its name.
-    pub fn name(&self) -> &'a str {
-        &self.0.name
-    }
-
-    /// x, y and z; `None` for a coordinate that no observation depends on, such as z in a plane network.
-    pub fn coordinates(&self) -> [Option<f64>; 3] {
-        self.0.coordinates()
-    }
-
-    /// The standard uncertainties of [`Self::coordinates`].
-    pub fn uncertainties(&self) -> [Option<f64>; 3] {
-        self.0.uncertainties()
-    }
-
-    /// In m², with zeros for a coordinate that is fixed or not there.
-    pub fn covariance(&self) -> [[f64; 3]; 3] {
-        self.0.covariance
-    }
-
-    /// No reading that fixes it is checked by another, so that a blunder would go unnoticed.
-    pub fn is_untestable(&self) -> bool {
-        self.0.untestable
-    }
-}
-
-impl<'a> Reading<'a> {
-    /// The point that it was made from.
-    pub fn station(&self) -> &'a str {
-        &self.0.station
-    }
-
-    /// The point that it was made to.
-    pub fn target(&self) -> &'a str {
-        &self.0.target
-    }
-
-    /// `hz`, `v`, `sd`, or the `kind` of another observation.
-    pub fn kind(&self) -> &'a str {
-        &self.0.kind
-    }
-
-    /// Adjusted minus observed.
-    pub fn residual(&self) -> f64 {
-        self.0.residual
-    }
-
-    /// Its redundancy number; `None` once it is rejected.
-    pub fn redundancy(&self) -> Option<f64> {
-        self.0.redundancy
-    }
-
-    /// The standardised residual; `None` where no other observation checks it.
-    pub fn w(&self) -> Option<f64> {
-        self.0.w
-    }
-
-    /// The minimal detectable bias; `None` where it is unchecked or rejected.
-    pub fn mdb(&self) -> Option<f64> {
-        self.0.mdb
-    }
-
-    /// It was left out of the adjustment.
-    pub fn is_rejected(&self) -> bool {
-        self.0.rejected
     }
 }

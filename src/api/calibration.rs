@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use super::Instrument;
+use super::{Adjustment, Instrument};
 use crate::adjustment::calibration::{self, CalibrationRequest};
 use crate::analysis::calibrate;
 use crate::error::Result;
@@ -17,8 +17,8 @@ use crate::survey;
 /// ```
 /// # let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
 /// let calibration = trunnion::Project::load(folder.join("examples/calibration/project.yaml"))?.calibrate()?;
-/// let (_, u) = calibration.instrument("main").unwrap().parameter("range_offset").unwrap();
-/// assert!(u.unwrap() < 10e-6);
+/// let offset = calibration.instrument("main").unwrap().parameter("range_offset").unwrap();
+/// assert!(offset.u.unwrap() < 10e-6);
 /// # Ok::<(), trunnion::Error>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -42,6 +42,11 @@ impl Calibration {
     /// The calibrated instrument that the project calls by this name. What could not be determined is as it was.
     pub fn instrument(&self, name: &str) -> Option<Instrument> {
         self.0.instruments.iter().find(|instrument| instrument.name == name).cloned().map(Instrument)
+    }
+
+    /// The network in which the parameters were estimated, with its points and its tested readings.
+    pub fn to_adjustment(&self) -> Adjustment {
+        Adjustment(self.0.result.adjustment.clone())
     }
 
     /// The text of `result.json`.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::error::{Result, Source};
 use crate::formats::instrument_file;
-use crate::instrument::{self, Parameter};
+use crate::instrument::{self, Knowledge};
 
 /// A data-sheet profile or a calibration result: the uncertainty of readings, and the 16 parameters.
 ///
@@ -14,11 +14,24 @@ use crate::instrument::{self, Parameter};
 /// random: {hz: {constant: 0.15 mgon}, v: {constant: 0.15 mgon}, sd: {constant: 5 um}}
 /// systematic: {range_offset: {value: 2 mm, u: 3 um}}",
 /// )?;
-/// assert_eq!(tracker.parameter("range_offset"), Some((0.002, Some(3e-6))));
+/// let offset = tracker.parameter("range_offset").unwrap();
+/// assert_eq!((offset.value, offset.u), (0.002, Some(3e-6)));
 /// # Ok::<(), trunnion::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Instrument(pub(super) instrument::Instrument);
+
+/// One of an instrument's 16 corrections: in metres or radians, and the scale as a plain ratio.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// Its key in an instrument file, such as `range_offset`.
+    pub name: &'static str,
+    /// Zero where the file gives none.
+    pub value: f64,
+    /// Its standard uncertainty, if one is stated.
+    pub u: Option<f64>,
+}
 
 impl Instrument {
     /// Reads an instrument file or, if there is no such file, the built-in profile of that name.
@@ -37,11 +50,23 @@ impl Instrument {
         instrument_file::write(&self.0)
     }
 
-    /// A parameter's value, and its standard uncertainty if one is stated. `None` if `key` is not one of the 16.
-    pub fn parameter(&self, key: &str) -> Option<(f64, Option<f64>)> {
-        let systematic = self.0.systematic[Parameter::from_key(key)? as usize];
-        let u = if let instrument::Knowledge::Stated(u) = systematic.knowledge { Some(u.standard) } else { None };
-        Some((systematic.value, u))
+    /// All 16, in the order of an instrument file's `correlation`.
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = Parameter> {
+        instrument::Parameter::KEYS.into_iter().zip(&self.0.systematic).map(|(name, systematic)| {
+            let u = if let Knowledge::Stated(u) = systematic.knowledge { Some(u.standard) } else { None };
+            Parameter { name, value: systematic.value, u }
+        })
+    }
+
+    /// The parameter of this name.
+    pub fn parameter(&self, name: &str) -> Option<Parameter> {
+        self.parameters().find(|parameter| parameter.name == name)
+    }
+
+    /// The correlation coefficient of the two parameters of these names.
+    pub fn correlation(&self, first: &str, second: &str) -> Option<f64> {
+        let place = |name| instrument::Parameter::from_key(name).map(|parameter| parameter as usize);
+        Some(self.0.correlation_between(place(first)?, place(second)?))
     }
 
     /// The corrected point of a shot, in the station's axes. In face 2, `v` is beyond π.

@@ -3,9 +3,14 @@
 mod adjustment;
 mod calibration;
 mod instrument;
+mod parts;
 mod project;
 
-pub use adjustment::{Adjustment, Point, Reading};
+pub use adjustment::Adjustment;
 pub use calibration::Calibration;
-pub use instrument::Instrument;
+pub use instrument::{Instrument, Parameter};
+pub use parts::{Measurand, Point, Reading, Station};
 pub use project::Project;
+
+#[cfg(test)]
+mod tests;

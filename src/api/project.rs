@@ -10,7 +10,7 @@ use crate::error::{Error, Result, Source};
 use crate::formats::{self, Request};
 use crate::instrument::Face;
 use crate::survey::{self, Kind, Observation, Outliers, Restrictions, Role, Scalar, Setup, SetupId, Shot, Systematics};
-use crate::units::Uncertainty;
+use crate::units::{LARGEST_VALUE, Uncertainty};
 
 /// A survey and the choices that steer its adjustment. All numbers are in metres and radians.
 ///
@@ -28,17 +28,29 @@ pub struct Project {
     inner: survey::Project,
     /// Those added in code.
     stations: HashMap<String, SetupId>,
+    covariance_of: Option<Vec<String>>,
 }
 
 impl Project {
     /// An empty project, with x east, y north and z up.
     pub fn new(name: &str) -> Self {
-        Self { inner: survey::Project { name: name.to_owned(), ..Default::default() }, stations: HashMap::default() }
+        Self::wrapping(survey::Project { name: name.to_owned(), ..Default::default() })
     }
 
-    /// Reads a project file, or another program's file that states its own uncertainties.
+    /// Reads a project file, or a table or another program's file that states its own uncertainties.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { inner: formats::load(&Request::new(path.as_ref()))?, stations: HashMap::default() })
+        formats::load(&Request::new(path.as_ref())).map(Self::wrapping)
+    }
+
+    /// The same with an instrument file or a built-in profile, as a table of polar readings or a GSI file needs one. In a
+    /// project file it takes the place of the only instrument.
+    pub fn load_with_instrument(path: impl AsRef<Path>, name_or_file: impl AsRef<Path>) -> Result<Self> {
+        let instrument = Some(name_or_file.as_ref().to_string_lossy().into_owned());
+        formats::load(&Request { instrument, ..Request::new(path.as_ref()) }).map(Self::wrapping)
+    }
+
+    fn wrapping(inner: survey::Project) -> Self {
+        Self { inner, stations: HashMap::default(), covariance_of: None }
     }
 
     /// Adds one physical instrument. Its stations share its systematic errors.
@@ -78,14 +90,16 @@ impl Project {
         Ok(())
     }
 
-    /// Adds a direction, a zenith angle and a slope distance, as read. In face 2, `v` is beyond π.
+    /// Adds a direction, a zenith angle and a slope distance, as read at a station that was added in code. In face 2, `v`
+    /// is beyond π.
     pub fn add_shot(&mut self, station: &str, target: &str, hz: f64, v: f64, sd: f64) -> Result<()> {
         let Some(&setup) = self.stations.get(station) else {
             return Err(refusal(
-                format!("{target} is measured from the unknown station {station}"),
+                format!("{target} is measured from {station}, which has not been added"),
                 "add the station first",
             ));
         };
+        check_ends(station, target)?;
         if !(hz.abs() <= 2.0 * TAU && (0.0..=TAU).contains(&v) && is_positive(sd)) {
             let cause = format!("{target} from {station} has hz {hz}, v {v} and sd {sd}");
             return Err(refusal(cause, "give angles in radians, with v from 0 to 2π, and a distance above zero"));
@@ -98,6 +112,7 @@ impl Project {
 
     /// Adds a straight reference length, as of a scale bar, with its standard uncertainty.
     pub fn add_length(&mut self, from: &str, to: &str, length: f64, u: f64) -> Result<()> {
+        check_ends(from, to)?;
         if !(is_positive(length) && is_positive(u)) {
             return Err(refusal(
                 format!("the length from {from} to {to} is {length} with u {u}"),
@@ -133,7 +148,7 @@ impl Project {
     }
 
     fn add_point(&mut self, name: &str, position: [f64; 3], role: Role, u: Option<[f64; 3]>) -> Result<()> {
-        if !(position.iter().all(|value| value.is_finite()) && u.into_iter().flatten().all(is_positive)) {
+        if !(position.iter().all(|value| value.abs() <= LARGEST_VALUE) && u.into_iter().flatten().all(is_positive)) {
             return Err(refusal(
                 format!("point {name} has an unusable number"),
                 "give finite coordinates, and uncertainties above zero",
@@ -159,19 +174,40 @@ impl Project {
         self.inner.settings.systematics = systematics;
     }
 
+    /// Asks for the full covariance of these points, or of all if none is named. See [`Adjustment::covariance_between`].
+    pub fn request_covariance(&mut self, points: &[&str]) {
+        self.covariance_of = Some(points.iter().map(|&name| name.to_owned()).collect());
+    }
+
     /// Does what `trunnion adjust` does, and writes nothing.
     pub fn adjust(&self) -> Result<Adjustment> {
-        Adjustment::of(&self.inner)
+        Adjustment::of(self.checked()?, self.covariance_of.as_deref())
     }
 
     /// Does what `trunnion calibrate` does without options, and writes nothing.
     pub fn calibrate(&self) -> Result<Calibration> {
-        Calibration::of(&self.inner)
+        Calibration::of(self.checked()?)
+    }
+
+    /// What was added in code has passed no reader.
+    fn checked(&self) -> Result<&survey::Project> {
+        let survey = &self.inner.survey;
+        if survey.observations.is_empty() {
+            return Err(refusal("there are no observations".to_owned(), "add shots or lengths"));
+        }
+        formats::check_observations(survey).map(|()| &self.inner)
     }
 }
 
 fn is_positive(value: f64) -> bool {
-    value > 0.0 && value.is_finite()
+    value > 0.0 && value <= LARGEST_VALUE
+}
+
+fn check_ends(from: &str, to: &str) -> Result<()> {
+    if from == to {
+        return Err(refusal(format!("{to} is observed from itself"), "correct one of the two names"));
+    }
+    Ok(())
 }
 
 fn refusal(cause: String, remedy: &str) -> Error {

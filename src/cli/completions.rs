@@ -6,7 +6,7 @@ use clap_complete::Shell;
 use super::{CommandLine, Ending, console};
 use crate::error::Result;
 
-/// Prints the script that lets a shell complete commands and flags
+/// Print the script that lets a shell complete commands and flags
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  trunnion completions bash > ~/.local/share/bash-completion/completions/trunnion")]
 pub struct Arguments {

@@ -90,13 +90,55 @@ impl Command {
 ///
 /// The exit status is 0 when computed, 1 for bad input or no solution, 2 for wrong usage, and 3 when a test failed under
 /// `--strict`.
+///
+/// ```
+/// use std::process::ExitCode;
+///
+/// assert_eq!(trunnion::run_command_line(["trunnion", "profiles"]), ExitCode::SUCCESS);
+/// assert_eq!(trunnion::run_command_line(["trunnion", "--no-such-flag"]), ExitCode::from(2));
+/// ```
 pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-    match CommandLine::parse_from(arguments.into_iter().map(Into::into)).command.run() {
+    let command = match CommandLine::try_parse_from(arguments.into_iter().map(Into::into)) {
+        Ok(line) => line.command,
+        // Help and version come this way too. The calling program goes on in any case.
+        Err(usage) => {
+            drop(usage.print());
+            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+        }
+    };
+    // With the signal caught, a file beyond the system's size limit is a failed write, which is cleared away.
+    #[cfg(unix)]
+    drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::new(false.into())));
+    match command.run() {
         Ok(Ending::Done) => ExitCode::SUCCESS,
         Ok(Ending::TestFailed) => ExitCode::from(3),
         Err(error) => {
             console::show_error(&error);
             ExitCode::FAILURE
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn every_example_in_the_help_is_a_valid_command_line() {
+        for command in CommandLine::command().get_subcommands() {
+            let help = command.get_after_help().unwrap().to_string();
+            let examples: Vec<&str> = help.lines().filter(|line| line.starts_with("  trunnion ")).collect();
+            assert!(!examples.is_empty(), "{}", command.get_name());
+            for example in examples {
+                let by_quotes = example.split(" > ").next().unwrap().split('"').enumerate();
+                let words =
+                    by_quotes.flat_map(
+                        |(place, part)| if place % 2 == 0 { part.split_whitespace().collect() } else { vec![part] },
+                    );
+                assert_eq!(CommandLine::try_parse_from(words).err().map(|error| error.to_string()), None, "{example}");
+            }
         }
     }
 }

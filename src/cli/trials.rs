@@ -2,6 +2,7 @@
 
 use super::console::Progress;
 use crate::gum::{FEWEST_TRIALS, TrialPlan, Trials};
+use crate::limits;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Monte Carlo")]
@@ -19,11 +20,14 @@ pub struct TrialArguments {
 
 fn trials(text: &str) -> Result<Trials, String> {
     match text.parse::<f64>() {
-        Ok(count) if count.fract() == 0.0 && (FEWEST_TRIALS as f64..=1e15).contains(&count) => {
+        Ok(count) if count.fract() == 0.0 && (FEWEST_TRIALS as f64..=limits::TRIALS as f64).contains(&count) => {
             Ok(Trials::Fixed(count as u64))
         }
         _ if text == "adaptive" => Ok(Trials::Adaptive),
-        _ => Err(format!("give `adaptive`, or a whole number of at least {FEWEST_TRIALS}, such as 200000 or 1e6")),
+        _ => Err(format!(
+            "give `adaptive`, or a whole number from {FEWEST_TRIALS} to the limit of {}, such as 200000 or 1e6",
+            limits::TRIALS
+        )),
     }
 }
 

@@ -39,7 +39,7 @@ fn check_points(survey: &Survey) -> Result<()> {
     Ok(())
 }
 
-fn check_observations(survey: &Survey) -> Result<()> {
+pub fn check_observations(survey: &Survey) -> Result<()> {
     for observation in &survey.observations {
         let Some(setup) = observation.setup() else { continue };
         match (observation, survey.instrument_of(observation)) {

@@ -1,4 +1,4 @@
-//! Entry points for the targets in `fuzz/`. Any bytes may be refused; a panic is a finding.
+//! The readers as the targets in `fuzz/` call them. Any bytes may be refused; a panic is a finding.
 
 use std::io::{Cursor, Write};
 use std::path::Path;
@@ -6,8 +6,9 @@ use std::path::Path;
 use super::intake::{Entry, Intake};
 use super::table::TableOptions;
 use super::text::TextFile;
-use super::{checks, instrument_file, native, native_writer, project_file, registry};
+use super::{checks, instrument_file, native, native_writer, project_file, registry, result_file};
 use crate::error::{Result, Source};
+use crate::survey::{PointList, Project};
 use crate::units::{Measure, parse_quantity, print};
 
 /// A quantity of any measure; what is accepted must be written back exactly.
@@ -39,8 +40,13 @@ pub fn project(bytes: &[u8]) {
 }
 
 /// A table of observations, or a file of Gama, LGC2 or GSI, in any encoding.
-pub fn observations(bytes: &[u8]) {
-    read(bytes, |file, entry, intake| registry::read_observations(&file, &entry, intake));
+pub fn observations(bytes: &[u8]) -> Option<Project> {
+    read(bytes, |file, entry, intake| registry::read_observations(&file, &entry, intake))
+}
+
+/// The points of a `result.json`.
+pub fn result(bytes: &[u8]) -> Option<PointList> {
+    TextFile::decode("fuzz", bytes.to_vec()).and_then(|file| result_file::read(&file)).ok()
 }
 
 /// A table of points or of their covariance, with a header and without.
@@ -63,15 +69,17 @@ pub fn workbook(bytes: &[u8]) {
     }
 }
 
-fn read(bytes: &[u8], reader: impl FnOnce(TextFile, Entry, &mut Intake) -> Result<()>) {
+fn read(bytes: &[u8], reader: impl FnOnce(TextFile, Entry, &mut Intake) -> Result<()>) -> Option<Project> {
     let outcome = || {
         let mut intake = Intake::default();
         intake.add_instrument(instrument_file::profile("leica-at403", &Source::NONE)?);
         intake.named_instruments = 1;
         reader(TextFile::decode("fuzz", bytes.to_vec())?, Entry { alone: true, ..Entry::default() }, &mut intake)?;
-        native_writer::project_files(&checks::finish(intake)?)
+        let project = checks::finish(intake)?;
+        drop(native_writer::project_files(&project));
+        Ok(project)
     };
-    drop(outcome().map_err(|error| error.to_string()));
+    outcome().map_err(|error: crate::Error| error.to_string()).ok()
 }
 
 /// The least `.xlsx` after ECMA-376. Each sheet is its name and the XML of its rows.
@@ -103,35 +111,4 @@ pub(super) fn pack_workbook(sheets: &[(&str, &str)]) -> zip::result::ZipResult<V
         archive.write_all(xml.as_bytes())?;
     }
     Ok(archive.finish()?.into_inner())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::gum::Random;
-
-    /// A little of what the fuzzer does, on every run of the tests.
-    #[test]
-    fn damaged_files_cause_no_panic() {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen/format-1");
-        let random = &mut Random::new(1);
-        for (name, target) in [
-            ("project.yaml", project as fn(&[u8])),
-            ("instrument.yaml", instrument),
-            ("captured.csv", observations),
-            ("other.csv", observations),
-            ("points.csv", points),
-            ("covariance.csv", points),
-            ("list.txt", workbook),
-            ("list.txt", quantity),
-        ] {
-            let whole = std::fs::read(folder.join(name)).unwrap();
-            for _ in 0..60 {
-                let mut bytes = whole.clone();
-                bytes[random.below(whole.len())] = whole[random.below(whole.len())];
-                bytes.remove(random.below(whole.len()));
-                target(&bytes);
-            }
-        }
-    }
 }

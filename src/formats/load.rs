@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::intake::{Entry, Intake};
 use super::restrictions::Levelling;
 use super::table::TableOptions;
-use super::{checks, instrument_file, native, project_file, registry};
+use super::{checks, instrument_file, native, project_file, registry, result_file};
 use crate::error::{Error, Result, Source};
 use crate::survey::Project;
 
@@ -52,6 +52,7 @@ pub fn load(request: &Request) -> Result<Project> {
     let entry = Entry { alone: true, table: request.table.clone(), ..intake.common.clone() };
     let name = request.input.to_string_lossy();
     let file = registry::open(&request.input, &name, native::OBSERVATION_LAYOUTS, &entry, &mut intake)?;
+    result_file::check_is_none(&file)?;
     let source = file.source.clone();
     if project_file::recognises(&file) {
         project_file::read(&file, &mut intake)?;

@@ -22,10 +22,12 @@ pub mod profiles;
 pub mod project_file;
 mod registry;
 mod restrictions;
+mod result_file;
 pub mod table;
 pub mod text;
 pub mod yaml;
 
+pub use checks::check_observations;
 pub use load::{Request, load, load_points};
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::intake::{Entry, Intake};
 use super::table::{Layout, TableOptions, workbook};
-use super::text::{TextFile, is_yaml, read_bytes};
+use super::text::{TextFile, has_extension, read_bytes};
 use super::{gama, gsi, lgc2, native, peers};
 use crate::error::{Error, Result, Source};
 use crate::limits;
@@ -30,7 +30,8 @@ pub fn open(
     entry: &Entry,
     intake: &mut Intake,
 ) -> Result<TextFile> {
-    let (bytes, input) = read_bytes(path, name, if is_yaml(path) { limits::YAML_BYTES } else { limits::FILE_BYTES })?;
+    let limit = if has_extension(path, &["yaml", "yml"]) { limits::YAML_BYTES } else { limits::FILE_BYTES };
+    let (bytes, input) = read_bytes(path, name, limit)?;
     let mut file = if workbook::recognises(&bytes) {
         workbook::read(name, &bytes, layouts, &entry.table)?
     } else if entry.table.sheet.is_some() {

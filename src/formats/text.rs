@@ -47,21 +47,23 @@ impl TextFile {
             let place = self.source.at_line(line_at(self.text.as_bytes(), at));
             return Err(Error::input(&place, "this is not text: it holds a zero byte", SAVE_AS_TEXT));
         }
-        // XML may well stand on one line.
         let long = self.text.lines().position(|line| line.len() > limits::LINE_BYTES);
-        long.filter(|_| !start.starts_with('<')).map_or(Ok(()), |index| Err(long_line(&self.source.at_line(index + 1))))
+        long.filter(|_| !start.starts_with(ONE_LINE_STARTS.map(char::from)))
+            .map_or(Ok(()), |index| Err(long_line(&self.source.at_line(index + 1))))
     }
 }
+
+/// XML and JSON may well stand on one line.
+const ONE_LINE_STARTS: [u8; 2] = *b"<{";
 
 fn long_line(place: &Source) -> Error {
     let cause = format!("the line is longer than the limit of {}", limits::in_mebibytes(limits::LINE_BYTES));
     Error::limit(place, cause, "check that this is the right file, and that it has line ends")
 }
 
-/// By its extension.
-pub fn is_yaml(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| ["yaml", "yml", "json"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
+/// Whether the file's extension is one of these, in any letter case.
+pub fn has_extension(path: &Path, known: &[&str]) -> bool {
+    path.extension().is_some_and(|extension| known.iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
 const SAVE_AS_TEXT: &str = "save it as CSV or text in UTF-8, or as an .xlsx workbook";
@@ -88,7 +90,8 @@ pub fn read_bytes(path: &Path, name: &str, limit: usize) -> Result<(Vec<u8>, Inp
     // A pipe or a device states no size, so the reading itself is bounded too.
     let mut bytes = Vec::new();
     file.by_ref().take(START_BYTES as u64).read_to_end(&mut bytes).map_err(failed)?;
-    let is_packed_or_markup = bytes.starts_with(b"PK") || bytes.iter().take(8).any(|&byte| byte == b'<');
+    let is_packed_or_markup =
+        bytes.starts_with(b"PK") || bytes.iter().take(8).any(|byte| ONE_LINE_STARTS.contains(byte));
     if bytes.len() == START_BYTES && !is_packed_or_markup && !bytes.iter().any(|byte| b"\r\n".contains(byte)) {
         return Err(long_line(&Source::in_file(name).at_line(1)));
     }
@@ -102,6 +105,10 @@ pub fn read_bytes(path: &Path, name: &str, limit: usize) -> Result<(Vec<u8>, Inp
 }
 
 fn decode(bytes: Vec<u8>, source: &Source) -> Result<(String, Option<String>)> {
+    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        let cause = "this is an Office file in the old format, such as .xls, or one with a password";
+        return Err(Error::input(source, cause, SAVE_AS_TEXT));
+    }
     let marked = Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
     if let Some((encoding, mark)) = marked.filter(|(encoding, _)| *encoding != UTF_8) {
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);

@@ -21,7 +21,17 @@ fn the_starters_commented_keys_work_too() {
     let folder = Folder::new();
     folder.succeed(&["init"]);
     let mut project = folder.read("project.yaml").replace("main: leica-at403\n  # ", "");
-    for key in ["units:", "reflectors:", "  nest:", "stations:", "  S1: {levelled", "gravity:"] {
+    for key in [
+        "units:",
+        "reflectors:",
+        "  nest:",
+        "stations:",
+        "  S1: {levelled",
+        "gravity:",
+        "measurands:",
+        "  - {name",
+        "report:",
+    ] {
         assert!(project.contains(&format!("# {key}")), "{key}");
         project = project.replace(&format!("# {key}"), key);
     }
@@ -45,6 +55,12 @@ fn the_schemas_describe_the_keys() {
     let outliers = &schema("project")["properties"]["adjustment"]["properties"]["outliers"];
     assert_eq!(outliers["enum"], serde_json::json!(["flag", "reject", "robust"]));
     assert_eq!(list(&schema("instrument")["properties"]["systematic"]["propertyNames"]["enum"]).len(), 16);
+}
+
+#[test]
+fn trials_beyond_the_limit_are_wrong_usage() {
+    let outcome = Folder::new().run(&["adjust", "project.yaml", "--monte-carlo", "1e10"]);
+    assert!(outcome.status == 2 && outcome.stderr.contains("limit of 1000000000"), "{outcome:?}");
 }
 
 #[test]

@@ -13,12 +13,14 @@ mod layers;
 #[cfg(unix)]
 mod manual;
 mod measurands;
+mod misread_units;
 mod other_formats;
 mod output;
 mod plan;
 mod reference_cases;
 mod report;
 mod simulate;
+mod stored_results;
 mod support;
 mod total_stations;
 mod transform;

@@ -30,7 +30,7 @@ fn a_full_disk_leaves_the_earlier_result() {
     folder.succeed(&["adjust"]);
     let files = || std::fs::read_dir(folder.path().join("trunnion-out")).unwrap().count();
     let before = (folder.read("trunnion-out/result.json"), folder.read("trunnion-out/points.csv"), files());
-    let script = "trap '' XFSZ; ulimit -f 4; exec \"$0\" adjust --instrument leica-at500";
+    let script = "ulimit -f 4; exec \"$0\" adjust --instrument leica-at500";
     let mut shell = std::process::Command::new("sh");
     let output =
         shell.args(["-c", script, env!("CARGO_BIN_EXE_trunnion")]).current_dir(folder.path()).output().unwrap();

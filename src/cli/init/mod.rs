@@ -12,7 +12,7 @@ use crate::simulation::{Layout, Simulation};
 use crate::survey::{Role, Survey};
 use crate::units::GON;
 
-/// Writes a commented starter project with simulated readings, and JSON Schemas for editors
+/// Write a commented starter project with simulated readings, and JSON Schemas for editors
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  trunnion init my-survey\n  trunnion adjust my-survey/project.yaml")]
 pub struct Arguments {

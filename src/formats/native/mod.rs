@@ -11,10 +11,10 @@ mod sight;
 
 pub use points::ROLES;
 
-use super::covariance_file;
 use super::intake::{Entry, Intake};
 use super::table::{Column, Layout, Table};
 use super::text::TextFile;
+use super::{covariance_file, result_file};
 use crate::error::{Error, Result};
 
 pub const OBSERVATION_LAYOUTS: &[&Layout] = &[&polar::LAYOUT, &scalars::LAYOUT, &cartesian::LAYOUT];
@@ -42,6 +42,7 @@ pub fn read_observations(file: &TextFile, entry: &Entry, intake: &mut Intake) ->
 
 /// Covariances come last, since they take the place of what plain tables say.
 pub fn read_points(files: &[(TextFile, Entry)], intake: &mut Intake) -> Result<()> {
+    files.iter().try_for_each(|(file, _)| result_file::check_is_none(file))?;
     let open = files.iter().map(|(file, entry)| Table::open(file, POINT_LAYOUTS, &entry.table));
     let tables = open.collect::<Result<Vec<Table>>>()?;
     for table in tables.iter().filter(|table| table.is(&points::LAYOUT)) {

@@ -15,7 +15,7 @@ use std::path::Path;
 
 use super::intake::Intake;
 use super::registry;
-use super::text::{TextFile, is_yaml};
+use super::text::{TextFile, has_extension};
 use super::yaml::{self, FORMAT_KEY, Key, Node, Shape};
 use crate::error::{Error, Result};
 
@@ -53,8 +53,9 @@ pub fn keys() -> impl Iterator<Item = &'static Key> + Clone {
 
 /// By its extension, or else by its list of observations.
 pub fn recognises(file: &TextFile) -> bool {
-    let is_csv = file.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
-    is_yaml(&file.path) || (!is_csv && file.text.lines().take(1000).any(|line| line.starts_with("observations:")))
+    let lists_observations = || file.text.lines().take(1000).any(|line| line.starts_with("observations:"));
+    has_extension(&file.path, &["yaml", "yml", "json"])
+        || (!has_extension(&file.path, &["csv"]) && lists_observations())
 }
 
 pub fn read(file: &TextFile, intake: &mut Intake) -> Result<()> {

@@ -151,8 +151,14 @@ impl Node {
         let entries = self.entries()?;
         let names = || known.clone().into_iter().map(|key| key.0);
         match entries.iter().find(|(name, _)| !names().any(|known| known == *name)) {
-            Some((name, node)) => Err(Node { source: node.source.clone(), ..self.clone() }
-                .fault(format!("unknown key `{name}`"), suggest(name, names()))),
+            Some((name, node)) => {
+                let remedy = if node.is_empty() && name.starts_with(|letter: char| letter.is_ascii_digit()) {
+                    "between { and } a comma ends the value: write a decimal point, or put the value in quotes".into()
+                } else {
+                    suggest(name, names())
+                };
+                Err(Node { source: node.source.clone(), ..self.clone() }.fault(format!("unknown key `{name}`"), remedy))
+            }
             None => Ok(Keys { owner: self, entries }),
         }
     }
@@ -162,13 +168,14 @@ impl Node {
         let Some((_, node)) = self.entries()?.into_iter().find(|(name, _)| *name == "format") else { return Ok(()) };
         match node.number_that_is("a format's number", |number| number >= 1.0)? {
             number if number == f64::from(FORMAT) => Ok(()),
-            number => Err(Error::input(
-                &node.source,
-                format!("the file has format {number}, which is newer than this version's format {FORMAT}"),
-                "install a newer version of trunnion",
-            )),
+            number => Err(newer_format(&node.source, number, FORMAT)),
         }
     }
+}
+
+pub fn newer_format(source: &Source, found: f64, known: u32) -> Error {
+    let cause = format!("the file has format {found}, which is newer than this version's format {known}");
+    Error::input(source, cause, "install a newer version of trunnion")
 }
 
 /// A mapping whose keys have been checked.

@@ -1,0 +1,76 @@
+//! Entry points for the targets in `fuzz/`. Any bytes may be refused; a panic is a finding.
+
+use crate::analysis::transform::{self, Coordinates};
+use crate::formats::fuzzing as readers;
+pub use crate::formats::fuzzing::{instrument, points, project, quantity, workbook};
+use crate::report::{adjustment_files, adjustment_summary, transformation_files};
+use crate::results::{Purpose, Rejection, TransformationSettings};
+use crate::survey::Settings;
+use crate::{adjustment, analysis};
+
+/// A table of observations, or a file of Gama, LGC2 or GSI.
+pub fn observations(bytes: &[u8]) {
+    readers::observations(bytes);
+}
+
+/// The same, and then all that `adjust` does with what a reader has let through.
+pub fn adjustment(bytes: &[u8]) {
+    let Some(project) = readers::observations(bytes) else { return };
+    let solution = adjustment::adjust(&project.survey, &project.settings);
+    if let Ok(result) = solution.and_then(|solution| analysis::evaluate(&project, &solution)) {
+        drop((adjustment_summary::details(&result), adjustment_files(&result)));
+    }
+}
+
+/// A `result.json`, moved to the datum of all its points.
+pub fn result(bytes: &[u8]) {
+    let Some(list) = readers::result(bytes) else { return };
+    let names: Vec<String> = list.points.iter().map(|point| point.name.to_string()).collect();
+    let Settings { significance, power, confidence, .. } = Settings::default();
+    let settings = TransformationSettings {
+        purpose: Purpose::Datum,
+        outliers: Rejection::Flag,
+        significance,
+        power,
+        confidence,
+        decision_rule: None,
+        source_u: None,
+        target_u: None,
+    };
+    let moved = transform::change_datum(&Coordinates::of_list(list), None, &names, settings, None);
+    drop(moved.and_then(|moved| transformation_files(&moved)));
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::gum::Random;
+
+    /// A little of what the fuzzer does, on every run of the tests.
+    #[test]
+    fn damaged_files_cause_no_panic() {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen/format-1");
+        let random = &mut Random::new(1);
+        for (name, target) in [
+            ("project.yaml", project as fn(&[u8])),
+            ("instrument.yaml", instrument),
+            ("captured.csv", adjustment),
+            ("other.csv", observations),
+            ("points.csv", points),
+            ("covariance.csv", points),
+            ("list.txt", workbook),
+            ("list.txt", quantity),
+            ("list.txt", result),
+        ] {
+            let whole = std::fs::read(folder.join(name)).unwrap();
+            for _ in 0..60 {
+                let mut bytes = whole.clone();
+                bytes[random.below(whole.len())] = whole[random.below(whole.len())];
+                bytes.remove(random.below(whole.len()));
+                target(&bytes);
+            }
+        }
+    }
+}
