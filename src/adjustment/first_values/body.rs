@@ -15,13 +15,28 @@ pub struct Mark {
     pub extent: Extent,
     /// How far `position` is above the point. A tilted set-up cannot take its target heights off by itself.
     pub lift: f64,
-    /// The sightings that agree with `position`, less those that do not.
+    /// The sightings that agree with `position`.
     pub votes: u32,
 }
 
 impl Mark {
     pub fn new(point: PointId, position: Vector3<f64>, extent: Extent) -> Self {
         Self { point, position: extent.keep(&position), extent, lift: 0.0, votes: 1 }
+    }
+
+    fn step_to(&self, other: &Self) -> Vector3<f64> {
+        self.extent.shared(other.extent).keep(&(other.position - self.position))
+    }
+
+    /// Averages with another sighting, if that agrees.
+    fn absorb(&mut self, other: &Self, tolerance: f64) -> bool {
+        let step = self.step_to(other);
+        let agrees = step.norm() <= tolerance;
+        if agrees {
+            self.votes += other.votes;
+            self.position += step * (f64::from(other.votes) / f64::from(self.votes.max(1)));
+        }
+        agrees
     }
 }
 
@@ -115,6 +130,8 @@ pub struct Frame {
     pub body: Body,
     marks: HashMap<PointId, usize>,
     poses: HashMap<SetupId, usize>,
+    /// For a point whose sightings disagree, the places that have been outvoted so far.
+    rivals: HashMap<PointId, Vec<Mark>>,
     /// The points that have gained a coordinate since this was last emptied.
     pub fresh: Vec<PointId>,
 }
@@ -122,7 +139,8 @@ pub struct Frame {
 impl Frame {
     pub fn new(body: Body) -> Self {
         let empty = Body::empty(body.knows, body.noise);
-        let mut frame = Self { body: empty, marks: HashMap::default(), poses: HashMap::default(), fresh: Vec::new() };
+        let (marks, poses, rivals) = Default::default();
+        let mut frame = Self { body: empty, marks, poses, rivals, fresh: Vec::new() };
         frame.take_in(&body, 10.0 * body.noise);
         frame
     }
@@ -191,19 +209,21 @@ impl Frame {
         }
     }
 
-    /// Sightings that agree are averaged. Among those that do not, a majority prevails in any order (Boyer and Moore).
+    /// Sightings that agree are averaged. Among those that do not, the place with the most votes prevails.
     fn vote(&mut self, new: Mark, tolerance: f64) {
-        if let Some(&place) = self.marks.get(&new.point) {
-            let mark = &mut self.body.marks[place];
-            let step = mark.extent.shared(new.extent).keep(&(new.position - mark.position));
-            if step.norm() <= tolerance {
-                mark.votes += new.votes;
-                mark.position += step * (f64::from(new.votes) / f64::from(mark.votes.max(1)));
-            } else {
-                if new.votes > mark.votes {
-                    mark.position += step;
-                }
-                mark.votes = mark.votes.abs_diff(new.votes);
+        const MOST_RIVALS: usize = 8;
+        if let Some(mark) = self.marks.get(&new.point).map(|&place| &mut self.body.marks[place])
+            && !mark.absorb(&new, tolerance)
+        {
+            let rivals = self.rivals.entry(new.point).or_default();
+            let place = rivals.iter_mut().position(|rival| rival.absorb(&new, tolerance)).unwrap_or_else(|| {
+                rivals.truncate(MOST_RIVALS - 1);
+                rivals.push(new);
+                rivals.len() - 1
+            });
+            if rivals[place].votes > mark.votes {
+                let winner = std::mem::replace(&mut rivals[place], *mark);
+                (mark.position, mark.votes) = (mark.position + mark.step_to(&winner), winner.votes);
             }
         }
         self.place(new);
