@@ -7,6 +7,7 @@ mod equations;
 mod examination;
 pub mod first_values;
 mod hidden_errors;
+mod hinges;
 mod monte_carlo;
 mod network;
 mod outcome;

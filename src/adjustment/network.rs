@@ -3,6 +3,7 @@
 use nalgebra::DVector;
 
 use super::datum::Datum;
+use super::hinges::LoosestTurn;
 use super::problem::{Estimate, Linearisation, Problem};
 use super::{Progress, singularity};
 use crate::error::{Error, Result, Source};
@@ -20,6 +21,7 @@ pub struct Network<'a> {
     /// The most that one adjustment took.
     pub iterations: usize,
     is_started: bool,
+    may_have_hinge: bool,
 }
 
 pub struct Step {
@@ -38,7 +40,7 @@ impl<'a> Network<'a> {
             Error::limit(&Source::NONE, cause, "adjust it in parts")
         })?;
         let (linear, datum) = (Linearisation::new(&problem), Datum::without_defect(problem.unknowns.count()));
-        Ok(Self { problem, estimate, linear, factor, datum, iterations: 0, is_started: false })
+        Ok(Self { problem, estimate, linear, factor, datum, iterations: 0, is_started: false, may_have_hinge: false })
     }
 
     pub fn redundancy(&self) -> usize {
@@ -53,23 +55,25 @@ impl<'a> Network<'a> {
 
     /// Solves the present linearisation, and moves the estimate.
     pub fn step(&mut self, progress: Progress) -> Result<Step> {
-        let design = &self.linear.design;
         if !self.is_started || self.datum.defect() > 0 {
             progress("datum");
-            self.datum = Datum::find(&self.problem, &self.estimate, design)?;
+            self.datum = Datum::find(&self.problem, &self.estimate, &self.linear.design)?;
         }
         progress("assembly");
-        let diagonal = self.factor.assemble(design);
+        let diagonal = self.factor.assemble(&self.linear.design);
         progress("factorisation");
         if !self.factor.factorise(&self.datum.unknowns_to_tie(&self.problem, &diagonal)) {
             return Err(self.not_converged(self.iterations, "the normal equations overflow"));
         }
         progress("solving");
         let is_weak = self.factor.is_weak();
-        if !std::mem::replace(&mut self.is_started, true) && is_weak {
-            self.variance_error()?;
-            singularity::refuse_hinges(&self.problem, &self.factor, &self.datum)?;
+        if !std::mem::replace(&mut self.is_started, true) {
+            if is_weak {
+                self.variance_error()?;
+            }
+            self.refuse_hinges()?;
         }
+        let design = &self.linear.design;
         let mut right = design.weighted_transpose_times(&design.misclosures);
         right.iter_mut().for_each(|entry| *entry = -*entry);
         let tied = if is_weak { self.factor.solve_refined(design, &right) } else { self.factor.solve(&right) };
@@ -92,11 +96,25 @@ impl<'a> Network<'a> {
         1e-7 * self.problem.weights.len().max(100) as f64
     }
 
+    fn refuse_hinges(&mut self) -> Result<()> {
+        let loosest = LoosestTurn::of(self);
+        self.may_have_hinge = loosest.is_suspect();
+        loosest.refuse_hinge(self)
+    }
+
     pub fn converge(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
+        let outcome = self.iterate(max_iterations, progress);
+        // A hinge may come to rest anywhere, or keep the iteration from ending.
+        if self.may_have_hinge && matches!(outcome, Ok(()) | Err(Error::NotConverged { .. })) {
+            self.refuse_hinges()?;
+        }
+        outcome
+    }
+
+    fn iterate(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
         let mut last_gain = 0.0;
         self.linearise(progress)?;
-        // No step to a minimum goes this far uphill.
-        let ceiling = 1e4 * self.linear.omega().max(self.linear.values.len() as f64);
+        let far_uphill = 1e4 * self.linear.omega().max(self.linear.values.len() as f64);
         for iteration in 1..=max_iterations {
             let (before, omega) = (self.estimate.clone(), self.linear.omega());
             let step = self.step(progress)?;
@@ -105,15 +123,12 @@ impl<'a> Network<'a> {
                 let change = self.linear.design.times(&step.tied);
                 add_scaled(&mut self.linear.design.misclosures, 1.0, &change);
                 self.iterations = self.iterations.max(iteration);
-                let is_weak = self.factor.is_weak();
-                return if is_weak {
-                    singularity::refuse_hinges(&self.problem, &self.factor, &self.datum)
-                } else {
-                    Ok(())
-                };
+                return Ok(());
             }
             // Full steps are best until gross errors make them overshoot: a long tunnel gets worse before it gets better.
-            let may_overshoot = iteration > 10 || (variance_factor > 100.0 && step.gain < 0.1 * omega);
+            let has_gross_errors = variance_factor > 100.0;
+            let ceiling = if has_gross_errors { far_uphill } else { f64::MAX };
+            let may_overshoot = iteration > 10 || (has_gross_errors && step.gain < 0.1 * omega);
             let is_defined = self.linearise(progress).is_ok() && self.linear.omega() < ceiling;
             if !is_defined || (may_overshoot && step.datum_turn < 1e-2 && omega - self.linear.omega() < 0.5 * step.gain)
             {

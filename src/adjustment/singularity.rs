@@ -1,4 +1,4 @@
-//! Says in names what is loose in a network that is singular, or all but singular.
+//! Says in names what is loose in a network that is singular.
 
 use std::collections::BTreeSet;
 
@@ -6,8 +6,7 @@ use nalgebra::{DMatrix, DVector, Vector3};
 
 use super::datum::{Datum, direction_name};
 use super::problem::{Problem, Unknown};
-use crate::error::{Error, Result, list_names};
-use crate::solver::Factor;
+use crate::error::{Error, list_names};
 use crate::survey::{PointId, SetupId, Survey};
 
 /// Less than this share of the largest change is rounding.
@@ -54,55 +53,7 @@ pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Erro
     )
 }
 
-/// Points on one line are never exactly so once they are measured, and then only their noise holds a station.
-pub fn refuse_hinges(problem: &Problem, factor: &Factor, datum: &Datum) -> Result<()> {
-    /// In radians and metres: a station that is this uncertain about points this near to the axis.
-    const LOOSE_TURN: f64 = 0.1;
-    const SHORTEST_LEVER: f64 = 2e-3;
-    let (survey, (mode, variance)) = (problem.survey, loosest_turn(problem, factor, datum));
-    if variance < LOOSE_TURN * LOOSE_TURN {
-        return Ok(());
-    }
-    let change = without_common_motion(datum, mode);
-    let size = |unknowns: [Option<usize>; 3]| {
-        Vector3::from(unknowns.map(|unknown| unknown.map_or(0.0, |unknown| change[unknown]))).norm()
-    };
-    let turn = |setup: SetupId| size(problem.unknowns.of_setup[setup].turns);
-    let largest = (0..survey.setups.len()).map(turn).fold(0.0, f64::max);
-    let stations: Vec<SetupId> = (0..survey.setups.len()).filter(|&setup| turn(setup) > 0.5 * largest).collect();
-    let hinges =
-        points_at_rest(survey, &stations, |point| size(problem.unknowns.of_point[point]) > SHORTEST_LEVER * largest);
-    if hinges.len() < 2 {
-        return Ok(());
-    }
-    Err(Error::undetermined(
-        format!(
-            "{} about the line through {}: the points that hold it are collinear",
-            can_turn(survey, &stations),
-            list_names(&hinges)
-        ),
-        "add a common point or a datum point that is well off that line",
-    ))
-}
-
-/// The least certain way for stations to turn, over all unknowns, and its largest variance of a turn: by power iteration.
-fn loosest_turn(problem: &Problem, factor: &Factor, datum: &Datum) -> (DVector<f64>, f64) {
-    let is_turn = |unknown: usize| matches!(problem.unknowns.all[unknown], Unknown::Turn { .. });
-    let (mut mode, mut variance) =
-        (DMatrix::from_fn(problem.unknowns.count(), 1, |unknown, _| (unknown as f64).sin()), 0.0);
-    for _ in 0..2 {
-        let turns = DMatrix::from_fn(mode.nrows(), 1, |unknown, _| if is_turn(unknown) { mode[unknown] } else { 0.0 });
-        let Some(turns) = turns.try_normalize(0.0) else { break };
-        let mut gradient = turns.clone();
-        datum.transform_gradients(&mut gradient);
-        mode = factor.solve_columns(gradient);
-        datum.transform(&mut mode);
-        variance = turns.dot(&mode) * turns.amax().powi(2);
-    }
-    (mode.column(0).into_owned(), variance)
-}
-
-fn can_turn(survey: &Survey, stations: &[SetupId]) -> String {
+pub fn can_turn(survey: &Survey, stations: &[SetupId]) -> String {
     let names: Vec<String> = stations.iter().map(|&setup| survey.setup_name(setup)).collect();
     format!("station{} {} can turn", if names.len() > 1 { "s" } else { "" }, list_names(&names))
 }
@@ -119,7 +70,7 @@ fn points_at_rest<'a>(survey: &'a Survey, stations: &[SetupId], moves: impl Fn(P
 }
 
 /// The ties may lie in the loose part. This takes off the motion of the greater part, by least absolute deviations.
-fn without_common_motion(datum: &Datum, vector: DVector<f64>) -> DVector<f64> {
+pub fn without_common_motion(datum: &Datum, vector: DVector<f64>) -> DVector<f64> {
     const ROUNDS: usize = 60;
     let (motions, mut rest) = (&datum.motions, vector);
     let mut weights = DVector::repeat(rest.len(), 1.0);

@@ -1,0 +1,100 @@
+//! Points on one line are never exactly so once they are measured. A station that hangs on them is then held by their
+//! noise alone, and the network is not singular.
+
+use std::collections::BTreeSet;
+
+use nalgebra::{DMatrix, DVector, Vector3};
+
+use super::network::Network;
+use super::problem::Unknown;
+use super::singularity::{can_turn, without_common_motion};
+use crate::error::{Error, Result, list_names};
+use crate::survey::{PointId, Role, SetupId};
+
+/// In radians and metres: a hinge leaves a station this uncertain, about points this near to its axis.
+const LOOSE_TURN: f64 = 0.01;
+const SHORTEST_LEVER: f64 = 0.01;
+
+/// The least certain way for stations to turn.
+pub struct LoosestTurn {
+    /// Over all unknowns.
+    change: DVector<f64>,
+    /// The largest standard uncertainty that it gives to a turn.
+    u: f64,
+}
+
+impl LoosestTurn {
+    /// By power iteration on the present factor.
+    pub fn of(network: &Network) -> Self {
+        let unknowns = &network.problem.unknowns;
+        let is_turn = |unknown: usize| matches!(unknowns.all[unknown], Unknown::Turn { .. });
+        let (mut mode, mut variance) =
+            (DMatrix::from_fn(unknowns.count(), 1, |unknown, _| (unknown as f64).sin()), 0.0);
+        for _ in 0..2 {
+            let turns =
+                DMatrix::from_fn(mode.nrows(), 1, |unknown, _| if is_turn(unknown) { mode[unknown] } else { 0.0 });
+            let Some(turns) = turns.try_normalize(0.0) else { break };
+            let mut gradient = turns.clone();
+            network.datum.transform_gradients(&mut gradient);
+            mode = network.factor.solve_columns(gradient);
+            network.datum.transform(&mut mode);
+            variance = turns.dot(&mode) * turns.amax().powi(2);
+        }
+        Self { change: mode.column(0).into_owned(), u: variance.sqrt() }
+    }
+
+    /// Whether better coordinates might yet show a hinge.
+    pub fn is_suspect(&self) -> bool {
+        self.u > 0.01 * LOOSE_TURN
+    }
+
+    pub fn refuse_hinge(self, network: &Network) -> Result<()> {
+        if !(LOOSE_TURN..f64::INFINITY).contains(&self.u) {
+            return Ok(());
+        }
+        let (problem, estimate, survey) = (&network.problem, &network.estimate, network.problem.survey);
+        let change = without_common_motion(&network.datum, self.change);
+        let part = |unknowns: [Option<usize>; 3]| Vector3::from(unknowns.map(|at| at.map_or(0.0, |at| change[at])));
+        let shift = |point: PointId| estimate.axes * part(problem.unknowns.of_point[point]);
+        let turn = |setup: SetupId| {
+            let up = estimate.up_at(&problem.roles, survey.setups[setup].station);
+            estimate.rotation_and_turn_axes(setup, &up).1 * part(problem.unknowns.of_setup[setup].turns)
+        };
+        let turns: Vec<Vector3<f64>> = (0..survey.setups.len()).map(turn).collect();
+        let largest = turns.iter().map(Vector3::norm).fold(0.0, f64::max);
+        let stations: Vec<SetupId> = (0..turns.len()).filter(|&setup| turns[setup].norm() > 0.5 * largest).collect();
+        let is_small = |motion: Vector3<f64>| motion.norm() < SHORTEST_LEVER * largest;
+
+        // What loose control or a loose level holds is weak, but is held by more than noise.
+        let is_control = |point: PointId| problem.roles.points[point].roles.contains(&Role::Control);
+        if (0..survey.points.len()).any(|point| is_control(point) && !is_small(shift(point)))
+            || stations.iter().any(|&setup| survey.setups[setup].restrictions.levelling_uncertainty.is_some())
+        {
+            return Ok(());
+        }
+        let mut hinge = BTreeSet::new();
+        for row in &survey.observations {
+            let Some(setup) = row.setup().filter(|setup| stations.binary_search(setup).is_ok()) else { continue };
+            let station = survey.setups[setup].station;
+            for point in survey.points_of(row).filter(|&point| is_small(shift(point))) {
+                let sight = estimate.positions[point] - estimate.positions[station];
+                if !is_small(shift(station) + turns[setup].cross(&sight)) {
+                    return Ok(());
+                }
+                hinge.insert(point);
+            }
+        }
+        if hinge.len() < 2 {
+            return Ok(());
+        }
+        let names: Vec<&str> = hinge.into_iter().map(|point| &*survey.points[point].name).collect();
+        Err(Error::undetermined(
+            format!(
+                "{} about the line through {}: the points that hold it are collinear",
+                can_turn(survey, &stations),
+                list_names(&names)
+            ),
+            "add a common point or a datum point that is well off that line",
+        ))
+    }
+}
