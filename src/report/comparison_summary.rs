@@ -2,6 +2,7 @@
 
 use super::budget_table::per_cent;
 use super::columns::{aligned, largest};
+use super::html::SmallUnit;
 use crate::error::list_names;
 use crate::formats::csv_writer::CsvWriter;
 use crate::results::{ComparisonResult, CongruenceTest, Displacement, GroupMotion, Movement, Verdict};
@@ -10,8 +11,12 @@ use crate::units::print::{self, counted};
 /// The first line, and how grave it is.
 pub fn headline(result: &ComparisonResult) -> (Verdict, String) {
     let summary = &result.summary;
-    let groups = result.groups.iter().filter(|group| group.moved || group.deformed).count();
-    let groups = if groups > 0 { format!(", and {}", counted(groups, "group")) } else { String::new() };
+    let count = |state: &str, is_meant: fn(&&GroupMotion) -> bool| match result.groups.iter().filter(is_meant).count() {
+        0 => String::new(),
+        count => format!("; {} {state}", counted(count, "group")),
+    };
+    let groups = count("moved as a body", |group| group.moved && !group.deformed)
+        + &count("changed shape", |group| group.deformed);
     match (summary.verdict, summary.movement) {
         (Verdict::Failed, _) => (Verdict::Failed, "FAILED: do not trust this comparison as it stands".to_owned()),
         (_, Movement::Found) => {
@@ -55,7 +60,8 @@ pub fn facts(result: &ComparisonResult) -> Vec<(&'static str, String)> {
                 test_text(summary.stable_test)
             ),
         ),
-        ("Frames", format!("may differ by {}; {}", result.frames, result.epochs[0].method.axes)),
+        ("Frames", format!("may differ by {}", result.frames)),
+        ("Axes", result.epochs[0].method.axes.to_string()),
         ("Covariances", format!("{factor}; {shared}")),
         ("Point tests", format!("false alarms {alarms} each, so {by_chance} expected in all; power {power}")),
     ];
@@ -87,7 +93,7 @@ pub fn point_state(point: &Displacement) -> &'static str {
 
 pub fn group_state(group: &GroupMotion) -> &'static str {
     match (group.moved, group.deformed, group.test) {
-        (_, true, _) => "deformed, so no rigid body",
+        (_, true, _) => "changed shape",
         (true, ..) => "moved",
         (.., None) => "not tested",
         _ => "no movement found",
@@ -98,24 +104,32 @@ fn worst_points(result: &ComparisonResult) -> String {
     const MOST_ROWS: usize = 12;
     let count = result.summary.moved.clamp(3, MOST_ROWS);
     let worst = largest(result.displacements.iter(), count, |point| CongruenceTest::ratio(point.test));
+    let unit = length_unit(result);
     let row = |point: &Displacement| {
         let lengths = point.components().into_iter().chain([point.smallest_detectable]);
-        let lengths = lengths.map(|length| length.map_or("-".to_owned(), print::length));
+        let lengths = lengths.map(|length| length.map_or("-".to_owned(), |length| unit.length(length)));
         let test = [format!("{:.1}", CongruenceTest::ratio(point.test)), point_state(point).to_owned()];
         [point.name.to_string()].into_iter().chain(lengths).chain(test).collect()
     };
     let header = ["", "dx", "dy", "dz", "detectable", "χ²/limit"].map(str::to_owned).to_vec();
     let rows: Vec<Vec<String>> = [header].into_iter().chain(worst.into_iter().map(row)).collect();
-    format!("Most significant displacements (second epoch minus first)\n{}", aligned(&rows, "lrrrrrl"))
+    format!(
+        "Most significant displacements, second epoch minus first, in {}\n{}",
+        unit.symbol,
+        aligned(&rows, "lrrrrrl")
+    )
+}
+
+pub fn length_unit(result: &ComparisonResult) -> SmallUnit {
+    SmallUnit::suiting(result.displacements.iter().filter_map(|point| point.smallest_detectable))
 }
 
 fn worst_groups(result: &ComparisonResult) -> String {
     const MOST_ROWS: usize = 6;
     let worst = largest(result.groups.iter(), MOST_ROWS, |group| CongruenceTest::ratio(group.test));
+    let unit = length_unit(result);
     let row = |group: &GroupMotion| {
-        let text = |k: usize, value: f64| {
-            if k < 3 { print::length(value) } else { format!("{} µrad", print::fixed(value * 1e6, 0)) }
-        };
+        let text = |k: usize, value: f64| if k < 3 { unit.length(value) } else { print::fixed(value * 1e6, 1) };
         let parts = group
             .components()
             .into_iter()
@@ -126,7 +140,11 @@ fn worst_groups(result: &ComparisonResult) -> String {
     let header = ["", "dx", "dy", "dz", "rx", "ry", "rz"].map(str::to_owned).to_vec();
     let rows: Vec<Vec<String>> = [header].into_iter().chain(worst.into_iter().map(row)).collect();
     let which = if result.groups.len() > MOST_ROWS { "Most significant groups" } else { "Groups" };
-    if rows.len() == 1 { String::new() } else { format!("\n{which}\n{}", aligned(&rows, "lrrrrrrl")) }
+    if rows.len() == 1 {
+        String::new()
+    } else {
+        format!("\n{which}, in {} and µrad\n{}", unit.symbol, aligned(&rows, "lrrrrrrl"))
+    }
 }
 
 pub fn displacements_csv(result: &ComparisonResult) -> Vec<u8> {

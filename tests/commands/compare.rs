@@ -27,7 +27,11 @@ fn the_example_gives_the_movements_that_it_was_simulated_with() {
     assert_near(number(&magnet["dz"]), -300e-6, 3.0 * number(&magnet["u_shift"][2]), "the sinking of Q2");
     assert_near(number(&magnet["rx"]), 200e-6, 3.0 * number(&magnet["u_rotation"][0]), "the roll of Q2");
     let outcome = folder.run(&[&arguments[..], &["--strict"]].concat());
-    assert!(outcome.status == 3 && outcome.stdout.starts_with("MOVED: 5 of 24 points"), "{outcome:?}");
+    assert!(
+        outcome.status == 3
+            && outcome.stdout.starts_with("MOVED: 5 of 24 points; 1 group moved as a body; 1 group changed shape"),
+        "{outcome:?}"
+    );
     assert_eq!(folder.read("trunnion-out/displacements.csv").lines().count(), 25);
     let report = folder.read("trunnion-out/report.html");
     assert!(report.matches("class=\"arrow\"").count() >= 10 && report.matches("<ellipse").count() >= 48);
@@ -115,6 +119,21 @@ fn an_epoch_that_needs_its_fixed_points_keeps_them_and_says_so() {
 }
 
 #[test]
+fn a_station_that_comes_back_elsewhere_is_no_movement_but_a_pillar_is() {
+    let folder = Folder::new();
+    let sees = |_, to: usize| to != 2;
+    plane(&folder, "1", "direction", (0.0, 0.0), 0.0, sees);
+    for (shift, flags, expected) in
+        [(0.03, &[][..], vec!["P2"]), (0.3, &[], vec![]), (0.3, &["--candidates", "P0,P1,P2,P3,P4,P5,P6"], vec!["P2"])]
+    {
+        plane(&folder, "2", "direction", (shift, 0.0), 0.0, sees);
+        let result = folder.json(&[&["compare", "1.yaml", "2.yaml"], flags].concat());
+        assert_eq!(result["warnings"].to_string().contains("P2 (300 mm)"), expected.is_empty());
+        assert_eq!(moved(&result), expected);
+    }
+}
+
+#[test]
 fn a_levelling_is_compared_with_the_heights_of_a_levelled_survey_in_either_order() {
     let folder = Folder::new();
     folder.succeed(&["simulate", "hall", "--targets", "6", "--levelled", "--out", "hall"]);
@@ -181,7 +200,8 @@ fn the_real_epochs_of_a_metro_tunnel_are_compared_alike_in_both_orders() {
     let folder = Folder::new();
     let [forward, back] =
         [[&first, &second], [&second, &first]].map(|order| folder.json(&["compare", order[0], order[1]]));
-    assert_eq!((list(&forward["displacements"]).len(), moved(&forward)), (20, moved(&back)));
+    assert_eq!((list(&forward["displacements"]).len(), moved(&forward)), (18, moved(&back)));
+    assert!(forward["warnings"].to_string().contains("4901"), "the two free stations stood metres elsewhere");
     for point in list(&forward["displacements"]) {
         let other = named(&back["displacements"], point["name"].as_str().unwrap());
         assert_near(number(&point["dz"]), -number(&other["dz"]), 1e-6, &point["name"]);

@@ -21,6 +21,8 @@ pub struct CommonPoint {
     pub position: Vector3<f64>,
     /// It was measured to in both epochs, and not only stood over.
     pub is_target: bool,
+    /// Neither epoch measured to it.
+    pub is_only_stood_over: bool,
     /// It may carry the stable datum.
     pub is_candidate: bool,
     pub group: Option<Arc<str>>,
@@ -132,6 +134,7 @@ fn pair(epochs: &[Epoch; 2], first: PointId) -> Option<CommonPoint> {
         extent,
         position: extent.keep(&epochs[0].solution.estimate().positions[first]),
         is_target,
+        is_only_stood_over: roles.iter().all(|role| !role.is_target),
         is_candidate: is_target,
         group: stated.iter().find_map(|point| point.group.clone()),
     })

@@ -41,6 +41,7 @@ pub struct Apart {
 }
 
 /// The solution with some points held.
+#[derive(Clone)]
 pub struct Fit {
     pub held: Vec<bool>,
     pub omega: f64,
@@ -105,8 +106,9 @@ impl Joint {
         self.design.weights.len()
     }
 
-    /// The largest relative error that rounding put on any variance of the last solution.
-    pub fn variance_error(&self) -> Result<f64> {
+    /// The largest relative error that rounding put on any variance with these points held.
+    pub fn variance_error(&mut self, held: &[bool]) -> Result<f64> {
+        self.solve(|place, _| held[place])?;
         match self.factor.check(&self.design) {
             Soundness::Regular { variance_error } => Ok(variance_error),
             Soundness::Singular { .. } => Err(too_weak()),

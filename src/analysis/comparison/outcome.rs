@@ -1,5 +1,7 @@
 //! A comparison as plain results.
 
+use std::cell::OnceCell;
+
 use nalgebra::{Matrix3, Vector3};
 
 use super::common::Common;
@@ -9,11 +11,13 @@ use super::levels::Levels;
 use super::search::{Findings, count};
 use super::sharing::Sharing;
 use crate::analysis::principal_axes;
+use crate::error::list_names;
 use crate::results::{
     ComparisonResult, ComparisonSummary, Coverage, Displacement, Ellipse, Ellipsoid, EpochAccount, Movement, PROGRAM,
     RESULT_FORMAT, Verdict,
 };
 use crate::survey::{Extent, Particulars};
+use crate::units::print;
 
 pub struct Outcome<'a> {
     pub epochs: &'a [Epoch<'a>; 2],
@@ -26,9 +30,7 @@ pub struct Outcome<'a> {
 impl Outcome<'_> {
     pub fn result(&self, sharing: Sharing) -> ComparisonResult {
         let (coverage, mut warnings) = (Coverage::new(self.levels.settings.confidence, self.levels.dof), Vec::new());
-        let non_centralities = [1, 2, 3].map(|dimensions| self.levels.non_centrality(dimensions));
-        let places = 0..self.common.points.len();
-        let displacements: Vec<_> = places.map(|place| self.displacement(place, &coverage, non_centralities)).collect();
+        let displacements = self.displacements(&coverage, &mut warnings);
         let (mut groups, origin) = (self.findings.groups.clone(), self.epochs[0].solution.estimate().origin);
         for group in &mut groups {
             group.centre = std::array::from_fn(|axis| group.centre[axis].map(|reduced| reduced + origin[axis]));
@@ -54,6 +56,30 @@ impl Outcome<'_> {
         };
         self.judge(&mut result);
         result
+    }
+
+    /// A free station often has the same name in both epochs. Its metres are no movement, and would hide those of the marks.
+    fn displacements(&self, coverage: &Coverage, warnings: &mut Vec<String>) -> Vec<Displacement> {
+        /// No pillar moves further, and no tripod comes back nearer.
+        const ANOTHER_PLACE: f64 = 0.1;
+        let non_centralities = Default::default();
+        let (mut displacements, mut elsewhere) = (Vec::new(), Vec::new());
+        for (place, point) in self.common.points.iter().enumerate() {
+            let displacement = self.displacement(place, coverage, &non_centralities);
+            if point.is_only_stood_over && !point.is_candidate && displacement.length() > ANOTHER_PLACE {
+                elsewhere.push(format!("{} ({})", displacement.name, print::length(displacement.length())));
+            } else {
+                displacements.push(displacement);
+            }
+        }
+        if !elsewhere.is_empty() {
+            warnings.push(format!(
+                "these stations stood elsewhere in the second epoch, and are not compared: {}; if one is a mark that moved so \
+                 far, name it among the --candidates",
+                list_names(&elsewhere)
+            ));
+        }
+        displacements
     }
 
     /// With a verdict that is yet to be given.
@@ -95,7 +121,8 @@ impl Outcome<'_> {
         }
     }
 
-    fn displacement(&self, place: usize, coverage: &Coverage, non_centralities: [f64; 3]) -> Displacement {
+    /// `non_centralities` keeps those of tests in one, two and three dimensions, which are slow to find.
+    fn displacement(&self, place: usize, coverage: &Coverage, non_centralities: &[OnceCell<f64>; 3]) -> Displacement {
         let (point, shift, first) =
             (&self.common.points[place], &self.findings.fit.shifts[place], &self.epochs[0].solution);
         let root = self.findings.displacements[place].root.columns(point.axes().start, point.axes().len());
@@ -103,7 +130,9 @@ impl Outcome<'_> {
         let within = |values: Vector3<f64>| [0, 1, 2].map(|axis| point.extent.has_axis(axis).then_some(values[axis]));
         let ([dx, dy, dz], [sx, sy, sz]) = (within(root * &shift.value), within(covariance.diagonal().map(f64::sqrt)));
         let test = self.levels.test(shift.statistic, shift.dimensions);
-        let detectable = || (non_centralities[shift.dimensions - 1] * principal_axes(&covariance)[0].0).sqrt();
+        let non_centrality =
+            || non_centralities[shift.dimensions - 1].get_or_init(|| self.levels.non_centrality(shift.dimensions));
+        let detectable = || (non_centrality() * principal_axes(&covariance)[0].0).sqrt();
         Displacement {
             name: first.survey().points[point.ids[0]].name.clone(),
             dx,

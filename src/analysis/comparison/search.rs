@@ -45,7 +45,7 @@ impl Search<'_> {
         let mut ends = self.follow_starts(all, apart, &allowed)?;
         ends.sort_by(|first, second| self.cost(first, &allowed).total_cmp(&self.cost(second, &allowed)));
         let rival = ends[1..].iter().find(|other| self.is_rival(&ends[0], other, &allowed)).map(|fit| fit.held.clone());
-        let fit = self.descend(ends.swap_remove(0), &allowed, MOST_ROUNDS)?;
+        let fit = self.descend(ends.swap_remove(0), &allowed, MOST_ROUNDS, &[])?;
         let (fit, groups) = self.release_moved_groups(fit, &mut allowed)?;
         Ok(Findings {
             displacements: self.joint.displacements.clone(),
@@ -54,7 +54,7 @@ impl Search<'_> {
             stable_test: self.congruence(&fit, apart),
             rival,
             has_settled: self.next_set(&fit, &self.changes(&fit, &allowed)).is_none(),
-            variance_error: self.joint.variance_error()?,
+            variance_error: self.joint.variance_error(&fit.held)?,
             fit,
         })
     }
@@ -80,11 +80,12 @@ impl Search<'_> {
         sets.extend(starts.rigid_sets(2.0 / 3.0, if is_thorough { 2 } else { 1 }));
         sets.extend(starts.rigid_sets(0.5, if is_thorough { 2 } else { 0 }));
         let rounds = if is_thorough { MOST_ROUNDS } else { 1 };
-        let mut ends = vec![self.descend(all, allowed, rounds)?];
+        let mut ends = vec![self.descend(all, allowed, rounds, &[])?];
         for (index, set) in sets.iter().enumerate() {
             if !sets[..index].contains(set) && self.can_hold(set) && ends.iter().all(|end| end.held != *set) {
                 let start = self.joint.fit(set.clone())?;
-                ends.push(self.descend(start, allowed, rounds)?);
+                let end = self.descend(start, allowed, rounds, &ends)?;
+                ends.push(end);
             }
         }
         Ok(ends)
@@ -134,12 +135,16 @@ impl Search<'_> {
         counts.map(changed).find(|(held, _)| self.can_hold(held))
     }
 
-    /// Makes many changes at once, and fewer whenever that does not lower the cost.
-    fn descend(&mut self, mut fit: Fit, allowed: &[bool], rounds: usize) -> Result<Fit> {
+    /// Makes many changes at once, and fewer whenever that does not lower the cost. Most starts come to one end, which
+    /// is taken from the `known` fits and not solved again.
+    fn descend(&mut self, mut fit: Fit, allowed: &[bool], rounds: usize, known: &[Fit]) -> Result<Fit> {
         let mut changes = self.changes(&fit, allowed);
         for _ in 0..rounds {
             let Some((held, count)) = self.next_set(&fit, &changes) else { break };
-            let trial = self.joint.fit(held)?;
+            let trial = match known.iter().find(|other| other.held == held) {
+                Some(other) => other.clone(),
+                None => self.joint.fit(held)?,
+            };
             if self.cost(&trial, allowed) < self.cost(&fit, allowed) {
                 (changes, fit) = (self.changes(&trial, allowed), trial);
             } else {
@@ -168,7 +173,7 @@ impl Search<'_> {
                 break;
             }
             let start = self.joint.fit(held)?;
-            fit = self.descend(start, allowed, MOST_ROUNDS)?;
+            fit = self.descend(start, allowed, MOST_ROUNDS, &[])?;
             motions = self.motions(&fit)?;
         }
         Ok((fit, motions))

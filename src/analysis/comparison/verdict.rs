@@ -14,7 +14,7 @@ type Doubt = Option<(Verdict, String)>;
 impl Outcome<'_> {
     pub fn judge(&self, result: &mut ComparisonResult) {
         let warned =
-            [self.majority(result), self.rival(result), self.rounding(), self.unsettled(), self.held(0), self.held(1)];
+            [self.majority(result), self.rival(), self.rounding(), self.unsettled(), self.held(0), self.held(1)];
         let remarks = [self.strain(result), own_tests(result, 0), own_tests(result, 1), absorbed(result)];
         result.warnings.extend(self.common.warnings.iter().cloned().chain(large_groups(result)).collect::<Vec<_>>());
         result.warnings.extend(warned.iter().flatten().map(|doubt| doubt.1.clone()));
@@ -51,9 +51,11 @@ impl Outcome<'_> {
         (2 * stable <= candidates).then_some((Verdict::Failed, text))
     }
 
-    fn rival(&self, result: &ComparisonResult) -> Doubt {
-        let points = result.displacements.iter().zip(self.findings.rival.as_ref()?);
-        let names: Vec<&str> = points.filter(|pair| !*pair.1).map(|pair| &*pair.0.name).collect();
+    fn rival(&self) -> Doubt {
+        let points = self.common.points.iter().zip(self.findings.rival.as_ref()?);
+        let left_out = points.filter(|(point, held)| point.is_candidate && !**held);
+        let names: Vec<&str> =
+            left_out.map(|(point, _)| &*self.epochs[0].solution.survey().points[point.ids[0]].name).collect();
         let text = format!(
             "the readings fit nearly as well if {} moved instead; name the points that you trust with --candidates",
             list_names(&names)

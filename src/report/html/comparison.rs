@@ -7,7 +7,7 @@ use super::{Map, Mark, Page, Record, Section, SmallUnit, Symbol, Table, Tone, al
 use crate::error::Result;
 use crate::report::adjustment_summary::left_out;
 use crate::report::budget_table::per_cent;
-use crate::report::comparison_summary::{facts, group_state, headline, point_state};
+use crate::report::comparison_summary::{facts, group_state, headline, length_unit, point_state};
 use crate::results::{ComparisonResult, CongruenceTest, Displacement, EpochAccount, GroupMotion, InstrumentUsed};
 use crate::survey::Conditions;
 use crate::units::print::{self, fixed, two_digits};
@@ -17,10 +17,13 @@ pub fn file(result: &ComparisonResult) -> Result<(String, Vec<u8>)> {
     let (gravity, headline) = headline(result);
     page.verdict(gravity, &headline, &summary.attention, &result.warnings);
     add_key_figures(&mut page, result);
-    page.add(maps(result));
+    page.add(maps(result, "Displacements", |_| true));
     let moved: Vec<&Displacement> = result.displacements.iter().filter(|point| point.moved).collect();
     page.add(points("Points that moved", &moved, result));
     page.add(groups(result));
+    if hides_the_others(result) {
+        page.add(maps(result, "The points that did not move, enlarged", |point| !point.moved));
+    }
     page.add(epochs(result));
     page.annex(points("Annex: all displacements", &result.displacements.iter().collect::<Vec<_>>(), result));
     page.file(&record(result))
@@ -32,8 +35,8 @@ fn add_key_figures(page: &mut Page, result: &ComparisonResult) {
     page.key_figure("Points moved", summary.moved.to_string(), note, Tone::Doubtful.when(summary.moved > 0));
     page.key_figure("Stable points", summary.stable.to_string(), "carry the datum", Tone::Plain);
     if let Some(test) = summary.global_test {
-        let (word, tone) = if test.passed { ("congruent", Tone::Good) } else { ("not congruent", Tone::Doubtful) };
-        page.key_figure("Global test", word, format!("χ² {:.1}, limit {:.1}", test.statistic, test.critical), tone);
+        let (word, tone) = if test.passed { ("yes", Tone::Good) } else { ("no", Tone::Doubtful) };
+        page.key_figure("Congruent", word, format!("χ² {:.1}, limit {:.1}", test.statistic, test.critical), tone);
     }
     if let Some(point) = points.iter().filter(|point| point.moved).max_by(|a, b| a.length().total_cmp(&b.length())) {
         page.key_figure("Largest movement", print::length(point.length()), &*point.name, Tone::Plain);
@@ -44,13 +47,22 @@ fn add_key_figures(page: &mut Page, result: &ComparisonResult) {
     }
 }
 
-fn maps(result: &ComparisonResult) -> Section {
+/// At the scale of the longest arrow, most ellipses are dots.
+fn hides_the_others(result: &ComparisonResult) -> bool {
+    let points = || result.displacements.iter();
+    let longest = points().filter(|point| point.moved).map(Displacement::length).fold(0.0, f64::max);
+    let dots =
+        points().filter(|point| !point.moved && point.smallest_detectable.is_some_and(|size| 3.0 * size < longest));
+    2 * dots.count() > result.summary.points - result.summary.moved
+}
+
+fn maps(result: &ComparisonResult, title: &str, has_arrow: fn(&Displacement) -> bool) -> Section {
     let marks = result.displacements.iter().map(|point| Mark {
         name: &point.name,
         position: point.position,
         symbol: if point.stable { Symbol::Datum } else { Symbol::Point },
-        covariance: Some(Matrix3::from(point.covariance)),
-        arrow: Some(Vector3::from(point.components().map(|part| part.unwrap_or(0.0)))),
+        covariance: has_arrow(point).then(|| Matrix3::from(point.covariance)),
+        arrow: has_arrow(point).then(|| Vector3::from(point.components().map(|part| part.unwrap_or(0.0)))),
         tone: Tone::Bad.when(point.moved),
     });
     let details = |place: usize| {
@@ -63,9 +75,11 @@ fn maps(result: &ComparisonResult) -> Section {
     };
     let (marks, ellipse_factor) = (marks.collect(), result.coverage.ellipse);
     let map = Map { marks, sights: Vec::new(), axes: result.axes, ellipse_factor, details: &details };
-    let content =
-        format!("displacements and their {} ellipses; red points moved", per_cent(result.coverage.confidence));
-    let mut section = Section::new("Displacements");
+    let content = format!(
+        "displacements and their {} ellipses; red points moved, and the stable ones are the datum",
+        per_cent(result.coverage.confidence)
+    );
+    let mut section = Section::new(title);
     for figure in map.figures(&content) {
         section.figure(figure);
     }
@@ -75,7 +89,7 @@ fn maps(result: &ComparisonResult) -> Section {
 fn points(title: &str, points: &[&Displacement], result: &ComparisonResult) -> Section {
     let significance = |point: &&Displacement| CongruenceTest::ratio(point.test);
     let (points, note) = all_or_worst(points, significance, "that are most significant", "displacements.csv");
-    let unit = SmallUnit::suiting(result.displacements.iter().filter_map(|point| point.smallest_detectable));
+    let unit = length_unit(result);
     let (mut table, k) =
         (Table::of(&points).note(note).text("Point", |point| point.name.clone()), result.coverage.interval);
     for (axis, name) in ["dx", "dy", "dz"].into_iter().enumerate() {
@@ -92,7 +106,7 @@ fn points(title: &str, points: &[&Displacement], result: &ComparisonResult) -> S
         .tone(|point| Tone::Bad.when(point.moved))
         .note(format!(
             "Second epoch minus first, against the other stable points; U = k u with k = {k:.2}. A movement of the detectable \
-             size is found with a chance of {} or more, whatever its direction.",
+             size is found with a chance of {} or more, whatever its direction; in a better direction a smaller one is.",
             per_cent(result.summary.power)
         ));
     let mut section = Section::new(title);

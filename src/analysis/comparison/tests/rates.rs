@@ -40,15 +40,19 @@ fn where_nothing_moved_the_false_alarms_are_as_stated() {
 #[test]
 fn with_a_third_moved_the_smallest_detectable_movement_is_found_with_the_stated_power() {
     let (mut found, mut alarms, mut covered) = (Vec::new(), Vec::new(), Vec::new());
-    for seed in trials(150) {
+    // What is detectable follows from the geometry, so ten surveys share each scene.
+    let scene = |seed: u64| {
         let (layout, mut random) = (hall(24, seed), Random::new(seed));
         let mut moves: Moves = (1..8).map(|third| (3 * third, direction(&mut random) * 1e-3)).collect();
         let foreseen = &survey_twice(&layout, &moves, seed + 100_000).displacements[0];
-        moves.push((
-            0,
-            Vector3::from(foreseen.ellipsoid.unwrap().directions[0]) * foreseen.smallest_detectable.unwrap(),
-        ));
-        let points = survey_twice(&layout, &moves, seed).displacements;
+        let worst_direction = Vector3::from(foreseen.ellipsoid.unwrap().directions[0]);
+        moves.push((0, worst_direction * foreseen.smallest_detectable.unwrap()));
+        (layout, moves)
+    };
+    let scenes: Vec<_> = trials(150).step_by(10).map(scene).collect();
+    for seed in trials(150) {
+        let (layout, moves) = &scenes[seed as usize / 10];
+        let points = survey_twice(layout, moves, seed).displacements;
         found.push(points[0].moved);
         alarms.extend(points.iter().enumerate().filter(|pair| pair.0 % 3 != 0).map(|pair| pair.1.moved));
         covered.extend(moves.iter().map(|(target, truth)| is_covered(&points[*target], truth)));

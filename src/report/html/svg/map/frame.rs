@@ -52,6 +52,13 @@ impl Frame {
         scale.x.is_finite().then_some(Self { name, projection, seen: [axis, 2], size, scale, middle })
     }
 
+    /// How far a direction leads from a place before it comes near the edge.
+    pub fn room_from(&self, place: [f64; 2], direction: &Vector2<f64>) -> f64 {
+        let ahead = |axis: usize| if direction[axis] > 0.0 { self.size[axis] - place[axis] } else { place[axis] };
+        let room = |axis: usize| (ahead(axis) - MARGIN / 2.0) * direction.norm() / direction[axis].abs();
+        (0..2).filter(|&axis| direction[axis] != 0.0).map(room).fold(f64::INFINITY, f64::min)
+    }
+
     /// `None` if the mark lacks a coordinate that this view needs.
     pub fn place(&self, mark: &Mark) -> Option<[f64; 2]> {
         let from_middle = (project(mark, &self.projection, self.seen)? - self.middle).component_mul(&self.scale);

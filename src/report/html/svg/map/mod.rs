@@ -87,6 +87,8 @@ struct Pin {
     /// The major semi-axis and the length of the arrow, in metres.
     radius: f64,
     reach: f64,
+    /// The longest that the arrow may be drawn.
+    room: f64,
 }
 
 impl Map<'_> {
@@ -128,8 +130,10 @@ impl Map<'_> {
     fn pins(&self, frame: &Frame) -> Vec<Pin> {
         let pin = |(index, mark): (usize, &Mark)| {
             let radius = mark.covariance.map_or(0.0, |covariance| self.ellipse(frame, &covariance).0[0]);
-            let reach = mark.arrow.map_or(0.0, |arrow| (frame.projection * arrow).norm());
-            Some(Pin { mark: index, place: frame.place(mark)?, radius, reach })
+            let (place, arrow) = (frame.place(mark)?, frame.projection * mark.arrow.unwrap_or_default());
+            // An ellipse is drawn at its arrow's scale, and needs all that the map can give.
+            let room = if radius > 0.0 && self.marks.len() <= FEW_PINS { frame.room_from(place, &arrow) } else { 0.0 };
+            Some(Pin { mark: index, place, radius, reach: arrow.norm(), room: room.clamp(40.0, 130.0) })
         };
         let mut pins: Vec<Pin> = self.marks.iter().enumerate().filter_map(pin).collect();
         // The bits of a positive float rise with its value.
@@ -246,12 +250,11 @@ fn put_name(markup: &mut String, [x, y]: [f64; 2], frame: &Frame, name: &str) {
 
 /// Units of the drawing for a metre of ellipse or arrow; `None` if there is neither.
 fn enlargement(pins: &[Pin]) -> Option<f64> {
-    const LONGEST_ARROW: f64 = 48.0;
-    let longest = pins.iter().map(|pin| pin.reach).fold(0.0, f64::max);
+    let of_arrows = pins.iter().filter(|pin| pin.reach > 0.0).map(|pin| pin.room / pin.reach);
     let mut radii: Vec<f64> = pins.iter().map(|pin| pin.radius).filter(|&radius| radius > 0.0).collect();
     // A few very large ellipses must not make dots of all the others.
     let place = radii.len() * 4 / 5;
     let usual = (!radii.is_empty()).then(|| *radii.select_nth_unstable_by(place, f64::total_cmp).1);
     let of_ellipses = usual.map(|usual| if pins.len() > 60 { 15.0 } else { 22.0 } / usual);
-    of_ellipses.into_iter().chain((longest > 0.0).then(|| LONGEST_ARROW / longest)).reduce(f64::min)
+    of_ellipses.into_iter().chain(of_arrows).reduce(f64::min)
 }
