@@ -127,7 +127,12 @@ fn candidates(result: &PlanResult) -> String {
         vec![candidate.name.to_string(), candidate.sights.to_string(), gain, largest, candidate_remark(candidate)]
     };
     let rows = result.candidates.iter().take(MOST_ROWS).map(row);
-    section("Candidate stations, each added alone, the best first", &["", "sights", "gain", "largest u"], "lrrrl", rows)
+    section(
+        "Candidate stations, each added alone, the best first",
+        &["", "sights", "gain", "largest u of all points"],
+        "lrrrl",
+        rows,
+    )
 }
 
 /// Without coordinates, so that no project takes it for a list of measured control points.

@@ -32,7 +32,9 @@ impl Plan {
             };
             (0..survey.points.len()).filter(is_seen).collect()
         };
-        station.sights.clone().unwrap_or_else(chosen)
+        // A listed group may hold the very point that the station stands on.
+        let own = survey.find_point(&station.name);
+        station.sights.clone().unwrap_or_else(chosen).into_iter().filter(|&id| Some(id) != own).collect()
     }
 }
 

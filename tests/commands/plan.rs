@@ -126,6 +126,12 @@ fn sights_follow_the_limits_or_the_list() {
 }
 
 #[test]
+fn a_station_on_a_point_sights_the_rest_of_its_group() {
+    let result = small("plan: {stations: {A: {}}, sights: {A: [line, C, D]}}").json(&["plan", "plan.yaml"]);
+    assert_eq!(result["summary"]["readings"], 9);
+}
+
+#[test]
 fn a_point_that_nothing_sees_misses_every_requirement() {
     let folder =
         small("plan: {stations: {S: {x: 0 m, y: 0 m, z: 0 m}}, max_range: 20 m, required: {expanded: 2 mm, k: 2}}");
@@ -155,6 +161,7 @@ fn a_candidate_gains_what_the_plan_gains_with_it() {
     assert_eq!((&best["name"], &ranked["candidates"][2]["name"]), (&"C2".into(), &"C1".into()));
     assert_near(number(&best["gain"]), 1.0 - (squares(&adopted) / squares(&ranked)).sqrt(), 1e-6, "gain");
     assert_eq!((&ranked["summary"]["requirements_met"], &best["requirements_met"]), (&false.into(), &true.into()));
+    assert!(ranked["summary"]["attention"][0].as_str().unwrap().contains("18.0 µm is required"));
     assert_eq!(adopted["summary"]["requirements_met"], true);
 }
 
@@ -170,6 +177,7 @@ fn what_cannot_be_planned_is_refused_by_name() {
         ("sights: {T: [A]}", ["`T`", "no station"]),
         ("required: {u: 1 mm, measurands: gap}", ["no measurand", "gap"]),
         ("candidates: {S: {x: 1 m, y: 0 m, z: 0 m}}", ["S is both", "candidate"]),
+        ("candidates: {A: {z: 1.7 m}}", ["A is a point with other coordinates", "line 4"]),
         ("candidates: {T: {x: 1 m, y: 0 m}}", ["`z` is missing", "T"]),
     ] {
         small(&format!("plan: {{{station}, {keys}}}")).refuse(&["plan", "plan.yaml"], &words);

@@ -17,7 +17,7 @@ use crate::results::{AdjustedPoint, AdjustmentResult, PlanResult, PlanSummary, P
 use crate::results::{Verdict, WeakPoint};
 use crate::simulation::Simulation;
 use crate::survey::{Outliers, PlannedStation, Project};
-use crate::units::print::counted;
+use crate::units::print::{self, counted};
 
 /// One variant of a plan, adjusted.
 struct Forecast {
@@ -89,6 +89,8 @@ fn summarise(
     let mut attention: Vec<String> = doubts
         .map(|(names, text, noun)| format!("{text} {}: {}", counted(names.len(), noun), list_names(&names)))
         .collect();
+    let missed = requirements.iter().filter(|requirement| !requirement.met);
+    attention.splice(..0, missed.map(shortfall));
     let own = &network.summary;
     let is_unsound = own.verdict == Verdict::Failed;
     attention.splice(..0, own.attention.first().filter(|_| is_unsound).cloned());
@@ -102,6 +104,15 @@ fn summarise(
     let (redundancy, defect, unknowns, readings, untestable) =
         (own.redundancy, own.defect, own.unknowns, own.readings, own.untestable);
     PlanSummary { verdict, attention, requirements_met, redundancy, defect, unknowns, readings, untestable, unmeasured }
+}
+
+fn shortfall(requirement: &RequirementResult) -> String {
+    let text = |u: f64| print::quantity(u, requirement.dimension);
+    let reached = match requirement.u.filter(|u| *u > requirement.required) {
+        Some(u) => format!("u reaches {}", text(u)),
+        None => "not all will be measured".to_owned(),
+    };
+    format!("{}: {} is required, and {reached}", requirement.subject, text(requirement.required))
 }
 
 fn weakest(points: &[AdjustedPoint]) -> Vec<WeakPoint> {

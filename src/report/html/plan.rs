@@ -4,7 +4,7 @@ use super::adjustment::{
     self, Places, identified, network_section, precision_section, regions_annex, reliability_section,
 };
 use super::budget::budget_table;
-use super::{Cell, Page, Section, Table, Tone};
+use super::{Cell, Figure, Map, Mark, Page, Section, Symbol, Table, Tone};
 use crate::error::Result;
 use crate::report::calibration_summary::size;
 use crate::report::plan_summary::{
@@ -37,7 +37,7 @@ pub fn file(result: &PlanResult) -> Result<(String, Vec<u8>)> {
     page.annex(regions_annex(network));
     let mut record = adjustment::record(network);
     record.evaluation[0].1 = format!(
-        "Nothing was measured. The figures are predicted from the planned geometry and the stated uncertainties, with {}.",
+        "Nothing was measured. The figures are predicted from the planned geometry, with {}.",
         network.method.stochastic_model
     );
     record.particulars.measured = Some("not yet: this is a plan".to_owned());
@@ -59,7 +59,7 @@ fn requirements(result: &PlanResult) -> Section {
         .prose("Of", |found| &*found.subject)
         .number("Required u", |found| quantity(found.required, found.dimension))
         .number("Largest u", |found| found.u.map(|u| quantity(u, found.dimension)))
-        .text("At", |found| found.worst.clone())
+        .text("At", |found| found.worst.clone().filter(|name| **name != *found.subject))
         .prose("Verdict", requirement_state)
         .tone(|found| if found.met { Tone::Good } else { Tone::Bad })
         .note("Standard uncertainties; of a point in its worst direction, and in the plan's datum.");
@@ -81,13 +81,31 @@ fn candidates(result: &PlanResult) -> Section {
         .text("Candidate", |found| found.name.clone())
         .number("Sights", |found| found.sights)
         .bar("Gain [%]", |found| found.gain.unwrap_or(0.0))
-        .number("Largest u", |found| found.largest_u.map(|u| quantity(u, Dimension::Length)))
+        .number("Largest u of all points", |found| found.largest_u.map(|u| quantity(u, Dimension::Length)))
         .number("Unchecked points", |found| found.untestable_points)
         .prose("Remark", candidate_remark)
         .tone(|found| Tone::Good.when(found.requirements_met == Some(true)))
         .note("Each added alone, the best first. The gain is the fall in the root mean square of the uncertainties that the \
                plan asks for.");
-    with_table("Candidate stations", table)
+    let mut section = with_table("Candidate stations", table);
+    if !result.candidates.is_empty() {
+        section.figure(candidate_map(result));
+    }
+    section
+}
+
+fn candidate_map(result: &PlanResult) -> Figure {
+    let network = &result.network;
+    let mark = |name, position, symbol, tone| Mark { name, position, symbol, tone, ..Mark::default() };
+    let candidates = (result.candidates.iter())
+        .map(|candidate| mark(&*candidate.name, candidate.position.map(Some), Symbol::Station, Tone::Doubtful));
+    let stations = (network.stations.iter())
+        .map(|station| mark(&*station.name, [station.x, station.y, station.z], Symbol::Station, Tone::Plain));
+    let points = network.points.iter().map(|point| mark(&*point.name, point.coordinates(), Symbol::Point, Tone::Plain));
+    let details = |place: usize| result.candidates.get(place).map(candidate_remark).unwrap_or_default();
+    let marks = candidates.chain(stations).chain(points).collect();
+    Map { marks, sights: Vec::new(), axes: network.axes, ellipse_factor: 1.0, details: &details }
+        .plan("the candidates in amber")
 }
 
 fn weakest(result: &PlanResult) -> Section {

@@ -55,6 +55,13 @@ pub fn read(keys: &Keys, intake: &mut Intake) -> Result<[Vec<PlannedStation>; 2]
         if station.instrument == NO_INSTRUMENT {
             return fault("has no instrument", "name one under `instruments`; of several, choose with `instrument`");
         }
+        let survey = &intake.project.survey;
+        let mark = survey.find_point(&station.name).and_then(|point| survey.points[point].place().ok());
+        if mark.is_some_and(|mark| mark != station.position) {
+            let remedy =
+                "a plan has no instrument heights: leave out its coordinates, or give the station a name of its own";
+            return fault("is a point with other coordinates", remedy);
+        }
         if places.insert(station.name.to_string(), place).is_some() {
             return fault("is both a station and a candidate", "give each its own name");
         }
