@@ -101,6 +101,7 @@ pub fn read(file: &TextFile) -> Result<PointList> {
         return Err(refuse(&file.source, format!("a variance of {} is negative", point.name)));
     }
     if stored.summary.and_then(|summary| summary.verdict) == Some(Verdict::Failed) {
+        list.has_failed = true;
         list.warnings.push(format!("{}: this result has failed its tests", file.source));
     }
     if let Some(full) = stored.full_covariance {

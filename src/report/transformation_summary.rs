@@ -1,7 +1,8 @@
 //! A best fit or a change of datum on one screen.
 
 use super::columns::{aligned, largest};
-use crate::results::{FittedParameter, GroupMove, PointMove, Purpose, TransformationResult, Verdict};
+use super::html::SmallUnit;
+use crate::results::{Decision, FittedParameter, GroupMove, PointMove, Purpose, TransformationResult, Verdict};
 use crate::units::print::{self, counted, rounded_together};
 use crate::units::{Dimension, GON, PPM};
 
@@ -11,13 +12,17 @@ pub fn headline(result: &TransformationResult) -> &'static str {
     let (summary, is_judged) = (&result.summary, result.settings.decision_rule.is_some());
     match (summary.verdict, result.settings.purpose) {
         (Verdict::Passed, Purpose::Datum) => "DONE: the network stands in its new datum, with its shape unchanged",
-        (Verdict::Passed, Purpose::Nominal) if is_judged => "PASSED: all is within tolerance",
+        (Verdict::Passed, Purpose::Nominal) if is_judged => "PASSED: all that was measured is within tolerance",
         (Verdict::Passed, Purpose::Nominal) => "DONE: these are the moves to make; no tolerance is given",
         (Verdict::Passed, _) if summary.global_test.is_some() => "PASSED: the lists agree within their uncertainties",
         (Verdict::Passed, _) => "DONE: no common point stands out; there is no global test",
-        (Verdict::Failed, Purpose::Nominal) if is_judged => "FAILED: not all is within tolerance",
+        (Verdict::Failed, Purpose::Nominal) if is_out_of_tolerance(result) => "FAILED: not all is within tolerance",
         (verdict, _) => super::adjustment_summary::headline(verdict),
     }
+}
+
+fn is_out_of_tolerance(result: &TransformationResult) -> bool {
+    result.decisions().any(|decision| decision >= Decision::ConditionalFail)
 }
 
 /// All but the headline.
@@ -57,8 +62,12 @@ pub(super) fn parameter_texts(parameter: &FittedParameter, k: f64) -> [String; 3
     };
     let expanded = parameter.u.map(|u| k * u / size).filter(|expanded| *expanded >= 0.1_f64.powi(decimals));
     let [value, text] = rounded_together(parameter.value / size, expanded.unwrap_or(0.0), decimals as usize);
-    let without = if parameter.held { "held" } else { "" };
-    [value, expanded.map_or(without.to_owned(), |_| text), unit.to_owned()]
+    let without = match parameter.u {
+        _ if parameter.held => "held".to_owned(),
+        Some(_) => format!("< {}", print::fixed(0.1_f64.powi(decimals), decimals as usize)),
+        None => String::new(),
+    };
+    [value, expanded.map_or(without, |_| text), unit.to_owned()]
 }
 
 fn parameters(result: &TransformationResult) -> String {
@@ -73,31 +82,53 @@ fn parameters(result: &TransformationResult) -> String {
 /// For the angles of a group, in the unit that alignment uses.
 pub(super) const MILLIRADIAN: f64 = 1e-3;
 
+/// Fine enough for the uncertainties of the moves, if they have any.
+pub(super) fn length_unit(result: &TransformationResult) -> SmallUnit {
+    SmallUnit::suiting(
+        result.moves.iter().map(|one| one.u.into_iter().flatten().reduce(f64::max).map_or(one.length(), |u| 5.0 * u)),
+    )
+}
+
+/// With the components that bring it about.
+pub(super) fn group_verdict(group: &GroupMove) -> String {
+    let named = |decision: Decision| {
+        let worst = GroupMove::COMPONENTS.into_iter().zip(group.decisions).filter(|own| own.1 == Some(decision));
+        match decision {
+            Decision::Pass => decision.name().to_owned(),
+            _ => format!("{} in {}", decision.name(), worst.map(|own| own.0).collect::<Vec<_>>().join(", ")),
+        }
+    };
+    group.decision.map(named).unwrap_or_default() + if group.is_misshapen() { ", but misfit" } else { "" }
+}
+
 fn groups(result: &TransformationResult) -> String {
+    let unit = length_unit(result);
     let row = |group: &GroupMove| {
         let text = |(k, value): (usize, Option<f64>)| match value {
-            Some(value) if k < 3 => print::length(value),
-            Some(value) => format!("{} mrad", print::fixed(value / MILLIRADIAN, 3)),
+            Some(value) if k < 3 => unit.length(value),
+            Some(value) => print::fixed(value / MILLIRADIAN, 3),
             None => "-".to_owned(),
         };
-        let verdict = group.decision.map_or("", |decision| decision.name()).to_owned();
         std::iter::once(group.name.to_string())
             .chain(group.components().into_iter().enumerate().map(text))
-            .chain([verdict])
+            .chain([unit.length(group.misfit), group_verdict(group)])
             .collect()
     };
     let worst = largest(result.groups.iter(), MOST_ROWS, |group| group_badness(group));
-    let header = std::iter::once("").chain(GroupMove::COMPONENTS).map(str::to_owned).collect();
+    let header = std::iter::once("").chain(GroupMove::COMPONENTS).chain(["misfit"]).map(str::to_owned).collect();
     let rows: Vec<Vec<String>> = std::iter::once(header).chain(worst.into_iter().map(row)).collect();
+    let title = format!("Moves of groups, each in its own frame, in {} and mrad", unit.symbol);
     match result.groups.len() {
         0 => String::new(),
-        count => format!("Moves to make, in each group's own frame{}\n{}", shown_of(count), aligned(&rows, "lrrrrrrl")),
+        count => format!("{title}{}\n{}", shown_of(count), aligned(&rows, "lrrrrrrrl")),
     }
 }
 
 pub(super) fn group_badness(group: &GroupMove) -> f64 {
     let length = group.components().into_iter().take(3).flatten().fold(0.0, f64::hypot);
-    1e3 * group.decision.map_or(0.0, |decision| f64::from(decision as u8)) + length
+    1e3 * group.decision.map_or(0.0, |decision| f64::from(decision as u8))
+        + 500.0 * f64::from(group.is_misshapen())
+        + length
 }
 
 pub(super) fn move_badness(one: &PointMove, purpose: Purpose) -> f64 {
@@ -113,7 +144,7 @@ fn shown_of(count: usize) -> String {
 
 pub(super) fn moves_title(purpose: Purpose) -> &'static str {
     match purpose {
-        Purpose::Nominal => "Moves to make, design less measured",
+        Purpose::Nominal => "Moves of points, design less measured, along the design's axes",
         Purpose::BestFit => "Residuals, target less transformed source",
         Purpose::Datum => "Datum points, given less adjusted",
     }
@@ -135,20 +166,26 @@ pub(super) fn remark(one: &PointMove, purpose: Purpose) -> String {
 }
 
 fn moves(result: &TransformationResult) -> String {
-    let purpose = result.settings.purpose;
+    let (purpose, unit) = (result.settings.purpose, length_unit(result));
     let row = |one: &PointMove| {
-        let lengths = one.components().map(|value| value.map_or("-".to_owned(), print::length));
+        let lengths = one.components().map(|value| value.map_or("-".to_owned(), |value| unit.length(value)));
         let expanded = one
             .u
             .into_iter()
             .flatten()
             .reduce(f64::max)
-            .map_or(String::new(), |u| print::length(result.coverage.interval * u));
+            .map_or(String::new(), |u| unit.uncertainty(result.coverage.interval * u));
         [&[one.name.to_string()][..], &lengths, &[expanded, remark(one, purpose)]].concat()
     };
     let worst = largest(result.moves.iter(), MOST_ROWS, |one| move_badness(one, purpose));
     let has_u = worst.iter().any(|one| one.covariance.is_some());
     let header = ["", "dx", "dy", "dz", if has_u { "largest U" } else { "" }].map(str::to_owned).to_vec();
     let rows: Vec<Vec<String>> = std::iter::once(header).chain(worst.into_iter().map(row)).collect();
-    format!("{}{}\n{}", moves_title(purpose), shown_of(result.moves.len()), aligned(&rows, "lrrrrl"))
+    format!(
+        "{}, in {}{}\n{}",
+        moves_title(purpose),
+        unit.symbol,
+        shown_of(result.moves.len()),
+        aligned(&rows, "lrrrrl")
+    )
 }

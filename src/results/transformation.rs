@@ -42,6 +42,13 @@ pub struct TransformationResult {
     pub full_covariance: Option<FullCovariance>,
 }
 
+impl TransformationResult {
+    /// Of all points and groups that are judged.
+    pub fn decisions(&self) -> impl Iterator<Item = Decision> {
+        self.moves.iter().map(|one| one.decision).chain(self.groups.iter().map(|group| group.decision)).flatten()
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Purpose {
@@ -151,6 +158,9 @@ pub struct PointMove {
     pub tolerances: [Option<f64>; 3],
     /// The worst of its coordinates.
     pub decision: Option<Decision>,
+    /// The target's, or else the source's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group: Option<Arc<str>>,
 }
 
 impl PointMove {
@@ -198,6 +208,8 @@ pub struct GroupMove {
     pub yaw: Option<f64>,
     pub u: [Option<f64>; 6],
     pub tolerances: [Option<f64>; 6],
+    /// Of each component, and then the worst of them.
+    pub decisions: [Option<Decision>; 6],
     pub decision: Option<Decision>,
     /// The longest move of a point that the rigid move leaves.
     pub misfit: f64,
@@ -208,5 +220,10 @@ impl GroupMove {
 
     pub fn components(&self) -> [Option<f64>; 6] {
         [self.dx, self.dy, self.dz, self.roll, self.pitch, self.yaw]
+    }
+
+    /// It is judged as a whole, but its fiducials differ from their design by more than its finest tolerance.
+    pub fn is_misshapen(&self) -> bool {
+        self.has_design_frame && self.tolerances[..3].iter().flatten().any(|&limit| self.misfit > limit)
     }
 }

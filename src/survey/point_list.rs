@@ -15,6 +15,8 @@ pub struct PointList {
     pub correlated: Option<CorrelatedPoints>,
     /// It comes from an adjustment, so its points are correlated whether or not it says how.
     pub is_adjusted: bool,
+    /// The result that it comes from has the verdict `failed`.
+    pub has_failed: bool,
     /// The motions that the adjustment's datum chose: three rows for each point, one column for each motion.
     pub free_motions: Option<DMatrix<f64>>,
     pub axes: Axes,

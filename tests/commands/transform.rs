@@ -208,11 +208,7 @@ fn a_magnet_gets_its_move_in_its_own_frame() {
         &actual.iter().map(|point| Rotation3::new(Vector3::new(1.0, 2.0, 3.0)) * point).collect::<Vec<_>>(),
         &design,
     );
-    let groups = std::iter::once("group").chain(["wall"; 8]).chain(["Q1"; 3]);
-    folder.write(
-        "b.csv",
-        table(&design).lines().zip(groups).map(|(row, group)| format!("{row},{group}\n")).collect::<String>(),
-    );
+    folder.write("b.csv", in_groups(&design, |place| if place < 8 { "wall" } else { "Q1" }));
     folder.write("frames.csv", "group,x [m],y [m],z [m],yaw [deg]\nQ1,3,2,1,90\n");
     let command = [
         "transform",
@@ -238,11 +234,79 @@ fn a_magnet_gets_its_move_in_its_own_frame() {
         folder.read("trunnion-out/groups.csv").contains("Q1,")
             && folder.read("trunnion-out/report.html").contains("Q1")
     );
+    assert!(folder.succeed(&[&command[..], &["0.1 mm"]].concat()).contains("FAIL in dy"));
     // Two fiducials side by side show no pitch, nor what a pitch would shift.
     folder.write("a.csv", table(&actual[..10]));
     let found = magnet("0.5 mm");
     assert!(found["pitch"].is_null() && found["dx"].is_null());
     assert_near(number(&found["roll"]), -1e-3, 1e-9, "roll");
+}
+
+fn in_groups(points: &[Vector3<f64>], group: impl Fn(usize) -> &'static str) -> String {
+    let groups = std::iter::once("group").chain((0..).map(group));
+    table(points).lines().zip(groups).map(|(row, group)| format!("{row},{group}\n")).collect()
+}
+
+/// The fiducials lie 0.25 mm too far out on both sides, which asks for no move at all.
+#[test]
+fn a_magnet_whose_fiducials_do_not_fit_does_not_pass_in_silence() {
+    let points = |half: f64| {
+        [source(), [[half, 0.2, 0.], [half, -0.2, 0.], [-half, 0.2, 0.], [-half, -0.2, 0.]].map(Vector3::from).to_vec()]
+            .concat()
+    };
+    let folder = with_lists(&points(0.40025), &[]);
+    folder.write("b.csv", in_groups(&points(0.4), |place| if place < 8 { "wall" } else { "Q1" }));
+    folder.write("frames.csv", "group,x [m],y [m],z [m]\nQ1,0,0,0\n");
+    let command =
+        ["transform", "a.csv", "b.csv", "--fit-on", "wall", "--frames", "frames.csv", "--strict", "--tolerance"];
+    let outcome = folder.run(&[&command[..], &["0.2 mm"]].concat());
+    assert!(outcome.status == 3 && outcome.stdout.contains("no rigid move brings the fiducials of Q1"), "{outcome:?}");
+    assert!(folder.succeed(&[&command[..], &["0.3 mm"]].concat()).starts_with("PASSED"));
+}
+
+/// Without a fit the shift of n points has u/√n. A fit on the same points leaves it none.
+#[test]
+fn a_group_may_be_too_large_for_a_covariance_matrix() {
+    let points: Vec<Vector3<f64>> =
+        (0..1600).map(|place| Vector3::new(place % 20, place / 20 % 20, place / 400).cast()).collect();
+    let folder = with_lists(&points, &[]);
+    folder.write("b.csv", in_groups(&points, |_| "wall"));
+    for (parameters, expected) in [("0", 1e-6), ("6", 0.0)] {
+        let result = folder.json(&[
+            "transform",
+            "a.csv",
+            "b.csv",
+            "--nominal",
+            "--source-u",
+            "40 um",
+            "--parameters",
+            parameters,
+        ]);
+        assert_near(number(&result["groups"][0]["u"][0]), expected, 1e-11, "u of the shift");
+    }
+}
+
+#[test]
+fn lists_that_cannot_be_meant_do_not_pass() {
+    let verdict = |target: &[Vector3<f64>], flags: &[&str]| fit(target, flags)["summary"]["verdict"].clone();
+    assert_eq!(verdict(&image(Matrix3::identity() * 1e3, 0.0), &["--nominal"]), "failed");
+    let floor = |swapped: bool| -> Vec<_> {
+        source().iter().map(|point| if swapped { point.yx() } else { point.xy() }.push(0.0)).collect()
+    };
+    let (folder, command) = (with_lists(&floor(false), &floor(true)), ["transform", "a.csv", "b.csv"]);
+    assert_eq!(folder.json(&command)["summary"]["verdict"], "check");
+
+    folder.write("b.csv", "name,x [m],y [m]\nP0,0,0\nP1,9,1\nP2,8,7\nP3,-1,6\n");
+    folder.refuse(&[&command[..], &["--parameters", "7"]].concat(), &["b.csv", "no z"]);
+    assert!(folder.run(&[&command[..], &["--parameters", "6"]].concat()).stderr.contains("shear"));
+    folder.write("b.csv", "name,z [m]\nP0,0\nP1,0\n").refuse(&command, &["lack the coordinates"]);
+
+    folder.succeed(&["simulate", "hall", "--targets", "8", "--blunders", "2", "--blunder-size", "50", "--out", "hall"]);
+    folder.succeed(&["adjust", "hall/project.yaml", "--out", "failed"]);
+    for source in ["hall/project.yaml", "failed/result.json"] {
+        let outcome = folder.run(&["transform", source, "hall/points.csv", "--tolerance", "1 m", "--strict"]);
+        assert!(outcome.status == 3 && outcome.stdout.contains("has failed its own tests"), "{outcome:?}");
+    }
 }
 
 /// The points table with only these as datum points, and their coordinates changed.

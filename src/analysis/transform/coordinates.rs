@@ -36,7 +36,8 @@ impl<'a> Coordinates<'a> {
             ..ListedPoint::new(point.name.clone(), point.coordinates())
         });
         let mut warnings = result.warnings.clone();
-        if result.summary.verdict == Verdict::Failed {
+        let has_failed = result.summary.verdict == Verdict::Failed;
+        if has_failed {
             warnings
                 .push(format!("{name}: its adjustment has failed its tests: {}", result.summary.attention.join("; ")));
         }
@@ -45,6 +46,7 @@ impl<'a> Coordinates<'a> {
             points: points.collect(),
             correlated: None,
             is_adjusted: true,
+            has_failed,
             free_motions: Some(solution.free_motions_of(&ids)),
             axes: survey.axes,
             particulars: result.report,

@@ -7,6 +7,7 @@ use super::images::{self, Image};
 use super::lists::{Common, Lists, Propagation, stacked};
 use super::model::Field;
 use super::parameters::homogeneous;
+use super::verdict;
 use crate::adjustment::best_fit::{Freedom, Pair, Turn, best_fit, typical_radius};
 use crate::error::{Error, Result, Source, list_names};
 use crate::results::{FullCovariance, TransformationResult, TransformationSettings};
@@ -98,6 +99,7 @@ pub fn change_datum(
             .warnings
             .push("the network has target heights and is tilted far: adjust it afresh in the new datum".to_owned());
     }
+    verdict::give(&mut result, lists, Vec::new());
     Ok(result)
 }
 

@@ -2,7 +2,6 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::coordinates::block_of;
 use super::fit::{Fit, Problem, gap};
 use super::lists::{Common, Propagation};
 use super::model::Transformation;
@@ -122,7 +121,7 @@ impl<'a> Examiner<'a> {
         let (mut moves, mut tests, mut place) = (Vec::new(), Vec::new(), 0);
         for (one, &used) in self.common.iter().zip(is_used) {
             let slope = fit.field.at(&lists.pair(one).from);
-            let covariance = one.mask() * block_of(&propagation.of_moves(&[*one], &[slope])?, 0, 0) * one.mask();
+            let covariance = one.mask() * propagation.of_move(one, slope) * one.mask();
             let shift = gap(lists, one, &fit.transformation, &fit.linear);
             let (vector, spread, size) = match used && self.is_optimal && self.problem.weighting == Weighting::Full {
                 true => fit.evidence(place),

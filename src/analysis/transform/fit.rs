@@ -134,6 +134,9 @@ impl Problem<'_> {
         let is_turn = |parameter: &&usize| (RX..=RZ).contains(*parameter);
         let needs_three = self.model.unknowns.iter().filter(is_turn).count() > 1 || self.model.is_affine();
         let cause = match used.len() {
+            0 if self.lists.share_a_name() => {
+                format!("the points that {source} and {target} both name lack the coordinates for {fit}")
+            }
             0 => format!("{source} and {target} have no common point"),
             count if count < 2 + usize::from(needs_three) => {
                 format!("too few common points for {fit}: {} ({names})", counted(count, "point"))

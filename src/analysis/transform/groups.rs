@@ -61,11 +61,14 @@ impl Groups<'_> {
         let motion = least_motion(&pairs, freedom, if is_collinear { 0.1 * radius } else { 0.0 });
         let (roll, pitch, yaw) = motion.isometry.rotation.inverse().euler_angles();
         let shift = -motion.isometry.translation.vector;
-        let (gain, is_known) = self.gain(&pairs, radius);
-        let gain = gain * DMatrix::<f64>::identity(pairs.len(), pairs.len()).kronecker(&into_frame);
+        let (mut gain, is_known) = self.gain(&pairs, radius);
+        for first in (0..gain.ncols()).step_by(3) {
+            let in_target_axes = gain.fixed_columns::<3>(first) * into_frame;
+            gain.fixed_columns_mut::<3>(first).copy_from(&in_target_axes);
+        }
         let slopes: Vec<Matrix3xX<f64>> =
             members.iter().map(|one| self.examined.fit.field.at(&lists.pair(one).from)).collect();
-        let covariance = &gain * self.examined.propagation.of_moves(&members, &slopes)? * gain.transpose();
+        let covariance = self.examined.propagation.of_combined_moves(&members, &slopes, &gain)?;
         let values = [shift.x, shift.y, shift.z, roll, pitch, yaw];
         let components: [Option<f64>; 6] = std::array::from_fn(|k| is_known[k].then_some(values[k]));
         let u = std::array::from_fn(|k| {
@@ -76,6 +79,7 @@ impl Groups<'_> {
             frame.and_then(|frame| frame.tolerances[k]).or(self.tolerances.limits[k]).filter(|_| applies(k))
         });
         let [dx, dy, dz, roll, pitch, yaw] = components;
+        let decisions = self.tolerances.judge(components, u, tolerances, self.coverage_factor);
         Ok(GroupMove {
             name: name.into(),
             points: pairs.len(),
@@ -88,7 +92,8 @@ impl Groups<'_> {
             yaw,
             u,
             tolerances,
-            decision: self.tolerances.judge(&components, &u, &tolerances, self.coverage_factor),
+            decisions,
+            decision: decisions.into_iter().flatten().max(),
             misfit: pairs.iter().map(|pair| pair.misfit(&motion)).fold(0.0, f64::max),
         })
     }

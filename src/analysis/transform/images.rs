@@ -118,6 +118,7 @@ pub fn point_move(
         test: None,
         tolerances: [None; 3],
         decision: None,
+        group: None,
     }
 }
 

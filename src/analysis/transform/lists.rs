@@ -44,6 +44,11 @@ impl Lists<'_> {
         common.filter(|common| !common.extent.is_empty()).collect()
     }
 
+    pub fn share_a_name(&self) -> bool {
+        let by_name = self.target.list.places_by_name();
+        self.source.list.points.iter().any(|point| by_name.contains_key(&*point.name))
+    }
+
     /// For each common point, whether it has one of these names or is in a group that has. No names choose all.
     pub fn chosen(&self, common: &[Common], names: &[String]) -> Result<Vec<bool>> {
         let mut unmet: foldhash::HashSet<&str> = names.iter().map(String::as_str).collect();
@@ -134,9 +139,8 @@ impl<'a> Propagation<'a> {
     }
 
     /// Adds the unknowns' share to the covariance of some `a + J unknowns`, where `cross` is that of a with the unknowns.
-    fn with_share(&self, own: DMatrix<f64>, cross: &[Matrix3xX<f64>], slopes: &[Matrix3xX<f64>]) -> DMatrix<f64> {
-        let half = stacked(cross) + stacked(slopes) * &self.of_unknowns * 0.5;
-        let share = half * stacked(slopes).transpose();
+    fn with_share(&self, own: DMatrix<f64>, cross: DMatrix<f64>, slopes: DMatrix<f64>) -> DMatrix<f64> {
+        let share = (cross + &slopes * &self.of_unknowns * 0.5) * slopes.transpose();
         let mut sum = own + &share + share.transpose();
         // What the fit holds exactly comes out as rounding of either sign.
         (0..sum.nrows()).for_each(|row| sum[(row, row)] = sum[(row, row)].max(0.0));
@@ -154,18 +158,38 @@ impl<'a> Propagation<'a> {
             _ => self.lists.source.among(places)?,
         };
         let own = by_blocks(places.len(), |i, k| self.linear * block_of(&source, i, k) * self.linear.transpose());
-        Ok(self.with_share(own, &places.iter().map(|&place| self.source_cross(place)).collect::<Vec<_>>(), slopes))
+        let cross: Vec<Matrix3xX<f64>> = places.iter().map(|&place| self.source_cross(place)).collect();
+        Ok(self.with_share(own, stacked(&cross), stacked(slopes)))
+    }
+
+    fn move_cross(&self, common: &[Common]) -> DMatrix<f64> {
+        let cross =
+            |one: &Common| self.source_cross(one.source) - self.with_unknowns[1].fixed_rows::<3>(3 * one.target);
+        stacked(&common.iter().map(cross).collect::<Vec<_>>())
     }
 
     /// Of the target less the transformed point.
-    pub fn of_moves(&self, common: &[Common], slopes: &[Matrix3xX<f64>]) -> Result<DMatrix<f64>> {
-        let own = match common {
-            [one] => by_blocks(1, |_, _| self.lists.difference_of(one, &self.linear)),
-            _ => self.lists.difference_among(common, &self.linear)?,
+    pub fn of_move(&self, one: &Common, slopes: Matrix3xX<f64>) -> Matrix3<f64> {
+        let own = by_blocks(1, |_, _| self.lists.difference_of(one, &self.linear));
+        block_of(&self.with_share(own, self.move_cross(&[*one]), stacked(&[slopes])), 0, 0)
+    }
+
+    /// Of `gain` times the moves of these points.
+    pub fn of_combined_moves(
+        &self,
+        common: &[Common],
+        slopes: &[Matrix3xX<f64>],
+        gain: &DMatrix<f64>,
+    ) -> Result<DMatrix<f64>> {
+        /// For more points, a pass over both whole lists costs less than their own covariance matrix.
+        const FEW: usize = 100;
+        let own = if common.len() <= FEW {
+            gain * self.lists.difference_among(common, &self.linear)? * gain.transpose()
+        } else {
+            let [source, target] = self.lists.spread(common, &gain.transpose(), &self.linear);
+            source.tr_mul(&self.lists.source.times(&source)) + target.tr_mul(&self.lists.target.times(&target))
         };
-        let cross =
-            |one: &Common| self.source_cross(one.source) - self.with_unknowns[1].fixed_rows::<3>(3 * one.target);
-        Ok(self.with_share(own, &common.iter().map(cross).collect::<Vec<_>>(), slopes))
+        Ok(self.with_share(own, gain * self.move_cross(common), gain * stacked(slopes)))
     }
 }
 

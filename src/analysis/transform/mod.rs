@@ -30,7 +30,7 @@ use self::lists::{Common, Lists};
 use self::model::Model;
 use self::weights::Weighting;
 use crate::adjustment::CriticalValues;
-use crate::error::{Result, list_names};
+use crate::error::{Error, Result, Source, list_names};
 use crate::limits::COVARIANCE_ROWS;
 use crate::results::{
     Coverage, GlobalTest, PointMove, Purpose, Rejection, TransformationResult, TransformationSettings,
@@ -55,9 +55,7 @@ pub struct Request {
 }
 
 pub fn best_fit(mut source: Coordinates, target: &Coordinates, request: &Request) -> Result<TransformationResult> {
-    let is_flat = |all: &Coordinates| all.list.points.iter().all(|point| !point.extent.height);
-    let model =
-        Model::new(request.in_plane || is_flat(&source) || is_flat(target), request.parameters, &request.holds)?;
+    let (model, remark) = choose_model([&source, target], request)?;
     let is_nominal = request.settings.purpose == Purpose::Nominal;
     let lists = Lists { source: &source, target };
     let common = lists.common(|extent| model.image_extent(extent).shared(model.extent()));
@@ -73,7 +71,7 @@ pub fn best_fit(mut source: Coordinates, target: &Coordinates, request: &Request
     if basis == Basis::Estimated {
         give_unit_variance(&mut source, &model, &model.linear(&start.transformation));
     }
-    let (lists, mut warnings) = (Lists { source: &source, target }, start.warnings);
+    let (lists, mut warnings) = (Lists { source: &source, target }, Vec::new());
     let (weighting, is_optimal) =
         choose_weighting(lists, &candidates, is_nominal || basis != Basis::Stated, &mut warnings);
     let settings =
@@ -94,9 +92,30 @@ pub fn best_fit(mut source: Coordinates, target: &Coordinates, request: &Request
         return Err(start::mirrored(lists));
     }
     let mut result = outcome(&examiner, &examined, &chosen, request)?;
-    result.warnings.extend(warnings);
-    verdict::give(&mut result);
+    result.warnings.extend(remark.into_iter().chain(warnings));
+    result.warnings.extend(start.doubts.iter().cloned());
+    verdict::give(&mut result, lists, start.doubts);
     Ok(result)
+}
+
+/// 4 and 6 parameters mean other fits in the plane than in space, so a list that decides between them is named.
+fn choose_model(lists: [&Coordinates; 2], request: &Request) -> Result<(Model, Option<String>)> {
+    let is_flat = |all: &&Coordinates| all.list.points.iter().all(|point| !point.extent.height);
+    let flat = lists.into_iter().find(is_flat).filter(|_| !request.in_plane).map(|all| &all.list.name);
+    if let (Some(name), Some(7)) = (flat, request.parameters) {
+        let cause = "7 parameters are a fit in space, and this list has no z";
+        return Err(Error::input(
+            &Source::in_file(&**name),
+            cause,
+            "add z, or take 4 parameters for a scale in the plane",
+        ));
+    }
+    let remark = |(name, count): (&String, usize)| {
+        let fit = if count == 4 { "a scale" } else { "two scales and a shear" };
+        format!("{name} has no z, so the {count} parameters are those of the plane, with {fit}; 3 are rigid")
+    };
+    let model = Model::new(request.in_plane || flat.is_some(), request.parameters, &request.holds)?;
+    Ok((model, flat.zip(request.parameters.filter(|count| matches!(count, 4 | 6))).map(remark)))
 }
 
 const NO_WEIGHTS: &str = "some coordinates have no uncertainty in either list, so all points have the same weight, and \
@@ -189,8 +208,9 @@ fn moves(examiner: &Examiner, examined: &Examined, chosen: &[bool], request: &Re
         let tolerances = std::array::from_fn(|axis| {
             request.tolerances.limits[axis].filter(|_| one.extent.has_axis(axis) && !is_framed)
         });
-        let decision = request.tolerances.judge(&plain.components(), &plain.u, &tolerances, k);
-        PointMove { rejected: chosen[place] && !used, test: examined.tests[place], tolerances, decision, ..plain }
+        let decision = request.tolerances.judge(plain.components(), plain.u, tolerances, k).into_iter().flatten().max();
+        let (rejected, group) = (chosen[place] && !used, lists.group(one).map(Into::into));
+        PointMove { rejected, test: examined.tests[place], tolerances, decision, group, ..plain }
     };
     examiner.common.iter().enumerate().map(of_point).collect()
 }

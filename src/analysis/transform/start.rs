@@ -15,7 +15,8 @@ pub struct Start {
     pub transformation: Transformation,
     /// What the start misses a typical point by, or the points' uncertainty if that is more.
     pub misfit: f64,
-    pub warnings: Vec<String>,
+    /// What looks like a mirror or a wrong unit.
+    pub doubts: Vec<String>,
 }
 
 pub fn start(lists: Lists, model: &Model, common: &[Common]) -> Result<Start> {
@@ -23,7 +24,7 @@ pub fn start(lists: Lists, model: &Model, common: &[Common]) -> Result<Start> {
     let flat = |pair: Pair| Pair { from: model.extent().keep(&pair.from), to: model.extent().keep(&pair.to) };
     let whole: Vec<Pair> =
         common.iter().filter(|one| one.extent == model.extent()).map(|one| flat(lists.pair(one))).collect();
-    let warnings = if model.unknowns.is_empty() { Vec::new() } else { check_shapes(lists, model, &whole, noise)? };
+    let doubts = if model.unknowns.is_empty() { Vec::new() } else { check_shapes(lists, model, &whole, noise)? };
     let mut transformation = match whole.len() {
         3.. if model.is_affine() => affine(&whole, noise).unwrap_or_else(|| similar(model, &whole, noise)),
         3.. => similar(model, &whole, noise),
@@ -44,7 +45,7 @@ pub fn start(lists: Lists, model: &Model, common: &[Common]) -> Result<Start> {
         transformation.values[axis] = median(gaps).unwrap_or(0.0);
     }
     let misfit = median(common.iter().map(|one| one.extent.keep(&(gap(one) - transformation.shift())).norm()));
-    Ok(Start { transformation, misfit: misfit.unwrap_or(0.0).max(noise), warnings })
+    Ok(Start { transformation, misfit: misfit.unwrap_or(0.0).max(noise), doubts })
 }
 
 fn robust_fit(pairs: &[Pair], freedom: Freedom, noise: f64) -> Similarity3<f64> {

@@ -11,12 +11,18 @@ pub struct Tolerances {
 }
 
 impl Tolerances {
-    /// The worst verdict among the components that have a value and a limit. The guard band is k u.
-    pub fn judge(&self, values: &[Option<f64>], u: &[Option<f64>], limits: &[Option<f64>], k: f64) -> Option<Decision> {
-        let verdict = |((value, u), limit): ((&Option<f64>, &Option<f64>), &Option<f64>)| {
-            let tolerance = Tolerance { limits: [Some(-(*limit)?), *limit], rule: self.rule, guard_band: 1.0 };
-            Some(tolerance.decide((*value)?, k * u.unwrap_or(0.0)))
-        };
-        values.iter().zip(u).zip(limits).filter_map(verdict).max()
+    /// For each component that has a value and a limit. The guard band is k u.
+    pub fn judge<const N: usize>(
+        &self,
+        values: [Option<f64>; N],
+        u: [Option<f64>; N],
+        limits: [Option<f64>; N],
+        k: f64,
+    ) -> [Option<Decision>; N] {
+        std::array::from_fn(|place| {
+            let tolerance =
+                Tolerance { limits: [Some(-limits[place]?), limits[place]], rule: self.rule, guard_band: 1.0 };
+            Some(tolerance.decide(values[place]?, k * u[place].unwrap_or(0.0)))
+        })
     }
 }

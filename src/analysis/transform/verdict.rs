@@ -2,32 +2,54 @@
 
 use std::sync::Arc;
 
+use nalgebra::Vector3;
+
+use super::lists::Lists;
+use crate::adjustment::best_fit::typical_radius;
 use crate::error::list_names;
-use crate::results::{Decision, PointMove, Purpose, TransformationResult, Verdict};
+use crate::results::{Decision, GroupMove, PointMove, Purpose, TransformationResult, Verdict};
 use crate::units::print::{self, counted};
 
 /// A test that fails by a margin which chance brings less often than this has failed for a reason.
 const BEYOND_CHANCE: f64 = 1e-3;
 
-pub fn give(result: &mut TransformationResult) {
-    let mut findings =
-        if result.settings.purpose == Purpose::Nominal { of_tolerances(result) } else { of_tests(result) };
+/// `doubts` are worth a look, and fail no test.
+pub fn give(result: &mut TransformationResult, lists: Lists, doubts: Vec<String>) {
+    let purpose = result.settings.purpose;
+    let mut findings: Vec<(Verdict, String)> = no_fit(result).map(|text| (Verdict::Failed, text)).into_iter().collect();
+    findings.extend(if purpose == Purpose::Nominal { of_tolerances(result) } else { of_tests(result) });
+    for list in [&lists.source.list, &lists.target.list].into_iter().filter(|list| list.has_failed) {
+        findings
+            .push((Verdict::Check, format!("{} has failed its own tests, so its coordinates may be wrong", list.name)));
+    }
     result.summary.tests_passed = findings.is_empty();
+    findings.extend(doubts.into_iter().map(|text| (Verdict::Check, text)));
     let rejected = names(&result.moves, |one| one.rejected);
     if !rejected.is_empty() {
-        findings.push((Verdict::Check, format!("left out of the fit as wrong: {}", list_names(&rejected))));
+        let why = if purpose == Purpose::Nominal { "far from their design values" } else { "wrong" };
+        findings.push((Verdict::Check, format!("left out of the fit as {why}: {}", list_names(&rejected))));
     }
-    if result.summary.redundancy == 0 {
+    if result.summary.redundancy == 0 && purpose != Purpose::Datum {
         findings.push((Verdict::Check, "the common points just determine the fit, so nothing checks it".to_owned()));
-    }
-    let is_vague = |u: &f64| *u > 0.02;
-    if result.u_quaternion.iter().flatten().any(is_vague) {
-        findings.push((Verdict::Failed, "the rotation is uncertain by several degrees: the lists hardly fit, or the common points are nearly collinear".to_owned()));
-        result.summary.tests_passed = false;
     }
     findings.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
     result.summary.verdict = findings.first().map_or(Verdict::Passed, |(verdict, _)| *verdict);
     result.summary.attention = findings.into_iter().map(|(_, text)| text).collect();
+}
+
+/// Lists of other points, or in other units, leave misfits of their own size, whatever uncertainties they state.
+fn no_fit(result: &TransformationResult) -> Option<String> {
+    let places =
+        result.points.iter().filter_map(|point| Some(Vector3::new(point.x?, point.y?, point.z.unwrap_or(0.0))));
+    let radius = typical_radius(places);
+    let is_fitted = !result.parameters.is_empty() || result.settings.purpose == Purpose::Datum;
+    if is_fitted && radius > 0.0 && result.summary.rms > 0.1 * radius {
+        let rms = print::length(result.summary.rms);
+        return Some(format!("the lists do not have one shape: the fit leaves {rms} rms; check names, units and axes"));
+    }
+    let text =
+        "the rotation is uncertain by several degrees: the lists hardly fit, or the common points are nearly collinear";
+    result.u_quaternion.iter().flatten().any(|u| *u > 0.02).then(|| text.to_owned())
 }
 
 fn names(moves: &[PointMove], is_meant: impl Fn(&PointMove) -> bool) -> Vec<Arc<str>> {
@@ -68,7 +90,16 @@ fn of_tolerances(result: &TransformationResult) -> Vec<(Verdict, String)> {
             }
         }
     }
-    let is_open = |group: &&crate::results::GroupMove| {
+    let misshapen: Vec<&str> =
+        result.groups.iter().filter(|group| group.is_misshapen()).map(|group| &*group.name).collect();
+    if !misshapen.is_empty() {
+        let names = list_names(&misshapen);
+        let text = format!(
+            "no rigid move brings the fiducials of {names} within the tolerance: check their readings and design values"
+        );
+        findings.push((Verdict::Check, text));
+    }
+    let is_open = |group: &&GroupMove| {
         group.components().iter().zip(&group.tolerances).any(|(value, limit)| value.is_none() && limit.is_some())
     };
     let open: Vec<Arc<str>> = result.groups.iter().filter(is_open).map(|group| group.name.clone()).collect();

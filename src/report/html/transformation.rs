@@ -1,11 +1,12 @@
 //! The report of a best fit, of moves against design values, or of a change of datum.
 
 use super::adjustment::{decision_rules, with_coordinates};
-use super::{Map, Mark, Page, Record, Section, SmallUnit, Symbol, Table, Tone, all_or_worst};
+use super::{Map, Mark, Page, Record, Section, Symbol, Table, Tone, all_or_worst};
 use crate::error::Result;
 use crate::report::budget_table::per_cent;
 use crate::report::transformation_summary::{
-    MILLIRADIAN, group_badness, headline, move_badness, moves_title, parameter_texts, remark,
+    MILLIRADIAN, group_badness, group_verdict, headline, length_unit, move_badness, moves_title, parameter_texts,
+    remark,
 };
 use crate::results::{GroupMove, PointMove, Purpose, TransformationResult, TransformedPoint};
 use crate::units::print::{self, counted, fixed, two_digits};
@@ -40,31 +41,16 @@ fn add_key_figures(page: &mut Page, result: &TransformationResult) {
     if let Some((test, factor)) = summary.global_test.zip(summary.variance_factor) {
         page.global_test(test, factor);
     }
-    let decisions: Vec<Tone> = result
-        .moves
-        .iter()
-        .map(|one| one.decision)
-        .chain(result.groups.iter().map(|group| group.decision))
-        .flatten()
-        .map(Tone::from)
-        .collect();
+    let decisions: Vec<Tone> = result.decisions().map(Tone::from).collect();
     if let Some(&worst) = decisions.iter().max() {
         let failed = decisions.iter().filter(|tone| **tone == Tone::Bad).count();
-        page.key_figure(
-            "Out of tolerance",
-            failed.to_string(),
-            format!("of {} points and groups", decisions.len()),
-            worst,
-        );
+        page.key_figure("Out of tolerance", failed.to_string(), format!("of {} judged", decisions.len()), worst);
     }
 }
 
 fn groups_section(result: &TransformationResult) -> Section {
     let (groups, note) = all_or_worst(&result.groups, group_badness, "groups that are furthest off", "groups.csv");
-    let (unit, k) = (
-        SmallUnit::suiting(groups.iter().flat_map(|group| [group.dx, group.dy, group.dz]).flatten()),
-        result.coverage.interval,
-    );
+    let (unit, k) = (length_unit(result), result.coverage.interval);
     let heading = |name: &str, place: usize| if place < 3 { unit.heading(name) } else { format!("{name} [mrad]") };
     let size = |place: usize| if place < 3 { unit.size } else { MILLIRADIAN };
     let value = |place: usize, value: f64| if place < 3 { unit.length(value) } else { fixed(value / MILLIRADIAN, 3) };
@@ -81,16 +67,22 @@ fn groups_section(result: &TransformationResult) -> Section {
     let moves = moves
         .number(&unit.heading("Misfit"), |group| unit.length(group.misfit))
         .text("Frame", |group| (!group.has_design_frame).then_some("centre"))
-        .text("Verdict", |group| group.decision.map(|decision| decision.name()))
-        .tone(|group| group.decision.map_or(Tone::Plain, Tone::from))
+        .prose("Verdict", |group| group_verdict(group))
+        .tone(|group| group_tone(group))
         .note(note)
         .note("The move that brings each group to its design position, at the origin of its frame: along the frame's x, y and z, and about them by the right hand. The misfit is the most that this leaves at a fiducial. An empty cell is not determined.");
-    let mut section = Section::new("Groups");
+    let mut section = Section::new("Moves of groups");
     section.table(moves);
     if groups.iter().any(|group| group.u != [None; 6] || group.decision.is_some()) {
-        section.table(limits.note(format!("U = k u with k = {k:.2}, and in brackets the tolerance.")));
+        section
+            .heading("Their uncertainties and tolerances")
+            .table(limits.note(format!("U = k u with k = {k:.2}, and in brackets the tolerance.")));
     }
     section
+}
+
+fn group_tone(group: &GroupMove) -> Tone {
+    group.decision.map_or(Tone::Plain, Tone::from).max(Tone::Doubtful.when(group.is_misshapen()))
 }
 
 fn tone(one: &PointMove, purpose: Purpose) -> Tone {
@@ -102,7 +94,7 @@ fn moves_section(result: &TransformationResult) -> Section {
     let (purpose, k) = (result.settings.purpose, result.coverage.interval);
     let (moves, note) =
         all_or_worst(&result.moves, |one| move_badness(one, purpose), "points that fit worst", "moves.csv");
-    let unit = SmallUnit::suiting(moves.iter().map(|one| one.length()));
+    let unit = length_unit(result);
     let mut table = Table::of(&moves).note(note).text("Point", |one| one.name.clone());
     for (axis, name) in ["dx", "dy", "dz"].into_iter().enumerate() {
         table = table.number(&unit.heading(name), |one| one.components()[axis].map(|value| unit.length(value)));
@@ -118,6 +110,8 @@ fn moves_section(result: &TransformationResult) -> Section {
     let table = table
         .number("Test", |one| test(one).map(|test| fixed(test.statistic, 1)))
         .number("Limit", |one| test(one).map(|test| fixed(test.critical, 1)))
+        .text("Group", |one| one.group.clone())
+        .text("In the fit", |one| (purpose == Purpose::Nominal && one.used).then_some("yes"))
         .text("Remark", |one| Some(remark(one, purpose)).filter(|text| !text.is_empty()))
         .tone(|one| tone(one, purpose))
         .note(limits.map_or(String::new(), |limits| {
@@ -131,19 +125,24 @@ fn moves_section(result: &TransformationResult) -> Section {
 
 fn add_maps(section: &mut Section, result: &TransformationResult) {
     let purpose = result.settings.purpose;
+    let of_fit = if purpose == Purpose::Datum { Symbol::Datum } else { Symbol::Control };
     let by_name: foldhash::HashMap<&str, &PointMove> = result.moves.iter().map(|one| (&*one.name, one)).collect();
     let move_of = |place: usize| by_name.get(&*result.points[place].name).copied();
+    let of_groups: foldhash::HashMap<&str, Tone> = (result.groups.iter().filter(|group| group.has_design_frame))
+        .map(|group| (&*group.name, group_tone(group)))
+        .collect();
     let mark = |(place, point)| {
         let (point, one): (&TransformedPoint, _) = (point, move_of(place));
+        let of_group = one.and_then(|one| of_groups.get(one.group.as_deref()?).copied());
         let shown = one.filter(|one| !one.rejected && purpose != Purpose::Datum);
         Mark {
             name: &point.name,
             position: point.coordinates(),
-            symbol: if one.is_some_and(|one| one.used) { Symbol::Control } else { Symbol::Point },
+            symbol: if one.is_some_and(|one| one.used) { of_fit } else { Symbol::Point },
             covariance: if purpose == Purpose::Datum { point.covariance } else { shown.and_then(|one| one.covariance) }
                 .map(Into::into),
             arrow: shown.map(|one| one.components().map(|value| value.unwrap_or(0.0)).into()),
-            tone: one.map_or(Tone::Plain, |one| tone(one, purpose)),
+            tone: one.map_or(Tone::Plain, |one| tone(one, purpose).max(of_group.unwrap_or_default())),
         }
     };
     let details = |place: usize| {
@@ -157,9 +156,11 @@ fn add_maps(section: &mut Section, result: &TransformationResult) {
         ellipse_factor: result.coverage.ellipse,
         details: &details,
     };
-    let arrows = if purpose == Purpose::Datum { "" } else { "arrows towards the target and " };
-    let content =
-        format!("the points of the fit drawn as control, {arrows}{} ellipses", per_cent(result.coverage.confidence));
+    let ellipses = format!("{} ellipses", per_cent(result.coverage.confidence));
+    let content = match purpose {
+        Purpose::Datum => format!("{ellipses} in the new datum"),
+        _ => format!("arrows towards the target and their {ellipses}; the fit rests on the control points"),
+    };
     for figure in map.figures(&content) {
         section.figure(figure);
     }
@@ -215,9 +216,13 @@ fn record(result: &TransformationResult) -> Record {
         particulars: result.report.clone(),
         evaluation: vec![("Evaluation", format!("{}: {}.", result.name, result.method))],
         coverage: format!(
-            "u is a standard uncertainty after JCGM 100, and U = k u with k = {:.2} covers {}. The errors of the two lists are taken as independent of each other.",
+            "u is a standard uncertainty after JCGM 100, and U = k u with k = {:.2} covers {}. {}",
             coverage.interval,
-            per_cent(coverage.confidence)
+            per_cent(coverage.confidence),
+            match result.settings.purpose {
+                Purpose::Datum => "The given coordinates of the datum points add none.",
+                _ => "The errors of the two lists are taken as independent of each other.",
+            }
         ),
         decision_rule: decision_rules(result.settings.decision_rule.into_iter())
             .map(|rule| rule + " A guard band is U."),
