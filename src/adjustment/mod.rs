@@ -61,6 +61,10 @@ fn solve<'a>(survey: &'a Survey, settings: &Settings, progress: Progress) -> Res
     let rejects = settings.outliers != Outliers::Flag;
     let mut rejections =
         if rejects { Rejections::after_screening(&mut network, settings, progress)? } else { Rejections::default() };
+    if let Some(limit) = settings.reject_beyond.filter(|_| !rejects) {
+        rejections = Rejections::beyond(limit, &mut network, settings, progress)?;
+        warnings.extend(rejections.warnings_beyond(limit, &network));
+    }
     let (critical, mut reweighting) = (CriticalValues::new(settings), Reweighting::default());
     loop {
         network.converge(settings.max_iterations, progress)?;

@@ -52,6 +52,9 @@ pub struct Settings {
     pub systematics: Systematics,
     /// What happens to readings that fail their test.
     pub outliers: Outliers,
+    /// In metres. Even where outliers are only flagged, those that miss by more than this are rejected.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reject_beyond: Option<f64>,
     /// α0, the rate of false alarms of the test of one reading.
     pub significance: f64,
     /// The chance of finding an error of the minimal detectable size.
@@ -73,6 +76,7 @@ impl Default for Settings {
         Self {
             systematics: Systematics::default(),
             outliers: Outliers::default(),
+            reject_beyond: None,
             significance: 0.001,
             power: 0.8,
             confidence: 0.95,
@@ -94,6 +98,9 @@ impl Settings {
         if let Some((key, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value)) {
             let remedy = format!("give a probability from {:e} to {}", range.start(), range.end());
             return Err(Error::input(&Source::NONE, format!("`{key}` is {value}"), remedy));
+        }
+        if self.reject_beyond.is_some_and(|limit| limit.is_nan() || limit <= 0.0) {
+            return Err(Error::input(&Source::NONE, "`reject_beyond` is not above zero", "give a length such as 1 m"));
         }
         match self.max_iterations {
             0 => Err(Error::input(&Source::NONE, "`max_iterations` is 0", "allow at least one iteration")),

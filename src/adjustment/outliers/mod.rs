@@ -1,5 +1,6 @@
 //! Finds wrong readings and control points, and takes them out.
 
+mod gross;
 mod joint;
 mod look_alike;
 mod screening;

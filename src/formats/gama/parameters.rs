@@ -4,13 +4,13 @@ use super::observations::angle;
 use super::xml::Element;
 use crate::error::Result;
 use crate::survey::{Axes, Settings};
-use crate::units::GON;
+use crate::units::{GON, MM};
 
-const USED: [&str; 5] = ["sigma-apr", "conf-pr", "sigma-act", "latitude", "ellipsoid"];
-/// These steer Gama's solver and its output. `tol-abs` makes it drop what disagrees with its approximations.
+const USED: [&str; 6] = ["sigma-apr", "conf-pr", "tol-abs", "sigma-act", "latitude", "ellipsoid"];
+/// These steer Gama's solver and its output.
 #[rustfmt::skip]
-const WITHOUT_EFFECT: [&str; 11] = [
-    "tol-abs", "algorithm", "language", "encoding", "angular", "angles", "cov-band", "update-constrained-coordinates",
+const WITHOUT_EFFECT: [&str; 10] = [
+    "algorithm", "language", "encoding", "angular", "angles", "cov-band", "update-constrained-coordinates",
     "txt", "stx", "opr",
 ];
 
@@ -24,7 +24,7 @@ pub struct Parameters {
 
 impl Default for Parameters {
     fn default() -> Self {
-        let settings = Settings { apply_variance_factor: true, ..Settings::default() };
+        let settings = Settings { apply_variance_factor: true, reject_beyond: Some(1.0), ..Settings::default() };
         Self { reference_deviation: 10.0, latitude: None, settings }
     }
 }
@@ -41,6 +41,8 @@ impl Parameters {
             warnings.push(format!("{}: the parameter `{unknown}` is not understood, and is ignored", element.source));
         }
         self.reference_deviation = element.positive("sigma-apr")?.unwrap_or(self.reference_deviation);
+        self.settings.reject_beyond =
+            element.positive("tol-abs")?.map(|limit| limit * MM).or(self.settings.reject_beyond);
         match element.positive("conf-pr")? {
             Some(probability) if probability < 1.0 => self.settings.confidence = probability,
             Some(_) => return Err(element.bad_value("conf-pr", "a probability between 0 and 1")),

@@ -8,12 +8,14 @@ use crate::error::{Error, Result};
 use crate::formats::intake::Intake;
 use crate::formats::yaml::{Key, Node, Shape, block};
 use crate::survey::Settings;
+use crate::units::{Dimension, print};
 
 const MOST_ITERATIONS: usize = 10_000;
 
 const KEYS: &[Key] = &[
     Key("systematics", Shape::Words(&["per-instrument", "per-station", "ignored"]), "How the 16 parameters enter."),
     Key("outliers", Shape::Words(&["flag", "reject", "robust"]), "What happens to readings that fail their test."),
+    Key("reject_beyond", Shape::Quantity, "With `flag`, outliers that miss by more than this length are rejected."),
     Key("significance", Shape::Number, "The rate of false alarms of one reading's test; 0.001 if absent."),
     Key("power", Shape::Number, "The chance of finding an error of the minimal detectable size; 0.8 if absent."),
     Key("confidence", Shape::Number, "The coverage probability, and the level of the global test; 0.95 if absent."),
@@ -30,6 +32,7 @@ fn read(node: &Node, intake: &mut Intake) -> Result<()> {
     let (keys, settings) = (node.keys(KEYS)?, &mut intake.project.settings);
     keys.update("systematics", &mut settings.systematics, variant)?;
     keys.update("outliers", &mut settings.outliers, variant)?;
+    keys.update("reject_beyond", &mut settings.reject_beyond, |node| node.quantity(Dimension::Length).map(Some))?;
     keys.update("significance", &mut settings.significance, Node::number)?;
     keys.update("power", &mut settings.power, Node::number)?;
     keys.update("confidence", &mut settings.confidence, Node::number)?;
@@ -55,7 +58,8 @@ pub fn variant<T: ValueEnum>(node: &Node) -> Result<T> {
 
 /// The section, with the settings that differ from the default.
 pub fn text(settings: &Settings) -> String {
-    let (chosen, usual) = (json!(settings), json!(Settings::default()));
+    let (mut chosen, usual) = (json!(settings), json!(Settings::default()));
+    chosen["reject_beyond"] = json!(settings.reject_beyond.map(|limit| print::exact(limit, Dimension::Length)));
     let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     block(
         "adjustment",

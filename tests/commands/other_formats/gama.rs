@@ -105,6 +105,53 @@ fn a_file_is_known_by_its_content_and_keeps_its_encoding_and_its_choice_of_varia
 }
 
 #[test]
+fn tol_abs_rejects_gross_errors_but_neither_small_ones_nor_what_rough_approximations_miss() {
+    let adjust = |parameters: &str, wrong: [f64; 2]| {
+        let text = format!(
+            "<gama-local><network><parameters {parameters}/><points-observations>
+            <point id='A' z='10' fix='z'/><point id='B' z='17' adj='z'/><height-differences>
+            <dh from='A' to='B' val='{}' stdev='1'/>
+            <dh from='A' to='B' val='{}' stdev='1'/>{}
+            </height-differences></points-observations></network></gama-local>",
+            1.0 + wrong[0],
+            1.0 + wrong[1],
+            "<dh from='A' to='B' val='1' stdev='1'/>".repeat(3)
+        );
+        let result = adjust_both_ways(Folder::new().write("n.gkf", text), &["n.gkf"]);
+        let told = result["warnings"].to_string().contains("line 3) is rejected: it misses by");
+        (number(&named(&result["points"], "B")["z"]), number(&result["summary"]["redundancy"]), told)
+    };
+    // The mean of the readings that stay.
+    for (parameters, wrong, height, redundancy) in [
+        ("", [1500.0, 0.2], 11.05, 3.0),
+        ("", [0.8, 0.2], 11.2, 4.0),
+        ("tol-abs='500'", [0.8, 0.2], 11.05, 3.0),
+        ("tol-abs='5000'", [2.0, 0.0], 11.4, 4.0),
+    ] {
+        let found = adjust(parameters, wrong);
+        assert_near(found.0, height, 1e-9, parameters);
+        assert_eq!((found.1, found.2), (redundancy, redundancy == 3.0), "{parameters} {wrong:?}");
+    }
+}
+
+#[test]
+fn tol_abs_holds_an_angle_across_its_sight() {
+    // P lies at (reach, reach). The third azimuth is 1 gon off: 0.22 m or 22 m across.
+    for (reach, rejected) in [(10.0, 0), (1000.0, 1)] {
+        let text = format!(
+            "<gama-local><network><points-observations azimuth-stdev='10' distance-stdev='1'>
+            <point id='A' x='0' y='0' fix='xy'/><point id='P' adj='xy'/><obs from='A'><distance to='P' val='{}'/>
+            <azimuth to='P' val='50'/><azimuth to='P' val='50'/><azimuth to='P' val='51'/>
+            </obs></points-observations></network></gama-local>",
+            reach * std::f64::consts::SQRT_2
+        );
+        let result = Folder::new().write("n.gkf", text).json(&["adjust", "n.gkf"]);
+        assert_eq!(result["summary"]["rejected"], rejected);
+        assert_eq!((number(&named(&result["points"], "P")["x"]) - reach).abs() < 1e-6, rejected == 1);
+    }
+}
+
+#[test]
 fn capitals_carry_the_datum_with_or_without_coordinates() {
     let adjust = |points: &str, more: &str| {
         let text = format!(
