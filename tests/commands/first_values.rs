@@ -5,11 +5,15 @@ use crate::support::{Folder, assert_near, list, named, number, public_data};
 /// Their points hang on two distances each, or all of them on two fixed points: the mirror image fits as well.
 const AMBIGUOUS: [&str; 1] = ["Benning82_Distance_fix"];
 
-/// Takes out the coordinates that Gama's `adj` has in small letters.
+/// Takes out the coordinates that Gama's `adj` has in small letters. Those within `<coordinates>` are observations.
 fn without_approximations(xml: &str) -> String {
+    let mut is_observed = false;
     let strip = |element: &str| {
+        is_observed = element.starts_with("coordinates") || (is_observed && !element.starts_with("/coordinates"));
         let is_point = element.starts_with("point") && element[5..].starts_with(char::is_whitespace);
-        let Some((tag, rest)) = element.split_once('>').filter(|_| is_point) else { return element.to_owned() };
+        let Some((tag, rest)) = element.split_once('>').filter(|_| is_point && !is_observed) else {
+            return element.to_owned();
+        };
         let parts: Vec<&str> = tag.split(['"', '\'']).collect();
         let key = |part: &str| part.trim_end_matches(['=', ' ']).split_whitespace().last().unwrap().to_owned();
         let attributes: Vec<(String, &str)> = parts.chunks_exact(2).map(|pair| (key(pair[0]), pair[1])).collect();

@@ -78,11 +78,12 @@ fn attempt(task: &Task, attitudes: &[UnitQuaternion<f64>]) -> Result<FirstValues
     // Point by point, a blunder or a weak figure can lead astray. The approximations may then be the better start.
     let has_approximations = task.given.all.body.marks.len() > task.given.firm.body.marks.len();
     if has_approximations && task.ties.get().is_some() {
-        let missed = assembly.readings_missed(GROSS);
-        if missed.missed > 0 {
+        let (missed, leaves_given) = (assembly.readings_missed(GROSS), assembly.coordinates_missed().missed > 0);
+        if missed.missed > 0 || leaves_given {
             let trusting = Assembly::run(task, &task.given.all, attitudes);
             let rival = trusting.readings_missed(GROSS);
-            if rival.checked >= missed.checked && rival.missed < missed.missed {
+            let fits_both = leaves_given && rival.missed == 0 && trusting.coordinates_missed().missed == 0;
+            if rival.checked >= missed.checked && (rival.missed < missed.missed || fits_both) {
                 assembly = trusting;
             }
         }

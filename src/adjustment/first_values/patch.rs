@@ -6,6 +6,7 @@ use super::attitudes::{Attitudes, Pointing, attitude_of};
 use super::body::Frame;
 use super::tie::{Attitude, SetId, Tie};
 use super::ties::Ties;
+use crate::solver::dense;
 use crate::survey::{Extent, PointId};
 
 /// More of one point's ties than this add nothing to first values.
@@ -95,6 +96,12 @@ impl<'a> Patch<'a> {
         self.rows.iter().map(|row| loss(&(trial.misfit(row) / softness))).sum()
     }
 
+    /// The part of the cost that one open point has a hand in.
+    pub fn cost_at(&self, place: usize, trial: &Trial, softness: f64) -> f64 {
+        let touches = |row: &&Row| row.ends.iter().any(|end| matches!(end, End::Open(open) if *open == place));
+        self.rows.iter().filter(touches).map(|row| loss(&(trial.misfit(row) / softness))).sum()
+    }
+
     /// Levenberg and Marquardt's iteration, with tolerances widened by `softness`. `size` is the length of a typical sight.
     pub fn improve(&self, trial: &mut Trial, softness: f64, size: f64) {
         const MOST_ROUNDS: usize = 60;
@@ -103,7 +110,7 @@ impl<'a> Patch<'a> {
         for _ in 0..MOST_ROUNDS {
             let mut damped = normal.clone();
             damped.set_diagonal(&normal.diagonal().add_scalar(damping * normal.diagonal().mean()));
-            let Some(step) = damped.cholesky().map(|factor| factor.solve(&right)) else { return };
+            let Some(step) = dense::solve_positive_definite(damped, &right) else { return };
             let next = trial.stepped(&step, size);
             let gain = cost - self.cost(&next, softness);
             if gain > 0.0 {

@@ -137,9 +137,10 @@ fn descend(patch: &Patch, mut trial: Trial, size: f64) -> Trial {
     for softness in [WIDEST, 1e2, 1e2] {
         let (mut cost, mut jumped) = (patch.cost(&trial, softness), false);
         for place in 0..patch.open.len() {
+            let elsewhere = cost - patch.cost_at(place, &trial, softness);
             for candidate in candidates(patch, &trial, place).into_iter().take(8) {
                 let before = std::mem::replace(&mut trial.positions[place], candidate);
-                match patch.cost(&trial, softness) {
+                match elsewhere + patch.cost_at(place, &trial, softness) {
                     new if new < 0.99 * cost - 1e-9 => (cost, jumped) = (new, true),
                     _ => trial.positions[place] = before,
                 }

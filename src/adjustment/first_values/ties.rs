@@ -154,7 +154,7 @@ impl Reader<'_> {
             }
             (Kind::Azimuth, _) => Measure::Bearing { set: self.north, angle: from_east },
             (Kind::Zenith, _) => Measure::Zenith { angle: PI - (PI - value.rem_euclid(2.0 * PI)).abs(), lift },
-            (Kind::HeightDifference | Kind::Difference(2), _) => Measure::Rise(value),
+            (Kind::HeightDifference | Kind::Difference(2), _) => Measure::Rise(value - lift),
             (Kind::Difference(axis), _) => {
                 Measure::Along { axis: self.survey.axes.to_east_north_up().column(axis).xy(), length: value }
             }

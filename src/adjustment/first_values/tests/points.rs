@@ -221,6 +221,32 @@ fn a_large_grid_of_directions_and_distances_does_not_drift_apart() {
 }
 
 #[test]
+fn a_point_close_to_its_base_line_does_not_choose_the_hand_of_a_network_of_distances() {
+    for side in [1.0, -1.0] {
+        let mut scene = Scene::new(1);
+        let places = [[0.0, 0.0], [100.0, 0.0], [45.0, 0.15], [30.0, 60.0], [80.0, 50.0]];
+        let points = places.map(|[x, y]| scene.point([x, side * y, 0.0]));
+        (1..5).for_each(|count| scene.measure_all(HorizontalDistance, &points[..count], &[count]));
+        scene.give(&points[..2], Role::Fixed, 0.0);
+        assert!(scene.refusal().contains("ambiguous"), "{}", scene.refusal());
+        scene.give(&points[4..], Role::New, 1.0);
+        scene.assert_recovered(0.05);
+    }
+}
+
+#[test]
+fn height_differences_and_baselines_run_between_their_heights() {
+    for kind in [HeightDifference, Difference(2)] {
+        let mut scene = Scene::new(1);
+        let points = scene.scattered(2, SITE);
+        scene.give(&points[..1], Role::Fixed, 0.0);
+        let rise = scene.measure(kind, 0, 1);
+        (rise.instrument_height, rise.target_height, rise.value) = (0.3, 2.0, rise.value + 1.7);
+        scene.assert_recovered(1e-4);
+    }
+}
+
+#[test]
 fn two_distances_are_ambiguous_until_an_approximation_chooses() {
     let mut scene = Scene::new(1);
     let points = scene.scattered(3, SITE);
