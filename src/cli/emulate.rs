@@ -54,7 +54,7 @@ pub struct Arguments {
     /// A profile or an instrument file, whose values are the true errors and whose random terms are the noise
     #[arg(long, value_name = "NAME-OR-FILE")]
     instrument: Option<String>,
-    /// The reflectors at which an operator aims for the first measurements in face 1, one each
+    /// The reflectors at which an operator aims for the first measurements, one each
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     aim: Vec<String>,
     /// The same seed gives the same orientation and noise

@@ -111,8 +111,7 @@ impl Scene for SimulatedScene {
     }
 
     fn aim_by_hand(&mut self, face: trunnion_drivers::Face) -> Option<Direction> {
-        // Face 2 repeats the reflector of face 1.
-        let reflector = (face == trunnion_drivers::Face::One).then(|| self.aims.pop_front())??;
+        let reflector = self.aims.pop_front()?;
         Some(self.exact(reflector, face)?.0)
     }
 

@@ -118,7 +118,7 @@ fn a_failed_calibration_warns_whoever_uses_its_file() {
     for (outliers, fails) in [("flag", true), ("reject", false)] {
         folder.succeed(&with(&["--outliers", outliers, "--out", outliers]));
         let file = format!("{outliers}/instrument.yaml");
-        let next = folder.json(&["uncertainty", "observations.csv", "--instrument", &file, "--station", "S1"]);
+        let next = folder.json(&["uncertainty", "readings.csv", "--instrument", &file, "--station", "S1"]);
         assert_eq!(next["warnings"].to_string().contains("its calibration FAILED"), fails);
     }
 }

@@ -159,4 +159,7 @@ fn an_instrument_without_random_terms_gives_a_budget_and_a_warning() {
     let result = folder.json(&["uncertainty", "one.csv", "--instrument", "t.yaml", "--monte-carlo", "1000"]);
     assert_near(number(&result["points"][0]["budgets"][1]["expanded"]), 25.706e-6, 1e-9, "U");
     assert!(result["warnings"].to_string().contains("no random uncertainty is stated for hz"));
+    folder
+        .write("t.yaml", "format: 1\n")
+        .refuse(&["uncertainty", "one.csv", "--instrument", "t.yaml"], &["no uncertainty"]);
 }

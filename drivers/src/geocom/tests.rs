@@ -146,9 +146,12 @@ fn an_error_a_foreign_reply_or_a_wreck_gives_no_reading() {
 
 #[test]
 fn an_overlong_line_fails_only_its_own_request() {
-    let flood = "x".repeat(50_000);
-    let next = [("%R1Q,2107,4:1", "%R1P,0,4:0,0.5,1.5")];
-    let mut station = station(&[&measurement(&flood)[..], &next].concat());
+    let mut exchanges = vec![("\n".into(), String::new())];
+    exchanges.extend(lines(&[&START[..], &measurement("")].concat()));
+    // The line goes on after the next request.
+    exchanges.last_mut().unwrap().1 = "x".repeat(8192);
+    exchanges.push(("%R1Q,2107,4:1\r\n".into(), "x".repeat(9000) + "\r\n%R1P,0,4:0,0.5,1.5\r\n"));
+    let mut station = Driver::GEOCOM.connect(script(exchanges), &Options::default()).unwrap();
     assert!(station.measure().unwrap_err().to_string().contains("limit of 4096 bytes"));
     assert_eq!(station.direction().unwrap().hz, 0.5);
 }

@@ -51,6 +51,10 @@ pub fn station_uncertainty(
     let is_ignored = settings.systematics == Systematics::Ignored;
     let instrument = if is_ignored { without_systematic_uncertainty(stated) } else { stated.clone() };
     let station = Station::new(survey, &instrument, &shots, request.mean, !is_ignored)?;
+    if station.model.uncertainties().all(|u| u.standard == 0.0) {
+        let cause = format!("the instrument {} states no uncertainty to propagate", instrument.name);
+        return Err(Error::input(&Source::NONE, cause, "give `random` in its file, or take a profile"));
+    }
     let ends = station.ends_of_distances(&request.distances)?;
     let mut result = StationResult {
         format: RESULT_FORMAT,

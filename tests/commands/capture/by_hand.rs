@@ -29,7 +29,7 @@ fn every_driver_writes_the_same_readings_over_tcp_and_a_serial_port() {
 fn the_two_face_difference_shows_twice_the_collimation_error() {
     let site = Site::new();
     site.0.write("skew.yaml", "format: 1\nsystematic:\n  collimation: {value: 5 mgon}\n");
-    let emulator = site.emulate("geocom --instrument skew.yaml --aim P1,P2");
+    let emulator = site.emulate("geocom --instrument skew.yaml");
     // The beam points 5 mgon to the left, so face 1 reads more and face 2 less, by 5 mgon / sin v.
     site.run(&emulator.capture("geocom", "--faces 2 --reflector mini"), "P1\n")
         .ends(0, &["face 2 - face 1: hz -10.0 mgon"]);
