@@ -299,12 +299,14 @@ fn lists_that_cannot_be_meant_do_not_pass() {
     folder.write("b.csv", "name,x [m],y [m]\nP0,0,0\nP1,9,1\nP2,8,7\nP3,-1,6\n");
     folder.refuse(&[&command[..], &["--parameters", "7"]].concat(), &["b.csv", "no z"]);
     assert!(folder.run(&[&command[..], &["--parameters", "6"]].concat()).stderr.contains("shear"));
-    folder.write("b.csv", "name,z [m]\nP0,0\nP1,0\n").refuse(&command, &["lack the coordinates"]);
+    folder
+        .write("b.csv", "name,z [m]\nP0,0\nP1,0\n")
+        .refuse(&["transform", "b.csv", "a.csv"], &["lack the coordinates"]);
 
     folder.succeed(&["simulate", "hall", "--targets", "8", "--blunders", "2", "--blunder-size", "50", "--out", "hall"]);
     folder.succeed(&["adjust", "hall/project.yaml", "--out", "failed"]);
     for source in ["hall/project.yaml", "failed/result.json"] {
-        let outcome = folder.run(&["transform", source, "hall/points.csv", "--tolerance", "1 m", "--strict"]);
+        let outcome = folder.run(&["transform", source, "failed/points.csv", "--tolerance", "1 m", "--strict"]);
         assert!(outcome.status == 3 && outcome.stdout.contains("has failed its own tests"), "{outcome:?}");
     }
 }
