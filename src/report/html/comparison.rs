@@ -52,7 +52,7 @@ fn hides_the_others(result: &ComparisonResult) -> bool {
     let points = || result.displacements.iter();
     let longest = points().filter(|point| point.moved).map(Displacement::length).fold(0.0, f64::max);
     let dots =
-        points().filter(|point| !point.moved && point.smallest_detectable.is_some_and(|size| 3.0 * size < longest));
+        points().filter(|point| !point.moved && point.smallest_detectable.is_some_and(|size| 8.0 * size < longest));
     2 * dots.count() > result.summary.points - result.summary.moved
 }
 
@@ -106,7 +106,8 @@ fn points(title: &str, points: &[&Displacement], result: &ComparisonResult) -> S
         .tone(|point| Tone::Bad.when(point.moved))
         .note(format!(
             "Second epoch minus first, against the other stable points; U = k u with k = {k:.2}. A movement of the detectable \
-             size is found with a chance of {} or more, whatever its direction; in a better direction a smaller one is.",
+             size is found with a chance of {} or more, whatever its direction. The test uses the whole ellipsoid, so it may \
+             find a smaller movement, even one whose components all lie within U.",
             per_cent(result.summary.power)
         ));
     let mut section = Section::new(title);
