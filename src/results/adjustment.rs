@@ -229,7 +229,7 @@ pub struct AdjustedPoint {
     pub group: Option<Arc<str>>,
     /// The observations in use that reach it.
     pub sightings: usize,
-    /// No reading that fixes its plan, or none that fixes its height, is checked by another.
+    /// In some direction, no reading that fixes it is checked by another.
     pub untestable: bool,
 }
 

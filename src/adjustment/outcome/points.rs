@@ -1,5 +1,8 @@
 //! The adjusted points, and which of them nothing checks.
 
+use std::collections::BTreeMap;
+
+use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 
 use crate::adjustment::{Row, Solution};
@@ -8,6 +11,7 @@ use crate::survey::{Extent, PointId};
 
 pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
     let (survey, problem, seen) = (solution.survey(), solution.problem(), what_checks(solution));
+    let partly_checked = partly_checked(solution);
     let of_point = |id: PointId| {
         let (role, covariance) = (&problem.roles.points[id], solution.point_covariance(id));
         let within = |values: [f64; 3]| -> [Option<f64>; 3] {
@@ -31,7 +35,8 @@ pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
             role_z: role.roles[if role.extent.height { 2 } else { 0 }],
             group: survey.points[id].group.clone(),
             sightings,
-            untestable: (0..3).any(|axis| problem.unknowns.of_point[id][axis].is_some() && !checked.has_axis(axis)),
+            untestable: partly_checked.binary_search(&id).is_ok()
+                || (0..3).any(|axis| problem.unknowns.of_point[id][axis].is_some() && !checked.has_axis(axis)),
         }
     };
     let ids: Vec<PointId> = (0..survey.points.len()).filter(|&id| solution.is_network_point(id)).collect();
@@ -61,4 +66,51 @@ fn what_checks(solution: &Solution) -> Vec<(usize, Extent)> {
         }
     }
     seen
+}
+
+/// The points, in order, that have an untestable reading, and can move in a direction which none of their tested readings
+/// sees. A point seen once, with its distance repeated, is one.
+fn partly_checked(solution: &Solution) -> Vec<PointId> {
+    /// The square of the least angle, in radians, at which two readings count as seeing different directions.
+    const LEAST_SPREAD: f64 = 1e-4;
+    let (survey, problem) = (solution.survey(), solution.problem());
+    let in_use = || problem.terms.rows.iter().enumerate().filter(|&(row, _)| problem.weights[row] > 0.0);
+    let is_tested = |row: usize| solution.examination.w(row).is_some();
+    let mut seen: BTreeMap<PointId, Matrix3<f64>> = BTreeMap::new();
+    for (_, &kind) in in_use().filter(|&(row, _)| !is_tested(row)) {
+        if let Row::Reading { observation, .. } = kind {
+            let held =
+                |point: PointId| problem.unknowns.of_point[point].map(|unknown| f64::from(u8::from(unknown.is_none())));
+            let points = survey.points_of(&survey.observations[observation]);
+            seen.extend(points.map(|point| (point, Matrix3::from_diagonal(&held(point).into()))));
+        }
+    }
+    if seen.is_empty() {
+        return Vec::new();
+    }
+    for (row, &kind) in in_use().filter(|&(row, _)| is_tested(row)) {
+        match kind {
+            Row::Control { point, axis } => seen.get_mut(&point).into_iter().for_each(|sum| sum[(axis, axis)] += 1.0),
+            Row::Reading { observation, .. } => {
+                for point in survey.points_of(&survey.observations[observation]) {
+                    let Some(sum) = seen.get_mut(&point) else { continue };
+                    let direction = solution.direction_seen_by(row, point);
+                    *sum += direction * direction.transpose();
+                }
+            }
+            _ => {}
+        }
+    }
+    seen.retain(|_, sum| (*sum - Matrix3::identity() * LEAST_SPREAD).cholesky().is_none());
+    seen.into_keys().collect()
+}
+
+impl Solution<'_> {
+    /// The unit vector along which a point's motion changes a row most; zero if none does.
+    fn direction_seen_by(&self, row: usize, point: PointId) -> Vector3<f64> {
+        let (problem, design) = (self.problem(), &self.network.linear.design);
+        let entries = || design.entries(problem.structure.residual_of_row(row), row);
+        let by = |unknown: Option<usize>| entries().find(|entry| Some(entry.0) == unknown).map_or(0.0, |entry| entry.1);
+        Vector3::from(problem.unknowns.of_point[point].map(by)).try_normalize(0.0).unwrap_or_default()
+    }
 }
