@@ -110,6 +110,6 @@ impl Adjustment {
 
 impl fmt::Display for Adjustment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{}", adjustment_summary::headline(self.verdict()), adjustment_summary::details(&self.0))
+        write!(f, "{}\n{}", adjustment_summary::headline_of(&self.0), adjustment_summary::details(&self.0))
     }
 }

@@ -68,6 +68,11 @@ impl Calibration {
 
 impl fmt::Display for Calibration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{}", adjustment_summary::headline(self.verdict()), calibration_summary::details(&self.0.result))
+        write!(
+            f,
+            "{}\n{}",
+            adjustment_summary::headline_of(&self.0.result.adjustment),
+            calibration_summary::details(&self.0.result)
+        )
     }
 }

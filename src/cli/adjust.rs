@@ -9,7 +9,7 @@ use crate::adjustment::adjust_with_progress;
 use crate::analysis;
 use crate::error::Result;
 use crate::report::{adjustment_files, adjustment_summary};
-use crate::results::Verdict;
+use crate::results::AdjustmentResult;
 use crate::survey::{Outliers, Settings, Systematics};
 
 /// Adjust a network: coordinates, their uncertainties, and a test of every reading
@@ -72,13 +72,18 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         analysis::add_monte_carlo(&project, &solution, &mut result, plan, &|trials| progress.advance(trials))?;
     }
     drop(solution);
-    let stale = arguments.output.folder().map(|folder| folder.join("covariance.csv")).filter(|file| file.exists());
-    if let Some(file) = stale.filter(|_| arguments.covariance.is_none()) {
-        result.warnings.push(format!("{} is from an earlier run, and is no part of this result", file.display()));
+    for (name, is_written) in
+        [("covariance.csv", arguments.covariance.is_some()), ("budgets.csv", !result.measurands.is_empty())]
+    {
+        let stale =
+            arguments.output.folder().map(|folder| folder.join(name)).filter(|file| !is_written && file.exists());
+        result.warnings.extend(
+            stale.map(|file| format!("{} is from an earlier run, and is no part of this result", file.display())),
+        );
     }
     phases.begin("writing");
     phases.pause();
-    let summary = || format!("{}\n{}", headline(result.summary.verdict), adjustment_summary::details(&result));
+    let summary = || format!("{}\n{}", headline(&result), adjustment_summary::details(&result));
     arguments.output.deliver(&project.inputs, &result.warnings, &result, summary, || adjustment_files(&result))?;
     if arguments.timings {
         phases.show_timings();
@@ -86,6 +91,6 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     Ok(arguments.output.ending(result.summary.tests_passed))
 }
 
-pub fn headline(verdict: Verdict) -> String {
-    paint_verdict(verdict, adjustment_summary::headline(verdict))
+pub fn headline(result: &AdjustmentResult) -> String {
+    paint_verdict(result.summary.verdict, adjustment_summary::headline_of(result))
 }

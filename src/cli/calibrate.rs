@@ -53,7 +53,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let calibration = calibrate(&project, &request, &|phase| phases.begin(phase))?;
     drop(phases);
     let (result, summary) = (&calibration.result, &calibration.result.adjustment.summary);
-    let text = || format!("{}\n{}", headline(summary.verdict), calibration_summary::details(result));
+    let text = || format!("{}\n{}", headline(&result.adjustment), calibration_summary::details(result));
     let files = || calibration_files(result, &calibration.instruments);
     arguments.output.deliver(&project.inputs, &result.adjustment.warnings, result, text, files)?;
     Ok(arguments.output.ending(summary.tests_passed))

@@ -13,6 +13,19 @@ pub fn headline(verdict: Verdict) -> &'static str {
     }
 }
 
+/// The same, but claiming no more than was tested.
+pub fn headline_of(result: &AdjustmentResult) -> &'static str {
+    match result.summary.verdict {
+        Verdict::Passed if result.variance_components.iter().any(|group| group.applied) => {
+            "PASSED: the readings in use agree with uncertainties that are estimated from their residuals"
+        }
+        Verdict::Passed if result.summary.rejected > 0 => {
+            "PASSED: the readings in use agree with their stated uncertainties"
+        }
+        verdict => headline(verdict),
+    }
+}
+
 /// All but the headline.
 pub fn details(result: &AdjustmentResult) -> String {
     let attention: String = result.summary.attention.iter().map(|item| format!("  - {item}\n")).collect();
@@ -46,7 +59,11 @@ fn look_alikes(result: &AdjustmentResult) -> String {
     };
     let mut lines: Vec<String> = result.observations.iter().filter_map(line).collect();
     lines.dedup();
-    lines.into_iter().take(MOST_LINES).collect()
+    if lines.len() > MOST_LINES {
+        let rest = lines.split_off(MOST_LINES - 1).len();
+        lines.push(format!("  - {rest} more sights look like other points; observations.csv names them\n"));
+    }
+    lines.concat()
 }
 
 pub(super) fn overview(result: &AdjustmentResult) -> String {
@@ -152,7 +169,8 @@ fn variance_components(result: &AdjustmentResult) -> String {
         if estimated.len() > MOST_ROWS { largest(estimated.into_iter(), MOST_ROWS, departure) } else { estimated },
     );
     let row = |group: &VarianceComponent| {
-        let factor = format!("{:.2} ± {:.2}", group.variance_factor.unwrap_or(0.0), group.u.unwrap_or(0.0));
+        let factor =
+            print::rounded_together(group.variance_factor.unwrap_or(0.0), group.u.unwrap_or(0.0), 2).join(" ± ");
         let suggestion = group.suggested.as_ref().map_or(String::new(), |entry| format!("suggests {entry}"));
         vec![group.group.clone(), factor, suggestion]
     };

@@ -104,6 +104,13 @@ impl Page {
         self.sections.append(&mut self.annexes);
         let name = record.particulars.id.as_ref().or(Some(&self.subject).filter(|subject| !subject.is_empty()));
         let footer = name.map_or(self.title.clone(), |name| format!("{} · {}", self.title, shortened(name, 70)));
+        // A page may be passed on without the first.
+        let doubt = if self.tone >= Tone::Doubtful {
+            Some(&*self.verdict[0])
+        } else {
+            self.warnings.first().map(|_| "Warnings")
+        };
+        let footer = doubt.map_or(footer.clone(), |doubt| format!("{footer} · {doubt}: see page 1"));
         let values = context! {
             page => self,
             particulars => record.particulars,

@@ -2,6 +2,7 @@
 
 mod measurands;
 mod network;
+mod parameters;
 mod points;
 mod precision;
 mod readings;
@@ -17,18 +18,33 @@ pub use residuals::{reliability_section, residuals_section};
 use super::budget::monte_carlo_section;
 use super::{Page, Record, Tone};
 use crate::error::Result;
-use crate::report::adjustment_summary::{headline, left_out};
+use crate::report::adjustment_summary::{headline_of, left_out};
 use crate::report::budget_table::per_cent;
 use crate::report::columns::largest;
-use crate::results::{AdjustmentResult, Coverage};
+use crate::results::{AdjustmentResult, Coverage, Verdict};
 use crate::units::print::counted;
 
 pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {
     let (mut page, places) = (begin_page("Network adjustment report", result), Places::of(result));
     add_least_certain_point(&mut page, result);
-    page.add(measurands_section(&result.measurands));
+    let mut measurands = measurands_section(&result.measurands);
+    if result.summary.verdict == Verdict::Failed && !result.measurands.is_empty() {
+        measurands.statement(
+            "The adjustment has failed, so these values, their U and their verdicts do not hold.",
+            Tone::Bad,
+        );
+    }
+    page.add(measurands);
     page.add(findings_section(result));
-    let tables = || [points_annex(result), regions_annex(result), stations_annex(result), readings_annex(result)];
+    let tables = || {
+        [
+            points_annex(result),
+            regions_annex(result),
+            stations_annex(result),
+            parameters::annex(result),
+            readings_annex(result),
+        ]
+    };
     let plots =
         || [residuals_section(result, &places), reliability_section(result), precision_section(result, &places)];
     let (network, (plots, tables)) = rayon::join(|| network_section(result, &places), || rayon::join(plots, tables));
@@ -43,7 +59,9 @@ pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {
 /// With the verdict, and the key figures of the tests.
 pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
     let (mut page, summary) = (Page::new(title, &result.name), &result.summary);
-    page.verdict(summary.verdict, headline(summary.verdict), &summary.attention, &result.warnings);
+    let omitted = left_out(&result.instruments).map(|text| format!("left out: {text}"));
+    let attention: Vec<String> = summary.attention.iter().cloned().chain(omitted).collect();
+    page.verdict(summary.verdict, headline_of(result), &attention, &result.warnings);
     let stations = counted(result.stations.len(), "station");
     page.key_figure("Points", result.points.len().to_string(), format!("from {stations}"), Tone::Plain);
     let freedom = format!("{} of freedom", counted(summary.redundancy, "degree"));
@@ -54,7 +72,12 @@ pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
         _ => page.key_figure("Global test", "none", "nothing is redundant", Tone::Doubtful),
     }
     let note = format!("{} failing, in use\n{} untestable", summary.flagged, summary.untestable);
-    page.key_figure("Rejected", summary.rejected.to_string(), note, Tone::Doubtful.when(summary.rejected > 0));
+    page.key_figure(
+        "Rejected",
+        summary.rejected.to_string(),
+        note,
+        Tone::Doubtful.when(summary.rejected > 0 || (summary.flagged > 0 && !summary.tests_passed)),
+    );
     page
 }
 
@@ -63,7 +86,10 @@ pub fn add_least_certain_point(page: &mut Page, result: &AdjustmentResult) {
     let worst = largest(coordinates, 1, |(point, axis)| point.covariance[*axis][*axis]);
     for (point, axis) in worst {
         let coverage = &result.precision.coverage;
-        let (name, u) = (format!("{} of {}", ["x", "y", "z"][axis], point.name), point.covariance[axis][axis].sqrt());
+        let (name, u) = (
+            format!("among the coordinates: {} of {}", ["x", "y", "z"][axis], point.name),
+            point.covariance[axis][axis].sqrt(),
+        );
         add_largest_expanded(page, "Largest U", &name, coverage.interval * u, coverage.interval);
     }
 }

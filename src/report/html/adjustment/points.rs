@@ -6,7 +6,7 @@ use crate::report::html::{Section, SmallUnit, Table, Tone, all_or_worst};
 use crate::results::{AdjustedPoint, AdjustedStation, AdjustmentResult, Coverage};
 use crate::survey::Role;
 use crate::units::GON;
-use crate::units::print::{fixed, rounded_beside, without_noise};
+use crate::units::print::{rounded_beside, two_digits, without_noise};
 
 /// Coordinates with their uncertainties.
 pub type Position = [Option<(f64, f64)>; 3];
@@ -73,8 +73,20 @@ pub fn stations_annex(result: &AdjustmentResult) -> Section {
         .text("Set-up", |station| station.setup.clone())
         .text("Instrument", |station| station.instrument.clone().filter(|_| result.instruments.len() > 1));
     let mut table = with_coordinates(table, &result.precision.coverage, |station| position(station));
-    for (axis, name) in ["rx [gon]", "ry [gon]", "rz [gon]"].into_iter().enumerate() {
-        table = table.number(name, |station| station.angles.map(|angles| fixed(angles[axis] / GON, 4)));
+    let is_tilted = |station: &&AdjustedStation| station.angles.is_some_and(|[rx, ry, _]| rx != 0.0 || ry != 0.0);
+    let axes = if stations.iter().any(is_tilted) { 0..3 } else { 2..3 };
+    let expanded = |station: &AdjustedStation, axis: usize| {
+        station.u_angles.map(|u| without_noise(result.precision.coverage.interval * u[axis]) / GON)
+    };
+    for axis in axes.clone() {
+        table = table.number(["rx [gon]", "ry [gon]", "rz [gon]"][axis], |station| {
+            Some(rounded_beside(station.angles?[axis] / GON, expanded(station, axis).unwrap_or(0.0), 5))
+        });
+    }
+    for axis in axes {
+        table = table.number(["U(rx) [mgon]", "U(ry) [mgon]", "U(rz) [mgon]"][axis], |station| {
+            expanded(station, axis).map(|gon| two_digits(1e3 * gon))
+        });
     }
     let mut section = Section::new("Annex: stations");
     section.table(table);

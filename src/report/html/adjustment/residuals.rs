@@ -9,7 +9,7 @@ use super::network::{Places, tone_of};
 use crate::report::html::{Axis, Chart, Figure, Section, Svg, Table, Tone, Width, all_or_worst};
 use crate::results::{AdjustmentResult, Reading, VarianceComponent};
 use crate::units::GON;
-use crate::units::print::fixed;
+use crate::units::print::{fixed, rounded_beside, two_digits};
 
 /// A reading in use, as the plots need it.
 #[derive(Clone, Copy)]
@@ -126,8 +126,8 @@ fn add_variance_components(section: &mut Section, result: &AdjustmentResult) {
         .prose("Group", |group| &*group.group)
         .number("Readings", |group| group.readings)
         .number("Redundancy", |group| fixed(group.redundancy, 1))
-        .number("Variance factor", |group| group.variance_factor.map(|factor| fixed(factor, 2)))
-        .number("Its u", |group| group.u.map(|u| fixed(u, 2)))
+        .number("Variance factor", |group| Some(rounded_beside(group.variance_factor?, group.u?, 2)))
+        .number("Its u", |group| group.u.map(two_digits))
         .prose("Would give a factor of 1", |group| group.suggested.clone())
         .text("State", |group| group.applied.then_some("applied"))
         .note(note)
