@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod adjust;
+mod adjust_doubts;
 mod adjust_refusals;
 mod calibrate;
 mod capture;

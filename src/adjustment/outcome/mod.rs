@@ -6,6 +6,7 @@ mod method;
 mod parameters;
 mod points;
 mod readings;
+mod rejections;
 mod stations;
 mod verdict;
 mod warnings;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::adjustment::variance_components::{self, Group, LEAST_REDUNDANCY};
 use crate::adjustment::{Owner, Row, Solution};
@@ -62,6 +62,7 @@ pub fn variance_components(solution: &Solution) -> Vec<VarianceComponent> {
     let survey = solution.survey();
     let components =
         variance_components::estimate(solution.problem(), &solution.examination, solution.settings.variance_components);
+    let (is_spoiled, overridden) = (has_gross_error(solution), overridden_terms(solution));
     let of_group = |(group, component): (Group, variance_components::Component)| {
         let factor = (component.redundancy > 0.01).then(|| component.factor() * component.applied);
         let (instrument, kind, station) = match group {
@@ -69,6 +70,7 @@ pub fn variance_components(solution: &Solution) -> Vec<VarianceComponent> {
             Group::Station(setup) => (None, None, Some(survey.setup_name(setup))),
         };
         let is_firm = component.redundancy >= LEAST_REDUNDANCY;
+        let is_of_file = matches!(group, Group::Kind(Some(id), component, _) if !overridden.contains(&(id, component)));
         let names = [instrument.map(|instrument| &*instrument.name), kind, station.as_deref()];
         VarianceComponent {
             group: names.into_iter().flatten().collect::<Vec<&str>>().join(" "),
@@ -83,11 +85,28 @@ pub fn variance_components(solution: &Solution) -> Vec<VarianceComponent> {
             suggested: instrument
                 .zip(kind)
                 .zip(factor)
-                .filter(|_| is_firm)
+                .filter(|_| is_firm && is_of_file && !is_spoiled)
                 .and_then(|((i, kind), f)| suggestion(i, kind, f.sqrt())),
         }
     };
     components.into_iter().map(of_group).collect()
+}
+
+/// One reading in use makes a good part of omega, so that the factors say nothing of the instrument.
+fn has_gross_error(solution: &Solution) -> bool {
+    let (weights, omega) = (&solution.problem().weights, solution.omega());
+    let least = (0.1 * omega).max(15.0 * solution.variance_factor().unwrap_or(1.0).max(1.0));
+    (0..weights.len()).any(|row| weights[row] > 0.0 && solution.examination.w(row).is_some_and(|w| w * w > least))
+}
+
+/// The random terms, by instrument and place in a shot, for which some rows state an uncertainty of their own.
+fn overridden_terms(solution: &Solution) -> HashSet<(usize, usize)> {
+    let (survey, mut terms) = (solution.survey(), HashSet::default());
+    for shot in survey.observations.iter().filter_map(|observation| observation.as_shot()) {
+        let own = (0..3).filter(|&component| shot.readings[component].and(shot.uncertainties[component]).is_some());
+        terms.extend(own.filter_map(|component| Some((survey.setups[shot.setup].instrument?, component))));
+    }
+    terms
 }
 
 /// The instrument file's entry for one kind of reading, with both its parts multiplied.

@@ -1,12 +1,12 @@
 //! The key figures, and whether the result can be trusted.
 
-use super::datum_misfit;
+use super::{datum_misfit, rejections};
 use crate::adjustment::Solution;
 use crate::error::list_names;
 use crate::gum;
 use crate::results::{AdjustmentResult, GlobalTest, Reading, SelfCheck, Summary, Verdict};
 use crate::survey::Outliers;
-use crate::units::print::counted;
+use crate::units::print::{counted, three_digits};
 
 /// A misfit that chance brings about less often than this is no bad luck.
 const BEYOND_CHANCE: f64 = 1e-3;
@@ -43,13 +43,15 @@ pub fn figures(solution: &Solution, observations: &[Reading], control: &[Reading
     }
 }
 
-type Doubt = Option<(Verdict, String)>;
+pub type Doubt = Option<(Verdict, String)>;
 
 pub fn judge(solution: &Solution, result: &mut AdjustmentResult) {
     let tests = [global_test(&result.summary), single_tests(solution, &result.summary)];
-    let warned = [rounding(&result.summary), linearity(result), inseparable(solution), many_rejected(&result.summary)];
-    let remarks = [too_good(&result.summary), unchecked(result), rejected(&result.summary)];
-    let misfits = [datum_misfit::far_off(solution), datum_misfit::mirrored(solution)];
+    let warned =
+        [vec![rounding(&result.summary), linearity(result)], rejections::doubts(solution, &result.summary)].concat();
+    let remarks = [too_good(&result.summary), reweighted(result), unchecked(result), rejected(&result.summary)];
+    let off_datum = datum_misfit::far_off(solution).or_else(|| datum_misfit::stray_point(solution));
+    let misfits = [off_datum, datum_misfit::mirrored(solution)];
     result.warnings.extend(misfits[0].clone());
     result.summary.tests_passed =
         tests.iter().all(Option::is_none) && warned.iter().flatten().all(|doubt| doubt.0 != Verdict::Failed);
@@ -64,8 +66,8 @@ pub fn judge(solution: &Solution, result: &mut AdjustmentResult) {
 fn global_test(summary: &Summary) -> Doubt {
     let (test, factor) = (summary.global_test.filter(|test| !test.passed)?, summary.variance_factor?);
     let text = format!(
-        "the global test fails: residuals are {:.2} times as large as the stated uncertainties allow for",
-        factor.sqrt()
+        "the global test fails: residuals are {} times as large as the stated uncertainties allow for",
+        three_digits(factor.sqrt())
     );
     Some(match test.probability < BEYOND_CHANCE {
         true => (Verdict::Failed, text),
@@ -127,30 +129,18 @@ fn linearity(result: &AdjustmentResult) -> Doubt {
     })
 }
 
-fn inseparable(solution: &Solution) -> Doubt {
-    let rivals = solution.rejections.by_row.iter().filter_map(|(&row, rejection)| Some((row, rejection.rival?)));
-    let mut rivals = rivals.filter(|&(_, rival)| solution.problem().weights[rival] > 0.0);
-    let ((row, rival), problem) = (rivals.next()?, solution.problem());
-    let more = match rivals.count() {
-        0 => String::new(),
-        count => format!(" (and likewise for {count} more)"),
-    };
-    let (row, rival) = (problem.row_name_and_place(row), problem.row_name(rival));
+/// Reweighting makes any readings fit, also those in a wrong unit.
+fn reweighted(result: &AdjustmentResult) -> Doubt {
+    const PLAUSIBLE: f64 = 3.0;
+    let applied = result.variance_components.iter().filter(|group| group.applied);
+    let sizes = applied.filter_map(|group| Some((group.variance_factor?.sqrt(), &group.group)));
+    let (size, group) =
+        sizes.max_by(|first, second| first.0.total_cmp(&second.0)).filter(|worst| worst.0 > PLAUSIBLE)?;
+    let size = three_digits(size);
     Some((
         Verdict::Check,
-        format!("{row} is rejected, but the error may as well be in {rival}{more}; measure it again"),
+        format!("{group} scatters {size} times as much as stated; it is reweighted, but look for the cause"),
     ))
-}
-
-fn many_rejected(summary: &Summary) -> Doubt {
-    (summary.rejected >= 10 && summary.rejected * 20 > summary.readings).then(|| {
-        let text = format!(
-            "{} of {} readings are rejected; if the stated uncertainties are too small, good readings are among them and the \
-             result's uncertainties are too small as well",
-            summary.rejected, summary.readings
-        );
-        (Verdict::Check, text)
-    })
 }
 
 fn too_good(summary: &Summary) -> Doubt {
@@ -181,7 +171,8 @@ fn unchecked(result: &AdjustmentResult) -> Doubt {
 }
 
 fn rejected(summary: &Summary) -> Doubt {
-    (summary.rejected > 0).then(|| (Verdict::Passed, format!("{} rejected", counted(summary.rejected, "reading"))))
+    (summary.rejected > 0 && rejections::too_many(summary).is_none())
+        .then(|| (Verdict::Passed, format!("{} rejected", counted(summary.rejected, "reading"))))
 }
 
 impl GlobalTest {

@@ -33,6 +33,7 @@ pub fn add(solution: &Solution, measurands: &[Measurand], result: &mut Adjustmen
             ));
         }
     }
+    result.warnings.extend(never_passing(&result.measurands));
     judge(result);
     Ok(())
 }
@@ -89,6 +90,23 @@ fn depends_on_datum(solution: &Solution, by_points: &[(PointId, Vector3<f64>)]) 
             (change + gradient.dot(&moved(*point)), trace + gradient.norm() * size)
         });
         change.abs() > trace
+    })
+}
+
+/// Where the guard bands of both limits meet, a fail says nothing of the item.
+fn never_passing(measurands: &[MeasurandResult]) -> Option<String> {
+    let has_no_room = |found: &&MeasurandResult| {
+        found.conformity.is_some_and(|conformity| match conformity.tolerance {
+            [Some(lower), Some(upper)] => upper - lower < 2.0 * conformity.guard_band,
+            _ => false,
+        })
+    };
+    let names: Vec<&str> = measurands.iter().filter(has_no_room).map(|found| &*found.name).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "no value of {} could pass: the guard bands fill the tolerance, so U is too large for it",
+            list_names(&names)
+        )
     })
 }
 
