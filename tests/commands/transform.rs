@@ -298,7 +298,7 @@ fn lists_that_cannot_be_meant_do_not_pass() {
 
     folder.write("b.csv", "name,x [m],y [m]\nP0,0,0\nP1,9,1\nP2,8,7\nP3,-1,6\n");
     folder.refuse(&[&command[..], &["--parameters", "7"]].concat(), &["b.csv", "no z"]);
-    assert!(folder.run(&[&command[..], &["--parameters", "6"]].concat()).stderr.contains("shear"));
+    assert!(folder.run(&[&command[..], &["--parameters", "6", "--json"]].concat()).stderr.contains("shear"));
     folder
         .write("b.csv", "name,z [m]\nP0,0\nP1,0\n")
         .refuse(&["transform", "b.csv", "a.csv"], &["lack the coordinates"]);
