@@ -14,7 +14,8 @@ use crate::units::print::counted;
 
 const EXAMPLES: &str = "Examples:
   trunnion convert network.gkf --out network
-  trunnion convert field.gsi --instrument total-station --out field";
+  trunnion convert field.gsi --instrument total-station --out field
+  trunnion convert export.txt --columns name,x,y,z --length-unit mm --out points";
 
 /// Write any supported file as a native project that adjusts to the same result
 #[derive(Debug, clap::Args)]
@@ -88,6 +89,7 @@ fn omissions(project: &Project) -> Vec<&'static str> {
             lacks_instrument,
             "no instrument is named: give --instrument now or when you adjust, or add one to project.yaml",
         ),
+        (survey.observations.is_empty(), "there are only points: list observations in project.yaml before you adjust"),
         (asks_more, "the sections `measurands`, `precision` and `report` are not converted: copy them to project.yaml"),
     ];
     omissions.into_iter().filter_map(|(holds, warning)| holds.then_some(warning)).collect()

@@ -25,11 +25,13 @@ pub struct Task<'a> {
     pub parts: Parts,
     /// Networks of complete shots never need them.
     pub ties: OnceCell<Ties>,
+    /// Searches from random starts are too slow to repeat on a guess.
+    pub may_search: bool,
 }
 
 impl<'a> Task<'a> {
     pub fn new(survey: &'a Survey, extents: &'a [Extent]) -> Self {
-        Self { survey, extents, given: Given::of(survey, extents), parts: Parts::of(survey), ties: OnceCell::new() }
+        Self { survey, extents, given: Given::of(survey, extents), parts: Parts::of(survey), ties: OnceCell::new(), may_search: true }
     }
 }
 

@@ -76,7 +76,7 @@ pub fn diagnose(survey: &Survey) -> Option<String> {
 /// Of the readings, and of the given coordinates.
 fn misses(survey: &Survey) -> [Tally; 2] {
     let extents = survey.extents();
-    let task = Task::new(survey, &extents);
+    let task = Task { may_search: false, ..Task::new(survey, &extents) };
     let assembly = Assembly::run(&task, &task.given.firm, &vec![UnitQuaternion::identity(); survey.setups.len()]);
     [assembly.readings_missed(10.0), assembly.coordinates_missed()]
 }

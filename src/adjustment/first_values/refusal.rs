@@ -38,7 +38,8 @@ impl Assembly<'_> {
         let what = if open.iter().all(|&point| !missing(point).plan) { "the height of " } else { "" };
         Err(Error::undetermined(
             format!("the observations do not determine {what}{}", self.names(&open)),
-            "add observations to these points, check the spelling of their names, or give approximate coordinates",
+            "add observations to these points or take theirs out, check the spelling of their names, or give approximate \
+             coordinates",
         ))
     }
 

@@ -81,6 +81,9 @@ impl Assembly<'_> {
 
     /// Whether a search has placed some point.
     pub fn search_around_world(&mut self) -> bool {
+        if !self.task.may_search {
+            return false;
+        }
         let ties = self.ties();
         let attitudes = Attitudes::in_frame(ties, &self.world);
         let (mut searched, mut failures, mut found) = (vec![false; self.extents.len()], 0, Vec::new());
@@ -112,6 +115,9 @@ impl Assembly<'_> {
 
     /// Starts frames on clusters whose shape a search finds, such as trackers that measured distances alone.
     pub fn seed_on_shapes(&mut self) {
+        if !self.task.may_search {
+            return;
+        }
         let (ties, mut failures) = (self.ties(), 0);
         let mut starts: Vec<PointId> =
             self.open_points().into_iter().filter(|&point| self.extents[point].plan).collect();

@@ -21,15 +21,10 @@ pub const OBSERVATION_LAYOUTS: &[&Layout] = &[&polar::LAYOUT, &scalars::LAYOUT, 
 pub const POINT_LAYOUTS: &[&Layout] = &[&covariance_file::LAYOUT, &points::LAYOUT];
 
 pub fn read_observations(file: &TextFile, entry: &Entry, intake: &mut Intake) -> Result<()> {
-    let table = Table::open(file, OBSERVATION_LAYOUTS, &entry.table).map_err(|error| {
-        let remedy = "give it as `points` or --points; a sub-system's coordinates need a `station` column";
-        match Table::open(file, POINT_LAYOUTS, &entry.table) {
-            Ok(points) if points.has(Column::X) && points.has(Column::Y) && points.has(Column::Z) => {
-                Error::input(&file.source, "this is a table of points, and has no observations", remedy)
-            }
-            _ => error,
-        }
-    })?;
+    let table = match Table::open(file, OBSERVATION_LAYOUTS, &entry.table) {
+        Ok(table) => table,
+        Err(error) => return read_bare_points(file, entry, intake, error),
+    };
     intake.project.warnings.extend(table.unknown_columns(false));
     if table.is(&polar::LAYOUT) {
         polar::read(&table, entry, intake)
@@ -38,6 +33,19 @@ pub fn read_observations(file: &TextFile, entry: &Entry, intake: &mut Intake) ->
     } else {
         cartesian::read(&table, entry, intake)
     }
+}
+
+/// Points in place of observations can be converted, and nothing else. Any other table keeps its `error`.
+fn read_bare_points(file: &TextFile, entry: &Entry, intake: &mut Intake, error: Error) -> Result<()> {
+    let table = Table::open(file, &[&points::LAYOUT], &entry.table).ok();
+    let is_list = |table: &Table| table.has(Column::X) && table.has(Column::Y) && table.has(Column::Z);
+    let table = table.filter(is_list).ok_or(error)?;
+    if !(entry.alone && entry.readings_only) {
+        let remedy = "give it as `points` or --points; a sub-system's coordinates need a `station` column";
+        return Err(Error::input(&file.source, "this is a table of points, and has no observations", remedy));
+    }
+    intake.project.warnings.extend(table.unknown_columns(false));
+    points::read(&table, intake)
 }
 
 /// Covariances come last, since they take the place of what plain tables say.

@@ -124,6 +124,7 @@ impl Header {
                 remedy += &format!("; is `{slip}` meant to be `{}`?", column.name());
             } else if !unknown.is_empty() {
                 remedy += &format!("; not understood: {}", list_names(&unknown));
+                remedy += "; if this is no header, name the columns with `columns`, --columns or --point-columns";
             }
             return Err(Error::input(&place, format!("the column `{}` is missing", column.name()), remedy));
         }

@@ -32,6 +32,24 @@ pub fn adjust_both_ways(folder: &Folder, input: &[&str]) -> Value {
 }
 
 #[test]
+fn a_point_list_without_a_header_converts_once_columns_and_units_are_named() {
+    let folder = Folder::new();
+    folder.write("export.txt", "// Axis Order: X Y Z\r\nA::Wall::007, 100.0, -2.5, 10\r\nA::Wall::7, 0, 0, 0\r\n");
+    let columns = ["--columns", "name,y,x,z"];
+    folder.refuse(&[&["convert", "export.txt"], &columns[..]].concat(), &["unit"]);
+    let named_fully = [&["export.txt", "--length-unit", "in"], &columns[..]].concat();
+    folder.refuse(&[&["adjust"], &named_fully[..]].concat(), &["table of points"]);
+    let conversion = folder.json(&[&["convert", "--out", "list"], &named_fully[..]].concat());
+    assert!(conversion["warnings"].to_string().contains("only points"));
+
+    let differences = "from,to,kind,value,u\nA::Wall::007,P,dx,1 m,1 mm\nA::Wall::007,P,dy,1 m,1 mm\n";
+    folder.write("differences.csv", differences);
+    let result = folder.json(&["adjust", "differences.csv", "--points", "list/given-points.csv"]);
+    assert_near(number(&named(&result["points"], "P")["x"]), 1.0 - 0.0635, 1e-9, "x");
+    assert_near(number(&named(&result["points"], "P")["y"]), 1.0 + 2.54, 1e-9, "y");
+}
+
+#[test]
 fn convert_says_which_sections_of_a_project_it_leaves_behind() {
     let folder = Folder::copy_of("examples/bridge");
     assert_eq!(folder.json(&["convert", "project.yaml"])["warnings"], serde_json::json!([]));
