@@ -1,16 +1,18 @@
 //! Rejects only what misses by more than a stated length, and leaves all other readings to be flagged.
 
+use nalgebra::Vector3;
+
 use super::Rejections;
 use crate::adjustment::Progress;
 use crate::adjustment::network::Network;
-use crate::adjustment::problem::Row;
+use crate::adjustment::problem::{Linearisation, Row};
 use crate::error::Result;
 use crate::survey::Settings;
 use crate::units::{Dimension, print};
 
 impl Rejections {
     /// First values may be rough, so a miss against them only starts the search. A reading goes if it fails its test and
-    /// misses the network of the others by more than `limit`.
+    /// misses by more than `limit` both the network of the others and the given coordinates, which are all that Gama asks.
     pub fn beyond(limit: f64, network: &mut Network, settings: &Settings, progress: Progress) -> Result<Self> {
         network.linearise(progress)?;
         if (0..network.linear.values.len()).all(|row| miss(network, row) <= limit) {
@@ -18,7 +20,12 @@ impl Rejections {
         }
         let mut rejections = Self::after_screening(network, settings, progress)?;
         network.converge(settings.max_iterations, progress)?;
-        let spared: Vec<usize> = rejections.by_row.keys().copied().filter(|&row| miss(network, row) <= limit).collect();
+        let as_given = at_given_coordinates(network);
+        let is_spared = |&row: &usize| {
+            miss(network, row) <= limit
+                || as_given.as_ref().is_some_and(|linear| miss_in(linear, network, row) <= limit)
+        };
+        let spared: Vec<usize> = rejections.by_row.keys().copied().filter(is_spared).collect();
         for row in spared {
             rejections.by_row.remove(&row);
             network.problem.weights[row] = 1.0;
@@ -38,11 +45,29 @@ impl Rejections {
     }
 }
 
-/// In metres; of an angle, across its sight.
+/// `None` where they are no use, as when all are nil.
+fn at_given_coordinates(network: &Network) -> Option<Linearisation> {
+    let (problem, mut estimate) = (&network.problem, network.estimate.clone());
+    for (point, role) in problem.roles.points.iter().enumerate() {
+        let excess = |axis: usize, _| role.given[axis].map_or(0.0, |given| estimate.excess_over(point, axis, given));
+        let step = estimate.axes * Vector3::from_fn(excess);
+        estimate.positions[point] -= step;
+    }
+    let mut linear = Linearisation::new(problem);
+    problem.linearise(&estimate, None, &mut linear).ok().map(|()| linear)
+}
+
 fn miss(network: &Network, row: usize) -> f64 {
-    let Network { problem, estimate, linear, .. } = network;
+    miss_in(&network.linear, network, row)
+}
+
+/// In metres; of an angle, across its shortest sight.
+fn miss_in(linear: &Linearisation, Network { problem, estimate, .. }: &Network, row: usize) -> f64 {
     let Row::Reading { observation, .. } = problem.terms.rows[row] else { return 0.0 };
-    let (from, to) = problem.survey.ends(&problem.survey.observations[observation]);
-    let sight = (estimate.positions[to] - estimate.positions[from]).norm();
-    linear.values[row].misclosure.abs() * if problem.row_dimension(row) == Dimension::Angle { sight } else { 1.0 }
+    let observation = &problem.survey.observations[observation];
+    let station = estimate.positions[problem.survey.ends(observation).0];
+    let sights =
+        problem.survey.points_of(observation).skip(1).map(|point| (estimate.positions[point] - station).norm());
+    let lever = if problem.row_dimension(row) == Dimension::Angle { sights.fold(f64::INFINITY, f64::min) } else { 1.0 };
+    linear.values[row].misclosure.abs() * lever
 }

@@ -135,6 +135,14 @@ fn tol_abs_rejects_gross_errors_but_neither_small_ones_nor_what_rough_approximat
 }
 
 #[test]
+fn tol_abs_spares_an_outlier_that_the_approximations_meet() {
+    let text =
+        LEVELLING.replace(r#"id="B""#, r#"id="B" z="11.6""#).replace(r#"to="lost" val="1""#, r#"to="A" val="-2.2""#);
+    let result = Folder::new().write("n.gkf", text).json(&["adjust", "n.gkf"]);
+    assert_eq!([&result["summary"]["rejected"], &result["summary"]["redundancy"]], [0, 2]);
+}
+
+#[test]
 fn tol_abs_holds_an_angle_across_its_sight() {
     // P lies at (reach, reach). The third azimuth is 1 gon off: 0.22 m or 22 m across.
     for (reach, rejected) in [(10.0, 0), (1000.0, 1)] {
