@@ -1,7 +1,5 @@
 //! Dense work on matrices that may have thousands of rows, where faer is many times faster than nalgebra.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use nalgebra::{DMatrix, DVector};
@@ -37,18 +35,6 @@ pub fn inverse_cholesky_factor(matrix: &DMatrix<f64>, least_pivot: f64) -> Optio
     let target = MatMut::from_column_major_slice_mut(inverse.as_mut_slice(), size, size);
     faer::linalg::triangular_inverse::invert_lower_triangular(target, factor.L(), Par::Seq);
     (0..size).all(|row| factor.L()[(row, row)].powi(2) > least_pivot).then_some(inverse)
-}
-
-/// For many small systems, each on one thread; `None` if the matrix is not positive definite.
-pub fn solve_positive_definite(mut matrix: DMatrix<f64>, right: &DVector<f64>) -> Option<DVector<f64>> {
-    let (size, mut solution) = (matrix.nrows(), right.clone());
-    let mut buffer = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
-    let (stack, factor) =
-        (MemStack::new(&mut buffer), MatMut::from_column_major_slice_mut(matrix.as_mut_slice(), size, size));
-    llt::factor::cholesky_in_place(factor, Default::default(), Par::Seq, stack, Default::default()).ok()?;
-    let column = MatMut::from_column_major_slice_mut(solution.as_mut_slice(), size, 1);
-    llt::solve::solve_in_place(view(&matrix), column, Par::Seq, stack);
-    Some(solution)
 }
 
 /// As many columns as the matrix has rows: the longest and most independent, by pivoted Gram-Schmidt.

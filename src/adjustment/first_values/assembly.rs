@@ -31,7 +31,14 @@ pub struct Task<'a> {
 
 impl<'a> Task<'a> {
     pub fn new(survey: &'a Survey, extents: &'a [Extent]) -> Self {
-        Self { survey, extents, given: Given::of(survey, extents), parts: Parts::of(survey), ties: OnceCell::new(), may_search: true }
+        Self {
+            survey,
+            extents,
+            given: Given::of(survey, extents),
+            parts: Parts::of(survey),
+            ties: OnceCell::new(),
+            may_search: true,
+        }
     }
 }
 

@@ -74,7 +74,7 @@ fn best_place(patch: &Patch, frame: &Frame) -> Location {
     if strength < 1e-7 {
         return Location::Open;
     }
-    if sought != Extent::HEIGHT && has_mirror_image(patch) {
+    if patch.has_mirror_image() {
         return Location::Ambiguous;
     }
     let is_rivalled = rivals.iter().any(|(cost, rival)| *cost < least + CLEAR_LEAD && is_apart(rival, best));
@@ -95,17 +95,6 @@ fn best_place(patch: &Patch, frame: &Frame) -> Location {
         _ => Grade::Doubtful,
     };
     Location::Found(Mark::new(point, best.positions[0], sought), grade)
-}
-
-/// Lengths from two points in plan, or from three in space. However near the two solutions are, the choice between them
-/// would set the hand of all that follows.
-fn has_mirror_image(patch: &Patch) -> bool {
-    let ties = || patch.rows.iter().map(|row| row.tie);
-    let mut ends: Vec<PointId> = ties().filter(|tie| tie.extent().plan).map(|tie| tie.other(patch.open[0].0)).collect();
-    ends.sort_unstable();
-    ends.dedup();
-    let is_plumb = patch.open[0].1 == Extent::PLAN || ties().any(|tie| tie.needs().plumb);
-    !ties().any(|tie| tie.needs().hand) && ends.len() <= if is_plumb { 2 } else { 3 }
 }
 
 /// The two best miss every tie by the same amount.

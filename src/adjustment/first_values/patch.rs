@@ -6,7 +6,7 @@ use super::attitudes::{Attitudes, Pointing, attitude_of};
 use super::body::Frame;
 use super::tie::{Attitude, SetId, Tie};
 use super::ties::Ties;
-use crate::solver::dense;
+use crate::solver::{add_scaled, dot};
 use crate::survey::{Extent, PointId};
 
 /// More of one point's ties than this add nothing to first values.
@@ -80,6 +80,21 @@ impl<'a> Patch<'a> {
         })
     }
 
+    /// Lengths from two places in plan, or from three in space, fit the open points' mirror image as well. However near
+    /// the two are, the choice between them would set the hand of all that follows.
+    pub fn has_mirror_image(&self) -> bool {
+        let is_placed = |point: &PointId| !self.open.iter().any(|(open, sought)| open == point && sought.plan);
+        let ties = || self.rows.iter().map(|row| row.tie);
+        let in_plan = ties().filter(|tie| tie.extent().plan);
+        let mut ends: Vec<PointId> = in_plan.flat_map(|tie| [tie.from, tie.to]).filter(is_placed).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        let is_plumb = self.open.iter().any(|open| open.1 == Extent::PLAN) || ties().any(|tie| tie.needs().plumb);
+        self.open.iter().all(|open| open.1.plan)
+            && !ties().any(|tie| tie.needs().hand)
+            && ends.len() <= if is_plumb { 2 } else { 3 }
+    }
+
     /// With the attitudes that suit these positions.
     pub fn trial(&self, positions: Vec<Vector3<f64>>) -> Trial {
         let mut trial = Trial { positions, attitudes: Vec::new() };
@@ -110,7 +125,7 @@ impl<'a> Patch<'a> {
         for _ in 0..MOST_ROUNDS {
             let mut damped = normal.clone();
             damped.set_diagonal(&normal.diagonal().add_scalar(damping * normal.diagonal().mean()));
-            let Some(step) = dense::solve_positive_definite(damped, &right) else { return };
+            let Some(step) = solve_sparingly(damped, right.clone()) else { return };
             let next = trial.stepped(&step, size);
             let gain = cost - self.cost(&next, softness);
             if gain > 0.0 {
@@ -153,11 +168,31 @@ impl<'a> Patch<'a> {
             let weight = 1.0 / (softness * softness + misfit.norm_squared());
             for (i, first) in &columns {
                 right[*i] -= weight * first.dot(&misfit);
-                columns.iter().for_each(|(k, second)| normal[(*i, *k)] += weight * first.dot(second));
+                let (column, first) = (&mut normal.as_mut_slice()[i * count..][..count], first * weight);
+                columns.iter().for_each(|(k, second)| column[*k] += first.dot(second));
             }
         }
         (normal, right)
     }
+}
+
+/// Gauss's elimination from the last unknown, which passes over zeros. Stations come first in a cluster and targets share
+/// no ties, so this takes a tenth of a dense factorisation's work. `None` if the matrix is not positive definite.
+fn solve_sparingly(mut normal: DMatrix<f64>, mut right: DVector<f64>) -> Option<DVector<f64>> {
+    let (count, entries, values) = (right.len(), normal.as_mut_slice(), right.as_mut_slice());
+    for last in (0..count).rev() {
+        let (earlier, column) = entries.split_at_mut(last * count);
+        let pivot = Some(column[last]).filter(|pivot| *pivot > 0.0)?;
+        for other in (0..last).filter(|&other| column[other] != 0.0) {
+            let share = column[other] / pivot;
+            add_scaled(&mut earlier[other * count..][..=other], -share, &column[..=other]);
+            values[other] -= share * values[last];
+        }
+    }
+    for (next, column) in entries.chunks(count.max(1)).enumerate() {
+        values[next] = (values[next] - dot(&column[..next], &values[..next])) / column[next];
+    }
+    Some(right)
 }
 
 fn turned(attitude: Attitude, turn: Vector3<f64>) -> Attitude {

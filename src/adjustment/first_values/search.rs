@@ -40,6 +40,9 @@ pub fn cluster(ties: &Ties, first: PointId, joins: impl Fn(&Tie, PointId) -> boo
 /// The marks that the ties among the points, and those to the frame, determine.
 pub fn search_in(frame: &Frame, ties: &Ties, attitudes: &Attitudes, open: Vec<(PointId, Extent)>) -> Vec<Mark> {
     let patch = Patch::new(ties, frame, attitudes, open);
+    if patch.has_mirror_image() {
+        return Vec::new();
+    }
     let Some((solutions, size)) = best_solutions(&patch, frame) else { return Vec::new() };
     let mark = |(place, &(point, sought)): (usize, &(PointId, Extent))| {
         let position = solutions[0].positions[place];
