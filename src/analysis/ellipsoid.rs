@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix2, Matrix3, Vector3};
 
+use crate::adjustment::best_fit::principal_variances;
 use crate::gum::fisher_quantile;
 use crate::results::{Coverage, Ellipse, Ellipsoid};
 
@@ -56,16 +57,8 @@ pub fn semi_axes_and_bearing(covariance: &Matrix2<f64>) -> ([f64; 2], f64) {
 
 /// Variances with their directions, the greatest first. Each direction's largest component is positive.
 pub fn principal_axes(covariance: &Matrix3<f64>) -> [(f64, Vector3<f64>); 3] {
-    const MOST_SWEEPS: usize = 1000;
-    let Some(eigen) = covariance.try_symmetric_eigen(f64::EPSILON, MOST_SWEEPS) else {
-        return [(f64::NAN, Vector3::zeros()); 3];
-    };
-    let mut axes = [0, 1, 2].map(|axis| {
-        let direction = eigen.eigenvectors.column(axis);
-        (eigen.eigenvalues[axis].max(0.0), direction * direction[direction.iamax()].signum())
-    });
-    axes.sort_by(|first, second| second.0.total_cmp(&first.0));
-    axes
+    let axes = principal_variances(covariance).unwrap_or([(f64::NAN, Vector3::zeros()); 3]);
+    axes.map(|(variance, direction)| (variance, direction * direction[direction.iamax()].signum()))
 }
 
 /// The standard uncertainty along a unit vector. Over all directions it traces the pedal curve of the standard ellipse.

@@ -147,14 +147,18 @@ pub fn scatter(positions: impl ExactSizeIterator<Item = Vector3<f64>> + Clone) -
     positions.map(|position| (position - centre) * (position - centre).transpose()).sum::<Matrix3<f64>>() / count
 }
 
+/// Each eigenvalue with its direction, the greatest first; `None` for numbers that overflowed.
+pub fn principal_variances(scatter: &Matrix3<f64>) -> Option<[(f64, Vector3<f64>); 3]> {
+    let eigen = SymmetricEigen::try_new(*scatter, f64::EPSILON, MOST_SWEEPS)?;
+    let mut axes = [0, 1, 2].map(|i| (eigen.eigenvalues[i].max(0.0), eigen.eigenvectors.column(i).into_owned()));
+    axes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    Some(axes)
+}
+
 /// The root of each eigenvalue with its direction, the longest first.
 pub fn principal_axes(scatter: &Matrix3<f64>) -> [(f64, Vector3<f64>); 3] {
-    let Some(eigen) = SymmetricEigen::try_new(*scatter, f64::EPSILON, MOST_SWEEPS) else {
-        return [0, 1, 2].map(|axis| (0.0, Vector3::ith(axis, 1.0)));
-    };
-    let mut axes = [0, 1, 2].map(|i| (eigen.eigenvalues[i].max(0.0).sqrt(), eigen.eigenvectors.column(i).into_owned()));
-    axes.sort_by(|a, b| b.0.total_cmp(&a.0));
-    axes
+    let axes = principal_variances(scatter).unwrap_or([0, 1, 2].map(|axis| (0.0, Vector3::ith(axis, 1.0))));
+    axes.map(|(variance, direction)| (variance.sqrt(), direction))
 }
 
 /// The upper of the middle values.

@@ -3,6 +3,7 @@
 
 use super::joint::units;
 use crate::adjustment::Progress;
+use crate::adjustment::best_fit::median;
 use crate::adjustment::network::Network;
 use crate::error::Result;
 use crate::survey::Outliers;
@@ -43,8 +44,7 @@ pub fn screen(network: &mut Network, outliers: Outliers, progress: Progress) -> 
 }
 
 /// The standard deviation of normal values with this median size.
-pub fn robust_spread(mut sizes: Vec<f64>) -> f64 {
+pub fn robust_spread(sizes: Vec<f64>) -> f64 {
     const MEDIAN_OF_NORMAL_SIZE: f64 = 0.6745;
-    let middle = sizes.len() / 2;
-    if sizes.is_empty() { 0.0 } else { *sizes.select_nth_unstable_by(middle, f64::total_cmp).1 / MEDIAN_OF_NORMAL_SIZE }
+    median(sizes).unwrap_or(0.0) / MEDIAN_OF_NORMAL_SIZE
 }
