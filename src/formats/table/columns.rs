@@ -149,7 +149,8 @@ pub fn join_words(cells: &mut Cells, width: usize) {
                 continue;
             };
             let joined = words.join(" ");
-            if !Heading::parse(&joined).meanings.is_empty() {
+            let has_unit_within = words[..count - 1].iter().any(|word| word.ends_with([')', ']']));
+            if !has_unit_within && !Heading::parse(&joined).meanings.is_empty() {
                 cells.splice(place..place + count, [joined.into()]);
             }
         }

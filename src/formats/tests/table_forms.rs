@@ -82,7 +82,7 @@ fn separators_and_layout_do_not_matter() {
         "SD (M),V (Gon),HZ(gon),TARGET,Station\n12.5,100.25,50.5,P1,S1\n2.0625,300,250,007,S1".into(),
         format!("From,To,Horizontal angle in gon,zenith_angle_gon,Slope Distance/m\n{}", rows()),
         format!("Standpunkt-Nr.,Pkt.-Nr.,Hz-Richtung [gon],V-Winkel [gon],Schrägentfernung [m]\n{}", rows()),
-        format!("Station Point name  Hz [gon]  Zenith angle [gon]  Slope distance [m]\n{}", rows().replace(',', " ")),
+        format!("Station Point name  Hz (gon)  Zenith angle (gon)  Slope distance [m]\n{}", rows().replace(',', " ")),
         READINGS.replace("12.5", "12.5 # windy, repeated").replace("2.0625", "2.0625 m  #2"),
         format!("Station,Point visé,Angle horizontal (gr),Angle zénithal (gr),Distance inclinée (m)\n{}", rows()),
     ] {
