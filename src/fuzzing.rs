@@ -56,13 +56,14 @@ mod tests {
         for (name, target) in [
             ("project.yaml", project as fn(&[u8])),
             ("instrument.yaml", instrument),
-            ("captured.csv", adjustment),
+            ("captured.csv", observations),
             ("other.csv", observations),
             ("points.csv", points),
             ("covariance.csv", points),
             ("list.txt", workbook),
             ("list.txt", quantity),
-            ("list.txt", result),
+            ("survey/result.json", result),
+            ("survey/readings.csv", adjustment),
         ] {
             let whole = std::fs::read(folder.join(name)).unwrap();
             for _ in 0..60 {
