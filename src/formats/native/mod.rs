@@ -25,7 +25,7 @@ pub fn read_observations(file: &TextFile, entry: &Entry, intake: &mut Intake) ->
         Ok(table) => table,
         Err(error) => return read_bare_points(file, entry, intake, error),
     };
-    intake.project.warnings.extend(table.unknown_columns(false));
+    intake.project.warnings.extend(table.unknown_columns(false).into_iter().chain(table.copied_rows()));
     if table.is(&polar::LAYOUT) {
         polar::read(&table, entry, intake)
     } else if table.is(&scalars::LAYOUT) {
@@ -44,7 +44,7 @@ fn read_bare_points(file: &TextFile, entry: &Entry, intake: &mut Intake, error: 
         let remedy = "give it as `points` or --points; a sub-system's coordinates need a `station` column";
         return Err(Error::input(&file.source, "this is a table of points, and has no observations", remedy));
     }
-    intake.project.warnings.extend(table.unknown_columns(false));
+    intake.project.warnings.extend(table.unknown_columns(false).into_iter().chain(table.copied_rows()));
     points::read(&table, intake)
 }
 

@@ -12,6 +12,8 @@ pub use row::Row;
 
 use std::cell::Cell;
 
+use foldhash::HashSet;
+
 use self::header::Header;
 use self::marks::DecimalMarks;
 use self::split::{Cells, Separator, comment, cut_comment, is_ruler, join_units};
@@ -180,6 +182,18 @@ impl<'a> Table<'a> {
                 list_names(&commented)
             )
         }))
+    }
+
+    /// A warning about rows that stand twice to the letter, as after pasting: each copy adds its weight.
+    pub fn copied_rows(&self) -> Option<String> {
+        let mut seen = HashSet::default();
+        let lines = self.file.text.lines().zip(1usize..).skip(self.header.lines).take(limits::ROWS);
+        let is_copy = |&(line, _): &(&'a str, usize)| {
+            !line.is_empty() && !seen.insert(line) && comment(line).is_none() && self.looks_like_row(line)
+        };
+        let copies: Vec<String> = lines.filter(is_copy).map(|(_, number)| number.to_string()).collect();
+        let warning = "rows are exact copies of earlier ones, and count as new readings: line";
+        (!copies.is_empty()).then(|| format!("{}{warning} {}", self.source().prefix(), list_names(&copies)))
     }
 
     /// Sorting in a spreadsheet can move the header down among the rows.

@@ -146,6 +146,11 @@ fn what_is_passed_over_is_named() {
 }
 
 #[test]
+fn rows_that_were_pasted_twice_get_a_warning() {
+    assert_warns(&table(format!("{READINGS}\n{READINGS}")).unwrap(), "count as new readings: line 6, 7");
+}
+
+#[test]
 fn names_that_differ_only_in_case_or_spacing_get_a_warning() {
     let project = table(format!("{READINGS}S1,p 1,1,100,3\nS1,7,2,100,3\n")).unwrap();
     assert_eq!((project.survey.points.len(), project.warnings.len()), (5, 1));
