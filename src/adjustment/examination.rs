@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::Progress;
 use super::network::Network;
+use super::problem::Linearisation;
 use crate::error::Result;
 use crate::solver::{SelectedInverse, dense};
 
@@ -61,7 +62,9 @@ impl Examination {
             tests
         };
         let batches: Vec<Vec<RowTest>> = structure.batches().into_par_iter().map(of_batch).collect();
-        Ok(Self { inverse, rows: batches.concat(), variance_error })
+        let mut rows = batches.concat();
+        test_rejected_correlated(network, &inverse, &mut rows)?;
+        Ok(Self { inverse, rows, variance_error })
     }
 
     /// A stiffness below this is rounding.
@@ -125,8 +128,36 @@ fn test_correlated(network: &Network, term: usize, leverage: &[f64], tests: &mut
                 stiffness: [0, 1, 2].map(|next| stiffness.get((place + next, place)).copied().unwrap_or(0.0)),
             }
         } else {
-            // Against its own uncertainty alone, which overstates w a little.
-            RowTest { residual, u, redundancy: 0.0, force: residual / u, stiffness: [1.0, 0.0, 0.0] }
+            RowTest { residual, u, ..RowTest::default() }
         });
     }
+}
+
+/// A rejected row is held against what the network and its term's other rows predict for it: the misclosures are combined
+/// by t = eᵢ − P c, with c the row's correlations. The design in use lacks the row, so the terms are linearised whole.
+fn test_rejected_correlated(network: &Network, inverse: &SelectedInverse, tests: &mut [RowTest]) -> Result<()> {
+    let (terms, weights) = (&network.problem.terms, &network.problem.weights);
+    let spoiled: Vec<usize> = terms.correlated().filter(|&term| weights[terms.rows_of(term)].contains(&0.0)).collect();
+    if spoiled.is_empty() {
+        return Ok(());
+    }
+    let mut problem = network.problem.clone();
+    spoiled.iter().for_each(|&term| problem.weights[terms.rows_of(term)].fill(1.0));
+    let (mut whole, mut leverage) = (Linearisation::new(&problem), Vec::new());
+    problem.linearise(&network.estimate, None, &mut whole)?;
+    for (term, whitening) in spoiled.into_iter().filter_map(|term| Some((term, terms.whitening_of(term)?))) {
+        let (rows, correlation) = (terms.rows_of(term), &whitening.correlation);
+        let [in_use, of_all] = [weights, &problem.weights].map(|weights| whitening.weighted(&weights[rows.clone()]));
+        inverse.of_residual(&whole.design, term, &mut leverage);
+        let leverage = DMatrix::from_column_slice(rows.len(), rows.len(), &leverage);
+        let misclosures = DVector::from_column_slice(&whole.design.misclosures[rows.clone()]);
+        for (place, row) in rows.enumerate().filter(|&(_, row)| weights[row] == 0.0) {
+            let mut combination = -in_use.tr_mul(&(&*in_use * correlation.column(place)));
+            combination[place] += 1.0;
+            let whitened = &*of_all * (correlation * combination);
+            let variance = whitened.norm_squared() + whitened.dot(&(&leverage * &whitened));
+            (tests[row].force, tests[row].stiffness[0]) = (whitened.dot(&misclosures) / variance, variance.recip());
+        }
+    }
+    Ok(())
 }

@@ -85,3 +85,20 @@ fn a_written_covariance_is_read_as_control() {
     assert_near(number(&some["full_covariance"]["matrix"][3][3]), variance, 1e-9 * variance, "variance");
     folder.refuse(&["adjust", "project.yaml", "--covariance", "nowhere"], &["nowhere"]);
 }
+
+/// In a linear model, a row's w and estimated error are the same whether it is in the adjustment or left out.
+#[test]
+fn a_rejected_coordinate_of_correlated_control_keeps_its_test() {
+    let folder = Folder::copy_of("examples/hall");
+    folder.succeed(&["adjust", "project.yaml", "--covariance", "--out", "first"]);
+    let table = folder.read("first/covariance.csv");
+    let given = table.split_once("\nP04,x,").unwrap().1.split(',').next().unwrap();
+    folder.write("moved.csv", table.replace(given, &(given.parse::<f64>().unwrap() + 60e-6).to_string()));
+    let [kept, rejected] = ["flag", "reject"].map(|mode| {
+        let result = folder.json(&["adjust", "project.yaml", "--points", "moved.csv", "--outliers", mode]);
+        list(&result["control"]).iter().find(|row| row["target"] == "P04" && row["kind"] == "x").unwrap().clone()
+    });
+    assert_eq!([&kept["rejected"], &rejected["rejected"]], [false, true]);
+    assert_near(number(&rejected["w"]), number(&kept["w"]), 0.01, "w");
+    assert_near(number(&rejected["finding"]["estimated_error"]), 60e-6, 1e-7, "estimated error");
+}
