@@ -43,7 +43,7 @@ fn unchecked_rest(solution: &Solution) -> Option<String> {
     let mut kept = spoiled.filter_map(|mut rows| rows.find(is_unchecked));
     let (row, more) = (problem.row_name_and_place(kept.next()?), likewise(kept.count()));
     Some(format!(
-        "{row} stays in use and nothing checks it, although the rest of its row is rejected in part or whole{more}; \
+        "{row} stays in use and nothing checks it, although its row has a rejected reading{more}; \
          check the point's name, or measure it again"
     ))
 }

@@ -66,7 +66,7 @@ pub fn judge(solution: &Solution, result: &mut AdjustmentResult) {
 fn global_test(summary: &Summary) -> Doubt {
     let (test, factor) = (summary.global_test.filter(|test| !test.passed)?, summary.variance_factor?);
     let text = format!(
-        "the global test fails: residuals are {} times as large as the stated uncertainties allow for",
+        "the global test fails: residuals are {} times as large as the stated uncertainties predict",
         three_digits(factor.sqrt())
     );
     Some(match test.probability < BEYOND_CHANCE {
@@ -89,7 +89,7 @@ fn single_tests(solution: &Solution, summary: &Summary) -> Doubt {
             (summary.flagged.saturating_sub(1), solution.settings.significance * sizes.len() as f64);
         let remedy =
             if solution.settings.outliers == Outliers::Flag { "; check them, or use --outliers reject" } else { "" };
-        let rest = format!("; so do {others} more, where chance explains about {expected:.0}");
+        let rest = format!("; {} fail in all, where chance explains about {expected:.0}", others + 1);
         (
             if chance < BEYOND_CHANCE { Verdict::Failed } else { Verdict::Check },
             text + if others > 0 { &rest } else { "" } + remedy,
@@ -152,7 +152,7 @@ fn too_good(summary: &Summary) -> Doubt {
         return None;
     }
     let text = format!(
-        "residuals are only {:.2} times as large as the stated uncertainties let expect: these are cautious",
+        "residuals are only {:.2} times as large as the stated uncertainties predict: these are cautious",
         factor.sqrt()
     );
     Some((Verdict::Check, text))

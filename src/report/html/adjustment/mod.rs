@@ -86,10 +86,8 @@ pub fn add_least_certain_point(page: &mut Page, result: &AdjustmentResult) {
     let worst = largest(coordinates, 1, |(point, axis)| point.covariance[*axis][*axis]);
     for (point, axis) in worst {
         let coverage = &result.precision.coverage;
-        let (name, u) = (
-            format!("among the coordinates: {} of {}", ["x", "y", "z"][axis], point.name),
-            point.covariance[axis][axis].sqrt(),
-        );
+        let (name, u) =
+            (format!("coordinate {} of {}", ["x", "y", "z"][axis], point.name), point.covariance[axis][axis].sqrt());
         add_largest_expanded(page, "Largest U", &name, coverage.interval * u, coverage.interval);
     }
 }

@@ -38,7 +38,10 @@ const FIRST_FINDINGS: usize = 12;
 pub fn findings_section(result: &AdjustmentResult) -> Section {
     let (mut section, summary) = (Section::new("Readings that need attention"), &result.summary);
     let by_chance = result.settings.significance * summary.readings.saturating_sub(summary.untestable) as f64;
-    let note = format!("Among as many good readings, {} on average fail by chance.", print::two_digits(by_chance));
+    let note = format!(
+        "An error is positive where the reading is too large. Among as many good readings, {} on average fail by chance.",
+        print::two_digits(by_chance)
+    );
     section.table(findings(result, FIRST_FINDINGS, "more are in the annex").with_note(&note));
     section
 }
@@ -58,7 +61,7 @@ fn findings(result: &AdjustmentResult, most: usize, rest: &str) -> Table {
     let table = identified(&shown)
         .text("Line", |reading| place(reading))
         .number("w", |reading| reading.w.map(|w| fixed(w, 1)))
-        .number("Too large by", |reading| error(reading))
+        .number("Estimated error", |reading| error(reading))
         .prose("Finding", |reading| reading.finding.as_deref().map(remark))
         .text("State", |reading| if reading.rejected { "rejected" } else { "in use" })
         .tone(|reading| tone_of(reading));

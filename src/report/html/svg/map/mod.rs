@@ -244,7 +244,8 @@ fn put_name(markup: &mut String, [x, y]: [f64; 2], frame: &Frame, name: &str) {
     let (width, middle) = (10.0 + 6.5 * name.len().min(24) as f64, frame.size[0] / 2.0);
     let is_left = if x < middle { x > width } else { x + width > frame.size[0] };
     let (class, aside) = if is_left { ("right", -6.0) } else { ("", 6.0) };
-    put_text(markup, class, [aside, -6.0], &shortened(name, 24));
+    let down = if y > frame.size[1] / 2.0 && frame.seen[1] != 2 { 14.0 } else { -6.0 };
+    put_text(markup, class, [aside, down], &shortened(name, 24));
     *markup += "</g></g>";
 }
 
