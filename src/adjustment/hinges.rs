@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector, Vector3};
 
+use super::best_fit::median;
 use super::network::Network;
 use super::problem::Unknown;
-use super::singularity::{can_turn, without_common_motion};
+use super::singularity::can_turn;
 use crate::error::{Error, Result, list_names};
 use crate::survey::{PointId, Role, SetupId};
 
@@ -48,19 +49,39 @@ impl LoosestTurn {
         self.u > 0.01 * LOOSE_TURN
     }
 
-    pub fn refuse_hinge(self, network: &Network) -> Result<()> {
+    /// The points' shifts and the set-ups' turns. In a free network, the set-up with the most usual turn stays at rest.
+    fn against_the_greater_part(&self, network: &Network) -> (Vec<Vector3<f64>>, Vec<Vector3<f64>>) {
+        let (problem, estimate, setups) = (&network.problem, &network.estimate, &network.problem.survey.setups);
+        let part = |of: [Option<usize>; 3]| Vector3::from(of.map(|at| at.map_or(0.0, |at| self.change[at])));
+        let turn = |setup: SetupId| {
+            let up = estimate.up_at(&problem.roles, setups[setup].station);
+            estimate.rotation_and_turn_axes(setup, &up).1 * part(problem.unknowns.of_setup[setup].turns)
+        };
+        let mut shifts: Vec<_> = problem.unknowns.of_point.iter().map(|&of| estimate.axes * part(of)).collect();
+        let mut turns: Vec<_> = (0..setups.len()).map(turn).collect();
+        let turning: Vec<SetupId> =
+            (0..setups.len()).filter(|&setup| problem.unknowns.of_setup[setup].turns != [None; 3]).collect();
+        let usual = Vector3::from_fn(|axis, _| median(turning.iter().map(|&setup| turns[setup][axis])).unwrap_or(0.0));
+        let miss = |setup: &&SetupId| (turns[**setup] - usual).norm();
+        let at_rest = turning.iter().min_by(|first, second| miss(first).total_cmp(&miss(second)));
+        if let Some(&setup) = at_rest.filter(|_| network.datum.defect() > 0) {
+            let station = setups[setup].station;
+            let (common_shift, common_turn) = (shifts[station], turns[setup]);
+            for (shift, position) in shifts.iter_mut().zip(&estimate.positions) {
+                *shift -= common_shift + common_turn.cross(&(position - estimate.positions[station]));
+            }
+            turning.iter().for_each(|&setup| turns[setup] -= common_turn);
+        }
+        (shifts, turns)
+    }
+
+    pub fn refuse_hinge(&self, network: &Network) -> Result<()> {
         if !(LOOSE_TURN..f64::INFINITY).contains(&self.u) {
             return Ok(());
         }
         let (problem, estimate, survey) = (&network.problem, &network.estimate, network.problem.survey);
-        let change = without_common_motion(&network.datum, self.change);
-        let part = |unknowns: [Option<usize>; 3]| Vector3::from(unknowns.map(|at| at.map_or(0.0, |at| change[at])));
-        let shift = |point: PointId| estimate.axes * part(problem.unknowns.of_point[point]);
-        let turn = |setup: SetupId| {
-            let up = estimate.up_at(&problem.roles, survey.setups[setup].station);
-            estimate.rotation_and_turn_axes(setup, &up).1 * part(problem.unknowns.of_setup[setup].turns)
-        };
-        let turns: Vec<Vector3<f64>> = (0..survey.setups.len()).map(turn).collect();
+        let (shifts, turns) = self.against_the_greater_part(network);
+        let shift = |point: PointId| shifts[point];
         let largest = turns.iter().map(Vector3::norm).fold(0.0, f64::max);
         let stations: Vec<SetupId> = (0..turns.len()).filter(|&setup| turns[setup].norm() > 0.5 * largest).collect();
         let is_small = |motion: Vector3<f64>| motion.norm() < SHORTEST_LEVER * largest;

@@ -70,7 +70,7 @@ fn points_at_rest<'a>(survey: &'a Survey, stations: &[SetupId], moves: impl Fn(P
 }
 
 /// The ties may lie in the loose part. This takes off the motion of the greater part, by least absolute deviations.
-pub fn without_common_motion(datum: &Datum, vector: DVector<f64>) -> DVector<f64> {
+fn without_common_motion(datum: &Datum, vector: DVector<f64>) -> DVector<f64> {
     const ROUNDS: usize = 60;
     let (motions, mut rest) = (&datum.motions, vector);
     let mut weights = DVector::repeat(rest.len(), 1.0);

@@ -209,19 +209,21 @@ impl Frame {
         }
     }
 
-    /// Sightings that agree are averaged. Among those that do not, the place with the most votes prevails.
+    /// Sightings that agree are averaged. Among those that do not, the place with the most votes prevails, and of
+    /// equals the one that a third sighting is nearer to.
     fn vote(&mut self, new: Mark, tolerance: f64) {
         const MOST_RIVALS: usize = 8;
         if let Some(mark) = self.marks.get(&new.point).map(|&place| &mut self.body.marks[place])
             && !mark.absorb(&new, tolerance)
         {
             let rivals = self.rivals.entry(new.point).or_default();
+            let is_seconded = rivals.iter().any(|rival| rival.step_to(&new).norm() < rival.step_to(mark).norm());
             let place = rivals.iter_mut().position(|rival| rival.absorb(&new, tolerance)).unwrap_or_else(|| {
                 rivals.truncate(MOST_RIVALS - 1);
                 rivals.push(new);
                 rivals.len() - 1
             });
-            if rivals[place].votes > mark.votes {
+            if rivals[place].votes + u32::from(is_seconded) > mark.votes {
                 let winner = std::mem::replace(&mut rivals[place], *mark);
                 (mark.position, mark.votes) = (mark.position + mark.step_to(&winner), winner.votes);
             }
