@@ -36,7 +36,8 @@ fn a_project_with_every_key_and_column_comes_back() {
     let other = "  - {file: other.csv, instrument: station}\n";
     let keys = keys.replace(other, "").replace("points: [", &format!("{other}points: ["));
     let project = load_with(&[], |folder| {
-        for entry in std::fs::read_dir(FOLDER).unwrap().map(std::result::Result::unwrap) {
+        let entries = std::fs::read_dir(FOLDER).unwrap().map(std::result::Result::unwrap);
+        for entry in entries.filter(|entry| entry.path().is_file()) {
             std::fs::copy(entry.path(), folder.join(entry.file_name())).unwrap();
         }
         std::fs::write(folder.join("reordered.yaml"), keys).unwrap();
