@@ -83,7 +83,7 @@ impl Page {
     }
 
     pub fn global_test(&mut self, test: GlobalTest, variance_factor: f64) {
-        let note = format!("variance factor {}, limit {:.3}", fixed(variance_factor, 3), test.critical_variance_factor);
+        let note = format!("variance factor {}\nlimit {:.3}", fixed(variance_factor, 3), test.critical_variance_factor);
         let (word, tone) = if test.passed { ("passed", Tone::Good) } else { ("FAILED", Tone::Bad) };
         self.key_figure("Global test", word, note, tone);
     }
