@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 
 use super::Progress;
 use super::network::Network;
@@ -36,7 +35,8 @@ impl RowTest {
 
 #[derive(Debug)]
 pub struct Examination {
-    pub inverse: SelectedInverse,
+    /// `None` once its memory has been given back.
+    pub inverse: Option<SelectedInverse>,
     pub rows: Vec<RowTest>,
     /// The largest relative error that rounding puts on any variance.
     pub variance_error: f64,
@@ -44,27 +44,21 @@ pub struct Examination {
 
 impl Examination {
     pub fn new(network: &Network, progress: Progress) -> Result<Self> {
-        progress("self-check");
-        let variance_error = network.variance_error()?;
         progress("selected inverse");
-        let inverse = SelectedInverse::new(&network.factor);
+        let (variance_error, inverse) =
+            rayon::join(|| network.variance_error(), || SelectedInverse::new(&network.factor));
+        let variance_error = variance_error?;
         progress("reliability");
         let (structure, design) = (&network.problem.structure, &network.linear.design);
-        let of_batch = |batch: Range<usize>| {
-            let (mut tests, mut leverage) = (Vec::new(), Vec::new());
-            for term in batch {
-                inverse.of_residual(design, term, &mut leverage);
-                match network.problem.terms.whitening_of(term) {
-                    None => test_independent(network, structure.rows_of(term), &leverage, &mut tests),
-                    Some(_) => test_correlated(network, term, &leverage, &mut tests),
-                }
+        let mut rows = structure.map_rows(|leverage: &mut Vec<f64>, term, tests| {
+            inverse.of_residual(design, term, leverage);
+            match network.problem.terms.whitening_of(term) {
+                None => test_independent(network, structure.rows_of(term), leverage, tests),
+                Some(_) => test_correlated(network, term, leverage, tests),
             }
-            tests
-        };
-        let batches: Vec<Vec<RowTest>> = structure.batches().into_par_iter().map(of_batch).collect();
-        let mut rows = batches.concat();
+        });
         test_rejected_correlated(network, &inverse, &mut rows)?;
-        Ok(Self { inverse, rows, variance_error })
+        Ok(Self { inverse: Some(inverse), rows, variance_error })
     }
 
     /// A stiffness below this is rounding.

@@ -3,13 +3,10 @@
 //! The error ∇ in row i moves the unknowns by Q Aᵀ P eᵢ ∇. A row's design entries lie within its term's blocks, so the
 //! move of that term's own points needs no more of Q than the selected inverse holds.
 
-use std::ops::Range;
-
 use nalgebra::{DMatrix, Vector3};
-use rayon::prelude::*;
 
 use super::{Row, Solution};
-use crate::solver::{add_scaled, dense, dot};
+use crate::solver::{SelectedInverse, add_scaled, dense, dot};
 use crate::survey::PointId;
 
 #[derive(Debug, Clone, Copy)]
@@ -31,12 +28,11 @@ struct PointRows {
 impl Solution<'_> {
     /// For each row; `None` where it is rejected or untestable.
     pub fn hidden_errors(&self) -> Vec<Option<HiddenError>> {
-        let of_batch = |batch: Range<usize>| {
-            let (mut errors, mut cache) = (Vec::new(), <[PointRows; 3]>::default());
-            batch.for_each(|term| self.add_hidden_errors(term, &mut cache, &mut errors));
-            errors
+        let inverse = match &self.examination.inverse {
+            Some(kept) => kept,
+            None => &SelectedInverse::new(&self.network.factor),
         };
-        self.problem().structure.batches().into_par_iter().map(of_batch).collect::<Vec<_>>().concat()
+        self.problem().structure.map_rows(|cache, term, errors| self.add_hidden_errors(inverse, term, cache, errors))
     }
 
     /// In units of the row's standard uncertainty.
@@ -45,7 +41,13 @@ impl Solution<'_> {
         Some(self.critical.non_centrality * u / self.examination.rows[row].u)
     }
 
-    fn add_hidden_errors(&self, term: usize, cache: &mut [PointRows; 3], errors: &mut Vec<Option<HiddenError>>) {
+    fn add_hidden_errors(
+        &self,
+        inverse: &SelectedInverse,
+        term: usize,
+        cache: &mut [PointRows; 3],
+        errors: &mut Vec<Option<HiddenError>>,
+    ) {
         let (problem, jacobian) = (self.problem(), self.network.linear.design.jacobian_of(term));
         let rows = problem.terms.rows_of(term);
         let (width, weights) = (jacobian.len() / rows.len(), &problem.weights[rows.clone()]);
@@ -59,7 +61,7 @@ impl Solution<'_> {
             let weight = whitening.as_ref().map_or(1.0, |w| w.column(place).norm_squared());
             let absorbed = (weight - self.examination.rows[row].stiffness[0]).max(0.0);
             let shifts = self.points_of_row(row).zip(cache.iter_mut()).map(|(point, cached)| {
-                self.fill_point_rows(term, point, cached);
+                self.fill_point_rows(inverse, term, point, cached);
                 Vector3::from_fn(|axis, _| dot(&cached.rows[axis], load)).norm()
             });
             let point_shift = size * shifts.fold(0.0, f64::max);
@@ -80,7 +82,7 @@ impl Solution<'_> {
     }
 
     /// Of Q − G Yᵀ. The datum's other part, Y Gᵀ, vanishes against every row of the design.
-    fn fill_point_rows(&self, term: usize, point: PointId, cached: &mut PointRows) {
+    fn fill_point_rows(&self, inverse: &SelectedInverse, term: usize, point: PointId, cached: &mut PointRows) {
         if cached.of.replace((term, point)) == Some((term, point)) {
             return;
         }
@@ -89,7 +91,7 @@ impl Solution<'_> {
         for (row, unknown) in cached.rows.iter_mut().zip(unknowns.of_point[point]) {
             row.clear();
             let Some(unknown) = unknown else { continue };
-            self.examination.inverse.row_over(structure, unknowns.block_of[unknown], unknown, blocks, row);
+            inverse.row_over(structure, unknowns.block_of[unknown], unknown, blocks, row);
             let count = unknowns.count();
             for (motion, part) in
                 self.free_motions().as_slice().chunks(count).zip(self.datum_part.as_slice().chunks(count))

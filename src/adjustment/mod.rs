@@ -19,6 +19,7 @@ mod trial;
 mod variance_components;
 
 pub use datum::{Motion, of_coordinate};
+pub use hidden_errors::HiddenError;
 pub use monte_carlo::FurtherOutput;
 pub use outliers::CriticalValues;
 pub use problem::{Estimate, Influence, Owner, Row, Unknown};

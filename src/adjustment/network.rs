@@ -34,12 +34,17 @@ pub struct Step {
 }
 
 impl<'a> Network<'a> {
+    /// Linearised at the first values.
     pub fn new(problem: Problem<'a>, estimate: Estimate) -> Result<Self> {
-        let factor = Factor::analyse(&problem.structure).map_err(|_| {
+        let mut linear = Linearisation::new(&problem);
+        let (factor, linearised) =
+            rayon::join(|| Factor::analyse(&problem.structure), || problem.linearise(&estimate, None, &mut linear));
+        linearised?;
+        let factor = factor.map_err(|_| {
             let cause = "the network is so large and so densely connected that its factor would need more than 8 GB";
             Error::limit(&Source::NONE, cause, "adjust it in parts")
         })?;
-        let (linear, datum) = (Linearisation::new(&problem), Datum::without_defect(problem.unknowns.count()));
+        let datum = Datum::without_defect(problem.unknowns.count());
         Ok(Self { problem, estimate, linear, factor, datum, iterations: 0, is_started: false, may_have_hinge: false })
     }
 
@@ -55,28 +60,34 @@ impl<'a> Network<'a> {
 
     /// Solves the present linearisation, and moves the estimate.
     pub fn step(&mut self, progress: Progress) -> Result<Step> {
-        if !self.is_started || self.datum.defect() > 0 {
-            progress("datum");
-            self.datum = Datum::find(&self.problem, &self.estimate, &self.linear.design)?;
-        }
         progress("assembly");
-        let diagonal = self.factor.assemble(&self.linear.design);
+        let (design, seeks_datum) = (&self.linear.design, !self.is_started || self.datum.defect() > 0);
+        let find_datum = || seeks_datum.then(|| Datum::find(&self.problem, &self.estimate, design)).transpose();
+        let (datum, diagonal) = rayon::join(find_datum, || self.factor.assemble(design));
+        if let Some(datum) = datum? {
+            self.datum = datum;
+        }
         progress("factorisation");
         if !self.factor.factorise(&self.datum.unknowns_to_tie(&self.problem, &diagonal)) {
             return Err(self.not_converged(self.iterations, "the normal equations overflow"));
         }
         progress("solving");
         let is_weak = self.factor.is_weak();
-        if !std::mem::replace(&mut self.is_started, true) {
-            if is_weak {
-                self.variance_error()?;
-            }
-            self.refuse_hinges()?;
+        let is_first = !std::mem::replace(&mut self.is_started, true);
+        if is_first && is_weak {
+            self.variance_error()?;
         }
-        let design = &self.linear.design;
-        let mut right = design.weighted_transpose_times(&design.misclosures);
-        right.iter_mut().for_each(|entry| *entry = -*entry);
-        let tied = if is_weak { self.factor.solve_refined(design, &right) } else { self.factor.solve(&right) };
+        let solve = || {
+            let mut right = design.weighted_transpose_times(&design.misclosures);
+            right.iter_mut().for_each(|entry| *entry = -*entry);
+            let tied = if is_weak { self.factor.solve_refined(design, &right) } else { self.factor.solve(&right) };
+            (right, tied)
+        };
+        let (loosest, (right, tied)) = rayon::join(|| is_first.then(|| LoosestTurn::of(self)), solve);
+        if let Some(loosest) = loosest {
+            self.may_have_hinge = loosest.is_suspect();
+            loosest.refuse_hinge(self)?;
+        }
         let mut placed = DVector::from_column_slice(&tied);
         let datum_turn = self.datum.place(&self.problem, &self.estimate, &mut placed);
         self.estimate.apply(&self.problem.unknowns, placed.as_slice());
@@ -96,24 +107,20 @@ impl<'a> Network<'a> {
         1e-7 * self.problem.weights.len().max(100) as f64
     }
 
-    fn refuse_hinges(&mut self) -> Result<()> {
-        let loosest = LoosestTurn::of(self);
-        self.may_have_hinge = loosest.is_suspect();
-        loosest.refuse_hinge(self)
-    }
-
     pub fn converge(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
         let outcome = self.iterate(max_iterations, progress);
         // A hinge may come to rest anywhere, or keep the iteration from ending.
         if self.may_have_hinge && matches!(outcome, Ok(()) | Err(Error::NotConverged { .. })) {
-            self.refuse_hinges()?;
+            LoosestTurn::of(self).refuse_hinge(self)?;
         }
         outcome
     }
 
     fn iterate(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
         let mut last_gain = 0.0;
-        self.linearise(progress)?;
+        if self.is_started {
+            self.linearise(progress)?;
+        }
         let far_uphill = 1e4 * self.linear.omega().max(self.linear.values.len() as f64);
         for iteration in 1..=max_iterations {
             let (before, omega) = (self.estimate.clone(), self.linear.omega());

@@ -16,7 +16,7 @@ pub use ellipsoid::{principal_axes, semi_axes_and_bearing, uncertainty_along};
 pub use encoder_curve::EncoderCurves;
 
 use crate::adjustment::calibration::{self, Calibration, CalibrationRequest};
-use crate::adjustment::{Progress, Solution};
+use crate::adjustment::{HiddenError, Progress, Solution};
 use crate::error::Result;
 use crate::gum::TrialPlan;
 use crate::results::{AdjustmentResult, Validity, Verdict};
@@ -24,12 +24,29 @@ use crate::survey::Project;
 
 /// A project's result, with all the analysis that it asks for.
 pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResult> {
-    let mut result = solution.result(project);
+    analyse(project, solution, solution.result(project), &solution.hidden_errors())
+}
+
+/// The same, but the readings' results take the memory of the selected inverse. Any later covariance costs solves.
+pub fn evaluate_in_less_memory(project: &Project, solution: &mut Solution) -> Result<AdjustmentResult> {
+    let (hidden_errors, estimates) = (solution.hidden_errors(), solution.estimates());
+    if project.precision.pairs.is_empty() && project.precision.directions.is_empty() {
+        solution.examination.inverse = None;
+    }
+    analyse(project, solution, solution.result_with(project, estimates), &hidden_errors)
+}
+
+fn analyse(
+    project: &Project,
+    solution: &Solution,
+    mut result: AdjustmentResult,
+    hidden_errors: &[Option<HiddenError>],
+) -> Result<AdjustmentResult> {
     precision::add_regions(&mut result);
     precision::add_requested(solution, &project.precision, &mut result.precision)?;
     measurands::add(solution, &project.measurands, &mut result)?;
     modes::add_weakest(solution, project.precision.weakest_modes, &mut result);
-    reliability::add_external(solution, &mut result);
+    reliability::add_external(solution, hidden_errors, &mut result);
     Ok(result)
 }
 

@@ -1,10 +1,10 @@
 //! Each reading's external reliability.
 
-use crate::adjustment::{Row, Solution};
+use crate::adjustment::{HiddenError, Row, Solution};
 use crate::results::AdjustmentResult;
 
-pub fn add_external(solution: &Solution, result: &mut AdjustmentResult) {
-    let (terms, errors) = (&solution.problem().terms, solution.hidden_errors());
+pub fn add_external(solution: &Solution, errors: &[Option<HiddenError>], result: &mut AdjustmentResult) {
+    let terms = &solution.problem().terms;
     let observations = solution.survey().observations.iter().zip(&terms.first_rows);
     let of_readings =
         observations.flat_map(|(observation, &first)| first..first + observation.readings().iter().flatten().count());

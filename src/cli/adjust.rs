@@ -61,8 +61,11 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let phases = Phases::starting_with("reading");
     let mut project = arguments.input.load()?;
     arguments.settings.apply_to(&mut project.settings);
-    let solution = adjust_with_progress(&project.survey, &project.settings, &|phase| phases.begin(phase))?;
-    let mut result = analysis::evaluate(&project, &solution)?;
+    let mut solution = adjust_with_progress(&project.survey, &project.settings, &|phase| phases.begin(phase))?;
+    let mut result = match arguments.trials.plan() {
+        Some(_) => analysis::evaluate(&project, &solution)?,
+        None => analysis::evaluate_in_less_memory(&project, &mut solution)?,
+    };
     result.full_covariance =
         arguments.covariance.as_deref().map(|names| solution.full_covariance(names)).transpose()?;
     if let Some(plan) = arguments.trials.plan() {
@@ -88,7 +91,10 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     if arguments.timings {
         phases.show_timings();
     }
-    Ok(arguments.output.ending(result.summary.tests_passed))
+    let ending = arguments.output.ending(result.summary.tests_passed);
+    // Freeing a large result piece by piece takes a twentieth of the run, and nothing need wait for it.
+    rayon::spawn(move || drop((result, project)));
+    Ok(ending)
 }
 
 pub fn headline(result: &AdjustmentResult) -> String {

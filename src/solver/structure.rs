@@ -2,6 +2,10 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
+use super::design::take;
+
 /// A block of unknowns, numbered in the order of adding.
 pub type BlockId = u32;
 
@@ -106,5 +110,25 @@ impl Structure {
         let count = self.residual_count();
         let size = count.div_ceil(MOST_BATCHES).max(LEAST_BATCH);
         (0..count).step_by(size).map(|start| start..(start + size).min(count)).collect()
+    }
+
+    /// One value for each row, in parallel. `of_residual(scratch, residual, values)` appends those of one residual block.
+    pub fn map_rows<Scratch: Default, T: Clone + Default + Send>(
+        &self,
+        of_residual: impl Fn(&mut Scratch, usize, &mut Vec<T>) + Sync,
+    ) -> Vec<T> {
+        let mut all = vec![T::default(); self.row_count()];
+        let mut rest = &mut all[..];
+        let with_part = |batch: Range<usize>| (take(&mut rest, self.rows_of_all(batch.clone()).len()), batch);
+        let parts: Vec<_> = self.batches().into_iter().map(with_part).collect();
+        parts.into_par_iter().for_each(|(mut part, batch)| {
+            let (mut scratch, mut values) = (Scratch::default(), Vec::new());
+            for residual in batch {
+                values.clear();
+                of_residual(&mut scratch, residual, &mut values);
+                take(&mut part, values.len()).clone_from_slice(&values);
+            }
+        });
+        all
     }
 }

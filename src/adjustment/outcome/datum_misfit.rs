@@ -60,8 +60,8 @@ pub fn stray_point(solution: &Solution) -> Option<String> {
     let strain = |a: &[Vector3<f64>; 2], b: &[Vector3<f64>; 2]| ((a[0] - b[0]).norm() - (a[1] - b[1]).norm()).abs();
     let among_others = others.iter().enumerate().flat_map(|(i, a)| others[..i].iter().map(move |b| strain(a, b)));
     let own = median(others.iter().map(|other| strain(&worst, other)))?;
-    let noise = solution.point_covariance(id).trace().sqrt();
-    (own > STANDS_OUT * median(among_others)?.max(noise)).then(|| {
+    let noise = || solution.point_covariance(id).trace().sqrt();
+    (own > STANDS_OUT * median(among_others)? && own > STANDS_OUT * noise()).then(|| {
         format!(
             "the datum point {} ends {} from its given coordinates, and fits the others far worse than they fit each \
              other; it shifts and turns the whole result, so check it, or give it the role `new`",

@@ -12,20 +12,35 @@ mod verdict;
 mod warnings;
 
 use super::Solution;
-use crate::results::{AdjustmentResult, PROGRAM, RESULT_FORMAT};
+use crate::results::{AdjustedPoint, AdjustedStation, AdjustmentResult, EstimatedParameter, PROGRAM, RESULT_FORMAT};
 use crate::survey::Project;
+
+/// The part of a result that needs the selected inverse.
+pub struct Estimates {
+    points: Vec<AdjustedPoint>,
+    stations: Vec<AdjustedStation>,
+    instrument_parameters: Vec<EstimatedParameter>,
+    of_model: Vec<String>,
+}
 
 impl Solution<'_> {
     /// `project` supplies the name, the inputs and the readers' warnings.
     pub fn result(&self, project: &Project) -> AdjustmentResult {
-        let of_readings = || (readings::observations(self), readings::control(self));
-        let of_tests =
-            || (readings::failed_joint_tests(self), parameters::variance_components(self), warnings::of_model(self));
-        let of_unknowns = || (points::adjusted(self), stations::adjusted(self), parameters::estimated(self));
-        let (
-            (observations, control),
-            ((joint_tests, variance_components, of_model), (points, stations, instrument_parameters)),
-        ) = rayon::join(of_readings, || rayon::join(of_tests, of_unknowns));
+        self.result_with(project, self.estimates())
+    }
+
+    pub fn estimates(&self) -> Estimates {
+        let others = || (stations::adjusted(self), parameters::estimated(self), warnings::of_model(self));
+        let (points, (stations, instrument_parameters, of_model)) = rayon::join(|| points::adjusted(self), others);
+        Estimates { points, stations, instrument_parameters, of_model }
+    }
+
+    pub fn result_with(&self, project: &Project, estimates: Estimates) -> AdjustmentResult {
+        let Estimates { points, stations, instrument_parameters, of_model } = estimates;
+        let others =
+            || (readings::control(self), readings::failed_joint_tests(self), parameters::variance_components(self));
+        let (observations, (control, joint_tests, variance_components)) =
+            rayon::join(|| readings::observations(self), others);
         let mut result = AdjustmentResult {
             format: RESULT_FORMAT,
             program: PROGRAM.to_owned(),
