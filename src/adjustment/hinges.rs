@@ -31,7 +31,8 @@ impl LoosestTurn {
         let is_turn = |unknown: usize| matches!(unknowns.all[unknown], Unknown::Turn { .. });
         let (mut mode, mut variance) =
             (DMatrix::from_fn(unknowns.count(), 1, |unknown, _| (unknown as f64).sin()), 0.0);
-        for _ in 0..2 {
+        let is_alone = network.problem.survey.setups.len() == 1 && network.datum.defect() > 0;
+        for _ in 0..if is_alone { 0 } else { 2 } {
             let turns =
                 DMatrix::from_fn(mode.nrows(), 1, |unknown, _| if is_turn(unknown) { mode[unknown] } else { 0.0 });
             let Some(turns) = turns.try_normalize(0.0) else { break };

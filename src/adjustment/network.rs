@@ -7,7 +7,7 @@ use super::hinges::LoosestTurn;
 use super::problem::{Estimate, Linearisation, Problem};
 use super::{Progress, singularity};
 use crate::error::{Error, Result, Source};
-use crate::solver::{Factor, Soundness, add_scaled, dot};
+use crate::solver::{Factor, Soundness, add_scaled, beside, dot};
 
 /// A problem with its present estimate and the factor there.
 #[derive(Debug)]
@@ -37,9 +37,9 @@ impl<'a> Network<'a> {
     /// Linearised at the first values.
     pub fn new(problem: Problem<'a>, estimate: Estimate) -> Result<Self> {
         let mut linear = Linearisation::new(&problem);
-        let (factor, linearised) =
-            rayon::join(|| Factor::analyse(&problem.structure), || problem.linearise(&estimate, None, &mut linear));
-        linearised?;
+        let (factor, failure) =
+            beside(|| Factor::analyse(&problem.structure), || problem.linearise(&estimate, None, &mut linear).err());
+        failure.map_or(Ok(()), Err)?;
         let factor = factor.map_err(|_| {
             let cause = "the network is so large and so densely connected that its factor would need more than 8 GB";
             Error::limit(&Source::NONE, cause, "adjust it in parts")
@@ -63,7 +63,7 @@ impl<'a> Network<'a> {
         progress("assembly");
         let (design, seeks_datum) = (&self.linear.design, !self.is_started || self.datum.defect() > 0);
         let find_datum = || seeks_datum.then(|| Datum::find(&self.problem, &self.estimate, design)).transpose();
-        let (datum, diagonal) = rayon::join(find_datum, || self.factor.assemble(design));
+        let (datum, diagonal) = beside(find_datum, || self.factor.assemble(design));
         if let Some(datum) = datum? {
             self.datum = datum;
         }

@@ -1,5 +1,8 @@
 //! What can be checked and completed only when all files have been read.
 
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
 use super::intake::Intake;
@@ -68,11 +71,12 @@ pub fn check_observations(survey: &Survey) -> Result<()> {
 }
 
 fn similar_names(survey: &Survey) -> Vec<String> {
-    let mut first_of: HashMap<String, &str> = HashMap::default();
-    let mut pairs = Vec::new();
+    let mut first_of: HashMap<u64, &str> = HashMap::with_capacity_and_hasher(survey.points.len(), Default::default());
+    let (mut pairs, mut plain) = (Vec::new(), String::new());
     for point in &survey.points {
-        let plain = point.name.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase).collect();
-        let first = *first_of.entry(plain).or_insert(&point.name);
+        plain.clear();
+        plain.extend(point.name.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase));
+        let first = *first_of.entry(FixedState::default().hash_one(&plain)).or_insert(&point.name);
         if first != &*point.name {
             pairs.push(format!("`{first}` and `{}` ({})", point.name, point.source));
         }

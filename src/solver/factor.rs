@@ -180,9 +180,7 @@ impl Factor {
     pub fn solve_columns(&self, mut right: DMatrix<f64>) -> DMatrix<f64> {
         const COLUMNS_AT_ONCE: usize = 8;
         if !self.places.is_empty() {
-            // A datum's few columns also make work for two threads.
-            let columns = right.ncols().div_ceil(2).clamp(1, COLUMNS_AT_ONCE);
-            let batches = right.as_mut_slice().par_chunks_mut(columns * self.places.len());
+            let batches = right.as_mut_slice().par_chunks_mut(COLUMNS_AT_ONCE * self.places.len());
             batches.for_each(|columns| self.solve_in_place(columns));
         }
         right

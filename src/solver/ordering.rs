@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::{BlockId, Structure, TooLarge};
 
 /// Blocks with the same neighbours, such as targets seen from the same stations, are eliminated together as one panel of
-/// up to this many columns. That lets dense kernels do the work, and stores zeros: so a panel is also at most a third as
+/// up to this many columns. That lets dense kernels do the work, and stores zeros: so a panel is also about a third as
 /// wide as its blocks have neighbouring unknowns.
 const WIDEST_PANEL: usize = 32;
 
@@ -88,7 +88,7 @@ impl Ordering {
         for &block in order {
             let width = structure.unknowns_of(block).len();
             let open = open_panels.entry(neighbours.of(block as usize)).or_insert(usize::MAX);
-            let widest = || WIDEST_PANEL.min(structure.width_of(neighbours.of(block as usize)).div_ceil(9) * 3);
+            let widest = || WIDEST_PANEL.min((structure.width_of(neighbours.of(block as usize)) + 4) / 9 * 3);
             if self.panels.get(*open).is_none_or(|panel| panel.width + width > widest()) {
                 *open = self.panels.len();
                 self.panels.push(Panel { blocks: Vec::new(), first_column: 0, width: 0, rows: Vec::new(), height: 0 });

@@ -58,16 +58,16 @@ impl Datum {
             DMatrix::from_fn(count, kinds.len(), |unknown, kind| defect.by_unknown[unknown].dot(&kinds[kind]));
         drop(defect.by_unknown);
         let (mut constraints, mut excess) = (DMatrix::zeros(count, kinds.len()), DVector::zeros(count));
-        let (mut rows, mut row_count) = (Triangle::default(), 0);
-        for (unknown, point, axis) in datum_coordinates(problem) {
+        let mut row_count = 0;
+        let rows = Triangle::of(datum_coordinates(problem).map(|(unknown, point, axis)| {
             let at_given = motions::at_given(&view, point, axis);
             let row = Motion::from_fn(|kind, _| kinds.get(kind).map_or(0.0, |kind| at_given.dot(kind)));
             (0..kinds.len()).for_each(|kind| constraints[(unknown, kind)] = row[kind]);
             let given = problem.roles.points[point].given[axis];
             excess[unknown] = given.map_or(0.0, |given| estimate.excess_over(point, axis, given));
-            rows.add(row);
             row_count += 1;
-        }
+            row
+        }));
         check_carrying(&view, &rows, row_count, &kinds)?;
         let inverse = motions.tr_mul(&constraints).try_inverse().ok_or_else(|| cannot_carry(&view, &kinds[0]))?;
         let shares = constraints * inverse;

@@ -8,9 +8,19 @@ use super::motions::{MOTION_COUNT, Motion};
 pub struct Triangle(SMatrix<f64, MOTION_COUNT, MOTION_COUNT>);
 
 impl Triangle {
+    /// Many rows are first reduced in blocks, by reflections, which is several times as fast.
     pub fn of(rows: impl IntoIterator<Item = Motion>) -> Self {
-        let mut triangle = Self::default();
-        rows.into_iter().for_each(|row| triangle.add(row));
+        const BLOCK: usize = 256;
+        let (mut triangle, mut block) = (Self::default(), Vec::with_capacity(BLOCK));
+        for row in rows {
+            block.push(row);
+            if block.len() == BLOCK {
+                let reduced = DMatrix::from_fn(BLOCK, MOTION_COUNT, |row, column| block[row][column]).qr().unpack_r();
+                reduced.row_iter().for_each(|row| triangle.add(Motion::from_iterator(row.iter().copied())));
+                block.clear();
+            }
+        }
+        block.into_iter().for_each(|row| triangle.add(row));
         triangle
     }
 

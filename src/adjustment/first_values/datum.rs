@@ -59,9 +59,8 @@ impl Assembly<'_> {
             body = frame.body;
         }
         let given = &self.task.given.all;
-        if body.knows.hand
-            && Common::between(&body, given).joint(Care::Lenient, true).is_some_and(|joint| joint.mirrored)
-        {
+        let sample = Common::between(&body, given).thinned();
+        if body.knows.hand && sample.joint(Care::Lenient, true).is_some_and(|joint| joint.mirrored) {
             self.warnings.push(MIRRORED.into());
         }
         match find_joint(&body, given, Care::Lenient) {

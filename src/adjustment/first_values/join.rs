@@ -48,6 +48,12 @@ impl Common {
         Self { pairs: pairs.collect(), freedom, noise }
     }
 
+    /// Enough of the points to tell the hand.
+    pub fn thinned(self) -> Self {
+        let stride = 1 + self.pairs.len() / 2000;
+        Self { pairs: self.pairs.into_iter().step_by(stride).collect(), ..self }
+    }
+
     /// The pairs that have these coordinates, and nil for the others.
     pub fn within(&self, extent: Extent) -> Vec<Pair> {
         let covered = self.pairs.iter().filter(|(_, has)| has.covers(extent));

@@ -11,7 +11,7 @@ use crate::survey::{Extent, PointId};
 
 pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
     let (survey, problem, seen) = (solution.survey(), solution.problem(), what_checks(solution));
-    let partly_checked = partly_checked(solution);
+    let partly_checked = partly_checked(solution, |point| !seen[point].1.is_empty());
     let of_point = |id: PointId| {
         let (role, covariance) = (&problem.roles.points[id], solution.point_covariance(id));
         let within = |values: [f64; 3]| -> [Option<f64>; 3] {
@@ -70,7 +70,7 @@ fn what_checks(solution: &Solution) -> Vec<(usize, Extent)> {
 
 /// The points, in order, that have an untestable reading, and can move in a direction which none of their tested readings
 /// sees. A point seen once, with its distance repeated, is one.
-fn partly_checked(solution: &Solution) -> Vec<PointId> {
+fn partly_checked(solution: &Solution, is_checked_at_all: impl Fn(PointId) -> bool) -> Vec<PointId> {
     /// The square of the least angle, in radians, at which two readings count as seeing different directions.
     const LEAST_SPREAD: f64 = 1e-4;
     let (survey, problem) = (solution.survey(), solution.problem());
@@ -81,7 +81,7 @@ fn partly_checked(solution: &Solution) -> Vec<PointId> {
         if let Row::Reading { observation, .. } = kind {
             let held =
                 |point: PointId| problem.unknowns.of_point[point].map(|unknown| f64::from(u8::from(unknown.is_none())));
-            let points = survey.points_of(&survey.observations[observation]);
+            let points = survey.points_of(&survey.observations[observation]).filter(|&point| is_checked_at_all(point));
             seen.extend(points.map(|point| (point, Matrix3::from_diagonal(&held(point).into()))));
         }
     }

@@ -16,6 +16,9 @@ pub fn levels(places: &[[f64; 2]], size: [f64; 2], most: usize) -> Vec<Option<us
         let mut taken: HashSet<[i32; 2]> = placed.iter().map(|&index| cell(index)).collect();
         let before = placed.len();
         for index in (0..places.len()).filter(|&index| levels[index].is_none()) {
+            if placed.len() == most {
+                break;
+            }
             let [x, y] = cell(index);
             let is_near = |dx: i32| [0, -1, 1].into_iter().any(|dy| taken.contains(&[x + dx, y + dy]));
             if level == LEVELS - 1 || ![0, -1, 1].into_iter().any(is_near) {
@@ -23,7 +26,6 @@ pub fn levels(places: &[[f64; 2]], size: [f64; 2], most: usize) -> Vec<Option<us
                 placed.push(index);
             }
         }
-        placed.truncate(most);
         placed[before..].iter().for_each(|&index| levels[index] = Some(level));
         if placed.len() == most.min(places.len()) {
             break;
