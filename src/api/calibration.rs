@@ -17,7 +17,7 @@ use crate::survey;
 /// ```
 /// # let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
 /// let calibration = trunnion::Project::load(folder.join("examples/calibration/project.yaml"))?.calibrate()?;
-/// let offset = calibration.instrument("main").unwrap().parameter("range_offset").unwrap();
+/// let offset = calibration.instrument("tracker").unwrap().parameter("range_offset").unwrap();
 /// assert!(offset.u.unwrap() < 10e-6);
 /// # Ok::<(), trunnion::Error>(())
 /// ```
