@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use super::Ending;
 use crate::error::{Error, Result};
 use crate::formats::output::{Files, write_json, write_result};
+use crate::report::html::Tone;
 use crate::results::Verdict;
 use crate::survey::InputFile;
 
@@ -110,27 +111,11 @@ fn printable(message: &str) -> String {
     letters.into_iter().collect()
 }
 
-#[derive(Debug, Clone, Copy)]
-pub enum Tone {
-    Good,
-    Doubtful,
-    Bad,
-}
-
-impl From<Verdict> for Tone {
-    fn from(verdict: Verdict) -> Self {
-        match verdict {
-            Verdict::Passed => Self::Good,
-            Verdict::Check => Self::Doubtful,
-            Verdict::Failed => Self::Bad,
-        }
-    }
-}
-
 /// Coloured text for [`print`] and [`tell`], which take the colour out again off a terminal and under `NO_COLOR`.
 pub fn paint(tone: Tone, text: &str) -> String {
     use clap::builder::styling::AnsiColor;
     let style = match tone {
+        Tone::Plain => return text.to_owned(),
         Tone::Good => AnsiColor::Green.on_default(),
         Tone::Doubtful => AnsiColor::Yellow.on_default(),
         Tone::Bad => AnsiColor::Red.on_default(),
