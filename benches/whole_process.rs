@@ -111,6 +111,9 @@ fn show(name: &str, run: &Run, results: &Path) -> Result<Value> {
     };
     let report = std::fs::metadata(results.join("report.html")).map_or(0, |file| file.len());
     println!("\n{name}: {:.3} s, report {:.2} MB {}", run.seconds, report as f64 / 1e6, lines("memory: "));
+    if run.timings.contains("time: ") {
+        println!("  {}", lines("time: "));
+    }
     // The summary stands at the head of a file that may have half a gigabyte.
     let mut head = Vec::new();
     File::open(results.join("result.json"))?.take(1 << 16).read_to_end(&mut head)?;
@@ -121,7 +124,6 @@ fn show(name: &str, run: &Run, results: &Path) -> Result<Value> {
     if let (Some(factor), Some(sum)) =
         (summary["variance_factor"].as_f64(), summary["self_check"]["redundancy_sum"].as_f64())
     {
-        println!("  {}", lines("time: "));
         println!(
             "  verdict {}, defect {}, {} iterations, {} rejected, variance factor {factor:.4}, redundancy numbers sum to {sum:.3} of {}, \
              variances right to {:.0e}",
@@ -133,7 +135,6 @@ fn show(name: &str, run: &Run, results: &Path) -> Result<Value> {
             summary["self_check"]["variance_error"].as_f64().unwrap_or(f64::NAN)
         );
     } else if summary["moved"].is_number() {
-        println!("  {}", lines("time: "));
         println!("  verdict {}, {} of {} points moved", summary["verdict"], summary["moved"], summary["points"]);
     }
     Ok(summary)
