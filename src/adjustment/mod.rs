@@ -33,6 +33,7 @@ use self::outliers::Rejections;
 use self::problem::Problem;
 use self::variance_components::Reweighting;
 use crate::error::{Error, Result};
+use crate::solver::beside;
 use crate::survey::{Outliers, Settings, Survey};
 
 /// Is told the name of each phase as it begins.
@@ -69,10 +70,14 @@ fn solve<'a>(survey: &'a Survey, settings: &Settings, progress: Progress) -> Res
     let (critical, mut reweighting) = (CriticalValues::new(settings), Reweighting::default());
     loop {
         network.converge(settings.max_iterations, progress)?;
-        if !(rejects || settings.apply_variance_components) {
+        let is_final = !(rejects || settings.apply_variance_components);
+        if is_final {
             network.factor.finish();
         }
-        let examination = Examination::new(&network, progress)?;
+        let find_datum_part = |network: &Network| network.datum.part_of_cofactors(&network.factor);
+        let (examination, datum_part) =
+            beside(|| Examination::new(&network, progress), || is_final.then(|| find_datum_part(&network)));
+        let examination = examination?;
         progress("snooping");
         let pending = reweighting.pending(&network.problem, &examination, settings);
         if rejects && pending.is_small() && rejections.revise(&mut network, &examination, &critical) {
@@ -80,7 +85,8 @@ fn solve<'a>(survey: &'a Survey, settings: &Settings, progress: Progress) -> Res
         } else if !reweighting.apply(&mut network.problem, &pending, settings, &mut warnings) {
             progress("results");
             network.factor.finish();
-            return Ok(Solution::new(network, examination, rejections, settings, first_estimate, warnings));
+            let datum_part = datum_part.unwrap_or_else(|| find_datum_part(&network));
+            return Ok(Solution::new(network, examination, datum_part, rejections, settings, first_estimate, warnings));
         }
     }
 }

@@ -34,14 +34,12 @@ impl<'a> Solution<'a> {
     pub(super) fn new(
         network: Network<'a>,
         examination: Examination,
+        datum_part: DMatrix<f64>,
         rejections: Rejections,
         settings: &Settings,
         first_estimate: Estimate,
         warnings: Vec<String>,
     ) -> Self {
-        let datum = &network.datum;
-        let spread = network.factor.solve_columns(datum.shares.clone());
-        let datum_part = &spread - &datum.motions * (datum.shares.tr_mul(&spread) * 0.5);
         let (settings, critical) = (settings.clone(), CriticalValues::new(settings));
         let mut solution = Self {
             network,

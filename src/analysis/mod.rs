@@ -27,13 +27,11 @@ pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResu
     analyse(project, solution, solution.result(project), &solution.hidden_errors())
 }
 
-/// The same, but the readings' results take the memory of the selected inverse. Any later covariance costs solves.
+/// The same, where nothing more than covariances will be asked of the solution.
 pub fn evaluate_in_less_memory(project: &Project, solution: &mut Solution) -> Result<AdjustmentResult> {
-    let (hidden_errors, estimates) = (solution.hidden_errors(), solution.estimates());
-    if project.precision.pairs.is_empty() && project.precision.directions.is_empty() {
-        solution.examination.inverse = None;
-    }
-    analyse(project, solution, solution.result_with(project, estimates), &hidden_errors)
+    let hidden_errors = solution.hidden_errors();
+    let result = solution.result_in_less_memory(project);
+    analyse(project, solution, result, &hidden_errors)
 }
 
 fn analyse(

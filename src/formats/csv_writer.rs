@@ -21,6 +21,9 @@ impl CsvWriter {
     }
 
     pub fn text(&mut self, text: &str) -> &mut Self {
+        if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'_') {
+            return self.cell(text);
+        }
         let text = guard_formulas(text);
         let needs_quotes = text.contains([',', ';', '"', '\t', '\n', '\r'])
             || text.starts_with(['#', '%', '/', '`'])

@@ -4,6 +4,7 @@ mod checks;
 pub mod covariance_file;
 pub mod csv_writer;
 pub mod design_frames;
+mod durable_file;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
 mod gama;

@@ -1,6 +1,6 @@
 //! Writes a set of files so that either all of them are replaced, or none.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use tempfile::TempDir;
 
+use super::durable_file::DurableFile;
 use crate::error::{Error, Result, Source};
 use crate::survey::InputFile;
 
@@ -95,7 +96,7 @@ struct Staged {
 }
 
 impl Staged {
-    fn write(target: PathBuf, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<Self> {
+    fn write(target: PathBuf, fill: impl FnOnce(&mut DurableFile) -> io::Result<()>) -> Result<Self> {
         let stage = || -> io::Result<Self> {
             let parent = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
             fs::create_dir_all(parent)?;
@@ -103,10 +104,7 @@ impl Staged {
                 target: target.clone(),
                 folder: tempfile::Builder::new().prefix(".trunnion-").tempdir_in(parent)?,
             };
-            let mut file = File::create(staged.new_file())?;
-            fill(&mut file)?;
-            // Some file systems report a full disk only now.
-            file.sync_data()?;
+            DurableFile::create(&staged.new_file(), fill)?;
             Ok(staged)
         };
         stage().map_err(|error| Error::file("write", &target, error))

@@ -55,7 +55,8 @@ fn room_for(result: &AdjustmentResult, rows: usize) -> usize {
 fn look_alikes(result: &AdjustmentResult) -> String {
     const MOST_LINES: usize = 4;
     let line = |reading: &Reading| {
-        Some(format!("  - {} looks like {}\n", reading.sight(), reading.finding.as_ref()?.looks_like.as_ref()?))
+        let other = reading.finding.as_ref()?.looks_like.as_ref()?;
+        Some(format!("  - {} looks like {other}\n", reading.sight()))
     };
     let mut lines: Vec<String> = result.observations.iter().filter_map(line).collect();
     lines.dedup();

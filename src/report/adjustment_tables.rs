@@ -81,7 +81,8 @@ pub fn covariance<'a>(
 }
 
 fn in_parallel<T: Sync>(header: &[&str], rows: &[&T], write: impl Fn(&mut CsvWriter, &T) + Sync) -> Vec<u8> {
-    const ROWS_AT_ONCE: usize = 2048;
+    const ROWS_AT_ONCE: usize = 1024;
+    const PARTS_AT_ONCE: usize = 16;
     let part = |rows: &[&T]| {
         let mut table = CsvWriter::default();
         for row in rows {
@@ -90,10 +91,11 @@ fn in_parallel<T: Sync>(header: &[&str], rows: &[&T], write: impl Fn(&mut CsvWri
         }
         table.finish()
     };
-    let parts: Vec<Vec<u8>> =
-        [CsvWriter::new(header).finish()].into_par_iter().chain(rows.par_chunks(ROWS_AT_ONCE).map(part)).collect();
-    // Each part goes as soon as it is copied, which halves the peak.
-    let mut whole = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    parts.into_iter().for_each(|part| whole.extend(part));
+    // In rounds, so that the parts of one take the memory of the last.
+    let mut whole = CsvWriter::new(header).finish();
+    for round in rows.chunks(ROWS_AT_ONCE * PARTS_AT_ONCE) {
+        let parts: Vec<Vec<u8>> = round.par_chunks(ROWS_AT_ONCE).map(part).collect();
+        parts.into_iter().for_each(|part| whole.extend(part));
+    }
     whole
 }

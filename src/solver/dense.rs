@@ -3,6 +3,9 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::{add_scaled, dot};
 
 fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
@@ -39,13 +42,17 @@ pub fn inverse_cholesky_factor(matrix: &DMatrix<f64>, least_pivot: f64) -> Optio
 
 /// As many columns as the matrix has rows: the longest and most independent, by pivoted Gram-Schmidt.
 pub fn spanning_columns(mut matrix: DMatrix<f64>) -> Vec<usize> {
-    let mut chosen = Vec::new();
-    for _ in 0..matrix.nrows() {
-        let sizes = matrix.column_iter().map(|column| column.norm_squared()).enumerate();
-        let Some((best, _)) = sizes.max_by(|first, second| first.1.total_cmp(&second.1)) else { break };
-        let direction = matrix.column(best).normalize();
-        let along = matrix.tr_mul(&direction);
-        matrix.ger(-1.0, &direction, &along, 1.0);
+    let (height, mut chosen) = (matrix.nrows(), Vec::new());
+    let mut direction = DVector::zeros(height);
+    for _ in 0..height {
+        let reduce = |(index, column): (usize, &mut [f64])| {
+            add_scaled(column, -dot(column, direction.as_slice()), direction.as_slice());
+            (dot(column, column), index)
+        };
+        let sizes = matrix.as_mut_slice().par_chunks_mut(height).with_min_len(8192).enumerate().map(reduce);
+        let longest = sizes.max_by(|first, second| first.0.total_cmp(&second.0).then(first.1.cmp(&second.1)));
+        let Some((_, best)) = longest else { break };
+        direction = matrix.column(best).normalize();
         chosen.push(best);
     }
     chosen

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::entries::Entries;
 use super::{Structure, add_scaled, dot};
 
 #[derive(Debug, Clone)]
 pub struct Design {
     structure: Arc<Structure>,
     /// Each residual block's rows one after another, over the columns of its blocks of unknowns.
-    jacobian: Vec<f64>,
+    jacobian: Entries,
     pub misclosures: Vec<f64>,
     /// 1 at first; 0 drops a row and keeps the pattern.
     pub weights: Vec<f64>,
@@ -19,7 +20,7 @@ pub struct Design {
 impl Design {
     pub fn new(structure: Arc<Structure>) -> Self {
         let rows = structure.row_count();
-        let jacobian = vec![0.0; structure.values_of_all(0..structure.residual_count()).len()];
+        let jacobian = Entries::zeros(structure.values_of_all(0..structure.residual_count()).len());
         Self { structure, jacobian, misclosures: vec![0.0; rows], weights: vec![1.0; rows] }
     }
 
@@ -54,6 +55,11 @@ impl Design {
             })
             .collect();
         outcomes.into_iter().collect()
+    }
+
+    /// Frees A. Only the misclosures and weights may be used after this.
+    pub fn finish(&mut self) {
+        self.jacobian = Entries::default();
     }
 
     /// One residual block's Jacobian, row by row.

@@ -15,6 +15,7 @@ use rayon::prelude::*;
 
 use super::assembly::assemble;
 use super::design::take;
+use super::entries::Entries;
 use super::ordering::Ordering;
 use super::{Design, Structure};
 
@@ -41,8 +42,8 @@ pub struct Factor {
     pattern: SymbolicSparseColMat<u32>,
     /// `None` without unknowns.
     symbolic: Option<SymbolicCholesky<u32>>,
-    normal: Vec<f64>,
-    values: Vec<f64>,
+    normal: Entries,
+    values: Entries,
     /// The permuted place of each unknown.
     places: Vec<usize>,
     /// One over the root of the diagonal, in permuted order.
@@ -54,8 +55,14 @@ pub struct Factor {
 impl Factor {
     pub fn analyse(structure: &Structure) -> Result<Self, TooLarge> {
         let ordering = Ordering::new(structure)?;
-        let pattern = pattern_of(&ordering, structure.unknown_count())?;
-        let symbolic = (structure.unknown_count() > 0).then(|| analyse_pattern(&pattern)).transpose()?;
+        if ordering.panels.iter().map(|panel| panel.width * panel.height).sum::<usize>() > MOST_ENTRIES {
+            return Err(TooLarge);
+        }
+        // A panel's first column fills in its others, so it alone decides the factor's pattern.
+        let outline = pattern_of(&ordering, 1);
+        let symbolic = (structure.unknown_count() > 0).then(|| analyse_pattern(&outline)).transpose()?;
+        drop(outline);
+        let pattern = pattern_of(&ordering, usize::MAX);
         let entries = symbolic.as_ref().map_or(0, SymbolicCholesky::len_val);
         if entries > MOST_ENTRIES {
             return Err(TooLarge);
@@ -64,8 +71,8 @@ impl Factor {
             .flat_map(|(block, &first)| first..first + structure.unknowns_of(block as u32).len())
             .collect();
         Ok(Self {
-            normal: vec![0.0; pattern.row_idx().len()],
-            values: vec![0.0; entries],
+            normal: Entries::zeros(pattern.row_idx().len()),
+            values: Entries::zeros(entries),
             scales: vec![1.0; structure.unknown_count()],
             ties: Vec::new(),
             ordering,
@@ -144,7 +151,8 @@ impl Factor {
 
     /// Frees what only another factorisation would need. Solves go on working.
     pub fn finish(&mut self) {
-        (self.normal, self.pattern) = (Vec::new(), SymbolicSparseColMat::new_checked(0, 0, vec![0], None, Vec::new()));
+        (self.normal, self.pattern) =
+            (Entries::default(), SymbolicSparseColMat::new_checked(0, 0, vec![0], None, Vec::new()));
     }
 
     pub fn unknown_count(&self) -> usize {
@@ -210,21 +218,21 @@ fn supernodal_of(symbolic: &SymbolicCholesky<u32>) -> Option<&SymbolicSupernodal
     }
 }
 
-/// The panels as compressed columns. faer skips the entries above the diagonal.
-fn pattern_of(ordering: &Ordering, count: usize) -> Result<SymbolicSparseColMat<u32>, TooLarge> {
-    let entries: usize = ordering.panels.iter().map(|panel| panel.width * panel.height).sum();
-    if entries > MOST_ENTRIES {
-        return Err(TooLarge);
-    }
-    let (mut starts, mut rows) = (vec![0], Vec::with_capacity(entries));
+/// The panels as compressed columns, of which each panel's first `full_columns` have more than their diagonal entry.
+/// faer skips the entries above the diagonal.
+fn pattern_of(ordering: &Ordering, full_columns: usize) -> SymbolicSparseColMat<u32> {
+    let entries = ordering.panels.iter().map(|panel| panel.width.min(full_columns) * panel.height + panel.width).sum();
+    let (mut starts, mut rows, mut panel_rows) = (vec![0], Vec::with_capacity(entries), Vec::new());
     for panel in &ordering.panels {
-        let panel_rows: Vec<u32> = ordering.rows_of(panel).map(|row| row as u32).collect();
-        for _ in 0..panel.width {
-            rows.extend_from_slice(&panel_rows);
+        panel_rows.clear();
+        panel_rows.extend(ordering.rows_of(panel).map(|row| row as u32));
+        for column in 0..panel.width {
+            rows.extend_from_slice(if column < full_columns { &panel_rows } else { &panel_rows[column..=column] });
             starts.push(rows.len() as u32);
         }
     }
-    Ok(SymbolicSparseColMat::new_checked(count, count, starts, None, rows))
+    let count = starts.len() - 1;
+    SymbolicSparseColMat::new_checked(count, count, starts, None, rows)
 }
 
 fn analyse_pattern(pattern: &SymbolicSparseColMat<u32>) -> Result<SymbolicCholesky<u32>, TooLarge> {

@@ -11,6 +11,7 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::design::take;
+use super::entries::Entries;
 use super::{BlockId, Design, Factor, MOST_ROWS_BY_HAND, Structure, dot};
 
 #[derive(Debug, Default)]
@@ -40,7 +41,7 @@ impl Supernode {
 pub struct SelectedInverse {
     supernodes: Vec<Supernode>,
     /// The entries of each level of the elimination tree.
-    values: Vec<Vec<f64>>,
+    values: Vec<Entries>,
     supernode_of_column: Vec<u32>,
     block_column: Vec<usize>,
 }
@@ -61,14 +62,14 @@ impl SelectedInverse {
             inverse.supernode_of_column.extend(std::iter::repeat_n(index as u32, width));
         }
         let levels = inverse.levels();
-        inverse.values.resize(levels.len(), Vec::new());
+        inverse.values.resize_with(levels.len(), Entries::default);
         for (level, members) in levels.iter().enumerate().rev() {
             let mut size = 0;
             for &index in members {
                 let node = &mut inverse.supernodes[index];
                 (node.home, size) = ((level, size), size + node.height() * node.width);
             }
-            let mut values = vec![0.0; size];
+            let mut values = Entries::zeros(size);
             let parts = split(&inverse.supernodes, members, &mut values).into_par_iter().with_min_len(if size < 4000 {
                 64
             } else {

@@ -8,6 +8,7 @@ mod assembly;
 mod check;
 pub mod dense;
 mod design;
+mod entries;
 mod factor;
 mod inverse;
 mod ordering;

@@ -28,7 +28,7 @@ pub struct Defect {
 pub fn find(problem: &Problem, view: &View, design: &Design) -> Defect {
     let by_unknown = motions::of_unknowns(view);
     let (basis, width) = orthonormal_basis(view, &by_unknown);
-    let in_basis: Vec<Motion> = by_unknown.iter().map(|motion| basis.tr_mul(motion)).collect();
+    let in_basis: Vec<Motion> = by_unknown.par_iter().with_min_len(4096).map(|motion| basis.tr_mul(motion)).collect();
     let observed = noticed_by_observations(problem, design, &in_basis);
     let free_with = |of_control: &dyn Fn(PointId, usize) -> Motion| {
         let mut noticed = observed;
@@ -52,8 +52,7 @@ fn orthonormal_basis(view: &View, by_unknown: &[Motion]) -> (Basis, usize) {
     let is_coordinate = |(_, unknown): &(&Motion, &Unknown)| matches!(unknown, Unknown::Coordinate { .. });
     let reach =
         by_unknown.iter().zip(&view.unknowns.all).filter(is_coordinate).map(|(row, _)| row.amax()).fold(1.0, f64::max);
-    let (effects, mut basis, mut done) =
-        (Triangle::of(by_unknown.iter().copied()), Basis::zeros(), Vec::<Motion>::new());
+    let (effects, mut basis, mut done) = (Triangle::of_many(by_unknown), Basis::zeros(), Vec::<Motion>::new());
     for motion in 0..MOTION_COUNT {
         let (mut effect, mut combination) = (effects.column(motion), Motion::ith(motion, 1.0));
         for (index, earlier) in done.iter().enumerate().cycle().take(2 * done.len()) {

@@ -8,13 +8,14 @@ mod triangle;
 pub use motions::{Motion, direction_name, of_coordinate};
 
 use nalgebra::{DMatrix, DVector, Vector3};
+use rayon::prelude::*;
 
 use self::triangle::Triangle;
 use super::equations::View;
 use super::problem::Estimate;
 use super::problem::{Attitude, Linearisation, Problem, Unknown};
 use crate::error::{Error, Result, list_names};
-use crate::solver::{Design, dense};
+use crate::solver::{Design, Factor, dense};
 use crate::survey::{PointId, Role, SetupId};
 
 #[derive(Debug, Clone)]
@@ -54,8 +55,10 @@ impl Datum {
         if kinds.is_empty() {
             return Ok(Self::without_defect(count));
         }
-        let motions =
-            DMatrix::from_fn(count, kinds.len(), |unknown, kind| defect.by_unknown[unknown].dot(&kinds[kind]));
+        let mut motions = DMatrix::zeros(count, kinds.len());
+        motions.as_mut_slice().par_chunks_mut(count).zip(&kinds).for_each(|(column, kind)| {
+            column.iter_mut().zip(&defect.by_unknown).for_each(|(entry, derivatives)| *entry = derivatives.dot(kind));
+        });
         drop(defect.by_unknown);
         let (mut constraints, mut excess) = (DMatrix::zeros(count, kinds.len()), DVector::zeros(count));
         let mut row_count = 0;
@@ -86,6 +89,13 @@ impl Datum {
             row *= diagonal[unknown].sqrt().sqrt() * if is_coordinate { 1.0 } else { 1e-6 };
         }
         dense::spanning_columns(rows)
+    }
+
+    /// Y, where the cofactors in the datum are Q − G Yᵀ − Y Gᵀ.
+    pub fn part_of_cofactors(&self, factor: &Factor) -> DMatrix<f64> {
+        let mut part = factor.solve_columns(self.shares.clone());
+        part.gemm(-0.5, &self.motions, &self.shares.tr_mul(&part), 1.0);
+        part
     }
 
     /// S x for each column.

@@ -1,6 +1,7 @@
 //! How the unknowns change when the whole network shifts, turns or grows.
 
 use nalgebra::{SVector, Vector3};
+use rayon::prelude::*;
 
 use crate::adjustment::equations::View;
 use crate::adjustment::problem::{Attitude, Influence, Unknown, axes_of_angles};
@@ -42,7 +43,7 @@ pub fn of_unknowns(view: &View) -> Vec<Motion> {
         }
         Unknown::Correction { .. } => Motion::zeros(),
     };
-    view.unknowns.all.iter().enumerate().map(of_unknown).collect()
+    view.unknowns.all.par_iter().with_min_len(4096).enumerate().map(of_unknown).collect()
 }
 
 /// The derivatives of one coordinate of a point, taken where the point is given rather than where it is estimated.

@@ -1,6 +1,7 @@
 //! The R of a QR decomposition, built row by row. Unlike a normal matrix it keeps all digits for a rank decision.
 
 use nalgebra::{DMatrix, DVector, SMatrix};
+use rayon::prelude::*;
 
 use super::motions::{MOTION_COUNT, Motion};
 
@@ -22,6 +23,12 @@ impl Triangle {
         }
         block.into_iter().for_each(|row| triangle.add(row));
         triangle
+    }
+
+    /// The same on all threads, in parts that depend on the rows alone.
+    pub fn of_many(rows: &[Motion]) -> Self {
+        let parts: Vec<Self> = rows.par_chunks(1 << 14).map(|part| Self::of(part.iter().copied())).collect();
+        Self::of(parts.iter().flat_map(Self::rows))
     }
 
     /// By Givens rotations. Rows are of size 1 at most, so an entry at the level of rounding is skipped.

@@ -11,12 +11,13 @@ mod stations;
 mod verdict;
 mod warnings;
 
+use self::points::Support;
 use super::Solution;
 use crate::results::{AdjustedPoint, AdjustedStation, AdjustmentResult, EstimatedParameter, PROGRAM, RESULT_FORMAT};
 use crate::survey::Project;
 
 /// The part of a result that needs the selected inverse.
-pub struct Estimates {
+struct Estimates {
     points: Vec<AdjustedPoint>,
     stations: Vec<AdjustedStation>,
     instrument_parameters: Vec<EstimatedParameter>,
@@ -26,16 +27,31 @@ pub struct Estimates {
 impl Solution<'_> {
     /// `project` supplies the name, the inputs and the readers' warnings.
     pub fn result(&self, project: &Project) -> AdjustmentResult {
-        self.result_with(project, self.estimates())
+        self.result_with(project, self.estimates(&points::support(self)))
     }
 
-    pub fn estimates(&self) -> Estimates {
+    /// The same, but each part takes the memory of what is no longer needed. Without the design matrix there are no
+    /// [`Self::contributions`] or [`Self::hidden_errors`]; without the selected inverse, covariances cost solves.
+    pub fn result_in_less_memory(&mut self, project: &Project) -> AdjustmentResult {
+        let support = points::support(self);
+        if project.measurands.is_empty() {
+            self.network.linear.design.finish();
+        }
+        let estimates = self.estimates(&support);
+        if project.precision.pairs.is_empty() && project.precision.directions.is_empty() {
+            self.examination.inverse = None;
+        }
+        self.result_with(project, estimates)
+    }
+
+    fn estimates(&self, support: &[Support]) -> Estimates {
         let others = || (stations::adjusted(self), parameters::estimated(self), warnings::of_model(self));
-        let (points, (stations, instrument_parameters, of_model)) = rayon::join(|| points::adjusted(self), others);
+        let (points, (stations, instrument_parameters, of_model)) =
+            rayon::join(|| points::adjusted(self, support), others);
         Estimates { points, stations, instrument_parameters, of_model }
     }
 
-    pub fn result_with(&self, project: &Project, estimates: Estimates) -> AdjustmentResult {
+    fn result_with(&self, project: &Project, estimates: Estimates) -> AdjustmentResult {
         let Estimates { points, stations, instrument_parameters, of_model } = estimates;
         let others =
             || (readings::control(self), readings::failed_joint_tests(self), parameters::variance_components(self));

@@ -9,9 +9,27 @@ use crate::adjustment::{Row, Solution};
 use crate::results::AdjustedPoint;
 use crate::survey::{Extent, PointId};
 
-pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
-    let (survey, problem, seen) = (solution.survey(), solution.problem(), what_checks(solution));
+/// What the observations do for one point.
+#[derive(Debug, Clone, Copy)]
+pub struct Support {
+    sightings: usize,
+    untestable: bool,
+}
+
+/// For each point of the survey.
+pub fn support(solution: &Solution) -> Vec<Support> {
+    let (unknowns, seen) = (&solution.problem().unknowns, what_checks(solution));
     let partly_checked = partly_checked(solution, |point| !seen[point].1.is_empty());
+    let of_point = |(id, &(sightings, checked)): (PointId, &(usize, Extent))| Support {
+        sightings,
+        untestable: partly_checked.binary_search(&id).is_ok()
+            || (0..3).any(|axis| unknowns.of_point[id][axis].is_some() && !checked.has_axis(axis)),
+    };
+    seen.iter().enumerate().map(of_point).collect()
+}
+
+pub fn adjusted(solution: &Solution, support: &[Support]) -> Vec<AdjustedPoint> {
+    let (survey, problem) = (solution.survey(), solution.problem());
     let of_point = |id: PointId| {
         let (role, covariance) = (&problem.roles.points[id], solution.point_covariance(id));
         let within = |values: [f64; 3]| -> [Option<f64>; 3] {
@@ -19,7 +37,7 @@ pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
         };
         let ([x, y, z], [sx, sy, sz]) =
             (within(solution.position(id).into()), within(covariance.diagonal().map(f64::sqrt).into()));
-        let (sightings, checked) = seen[id];
+        let Support { sightings, untestable } = support[id];
         AdjustedPoint {
             name: survey.points[id].name.clone(),
             x,
@@ -35,8 +53,7 @@ pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
             role_z: role.roles[if role.extent.height { 2 } else { 0 }],
             group: survey.points[id].group.clone(),
             sightings,
-            untestable: partly_checked.binary_search(&id).is_ok()
-                || (0..3).any(|axis| problem.unknowns.of_point[id][axis].is_some() && !checked.has_axis(axis)),
+            untestable,
         }
     };
     let ids: Vec<PointId> = (0..survey.points.len()).filter(|&id| solution.is_network_point(id)).collect();

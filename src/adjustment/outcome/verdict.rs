@@ -13,8 +13,12 @@ const BEYOND_CHANCE: f64 = 1e-3;
 
 /// With a verdict that [`judge`] has yet to give.
 pub fn figures(solution: &Solution, observations: &[Reading], control: &[Reading]) -> Summary {
-    let count =
-        |holds: fn(&Reading) -> bool| observations.iter().chain(control).filter(|reading| holds(reading)).count();
+    let (mut rejected, mut flagged, mut untestable) = (0, 0, 0);
+    for reading in observations.iter().chain(control) {
+        rejected += usize::from(reading.rejected);
+        flagged += usize::from(!reading.rejected && reading.finding.is_some());
+        untestable += usize::from(reading.w.is_none());
+    }
     let (dof, settings) = (solution.redundancy() as f64, &solution.settings);
     let global_test = (dof > 0.0 && !settings.apply_variance_components)
         .then(|| GlobalTest::of(solution.omega(), solution.redundancy(), settings.confidence));
@@ -29,9 +33,9 @@ pub fn figures(solution: &Solution, observations: &[Reading], control: &[Reading
         iterations: solution.network.iterations,
         unknowns: solution.problem().unknowns.count(),
         readings: observations.len(),
-        rejected: count(|reading| reading.rejected),
-        flagged: count(|reading| !reading.rejected && reading.finding.is_some()),
-        untestable: count(|reading| reading.w.is_none()),
+        rejected,
+        flagged,
+        untestable,
         global_test,
         critical_w: solution.critical.w(),
         non_centrality: solution.critical.non_centrality,
