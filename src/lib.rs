@@ -45,6 +45,7 @@ mod simulation;
 mod solver;
 mod spelling;
 mod survey;
+mod threads;
 mod units;
 
 pub use api::{Adjustment, Calibration, Instrument, Measurand, Parameter, Point, Project, Reading, Station};

@@ -33,8 +33,8 @@ use self::outliers::Rejections;
 use self::problem::Problem;
 use self::variance_components::Reweighting;
 use crate::error::{Error, Result};
-use crate::solver::beside;
 use crate::survey::{Outliers, Settings, Survey};
+use crate::threads::beside;
 
 /// Is told the name of each phase as it begins.
 pub type Progress<'a> = &'a dyn Fn(&'static str);

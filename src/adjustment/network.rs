@@ -7,7 +7,8 @@ use super::hinges::LoosestTurn;
 use super::problem::{Estimate, Linearisation, Problem};
 use super::{Progress, singularity};
 use crate::error::{Error, Result, Source};
-use crate::solver::{Factor, Soundness, add_scaled, beside, dot};
+use crate::solver::{Factor, Soundness, add_scaled, dot};
+use crate::threads::beside;
 
 /// A problem with its present estimate and the factor there.
 #[derive(Debug)]

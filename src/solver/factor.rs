@@ -59,10 +59,10 @@ impl Factor {
             return Err(TooLarge);
         }
         // A panel's first column fills in its others, so it alone decides the factor's pattern.
-        let outline = pattern_of(&ordering, 1);
-        let symbolic = (structure.unknown_count() > 0).then(|| analyse_pattern(&outline)).transpose()?;
-        drop(outline);
-        let pattern = pattern_of(&ordering, usize::MAX);
+        let analyse =
+            || (structure.unknown_count() > 0).then(|| analyse_pattern(&pattern_of(&ordering, 1))).transpose();
+        let (symbolic, pattern) = rayon::join(analyse, || pattern_of(&ordering, usize::MAX));
+        let symbolic = symbolic?;
         let entries = symbolic.as_ref().map_or(0, SymbolicCholesky::len_val);
         if entries > MOST_ENTRIES {
             return Err(TooLarge);

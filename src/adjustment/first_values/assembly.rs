@@ -16,6 +16,7 @@ use super::theodolites::resect;
 use super::ties::Ties;
 use crate::adjustment::best_fit::median;
 use crate::survey::{Extent, PointId, Survey};
+use crate::threads::beside;
 
 /// What every attempt on one survey shares.
 pub struct Task<'a> {
@@ -31,14 +32,8 @@ pub struct Task<'a> {
 
 impl<'a> Task<'a> {
     pub fn new(survey: &'a Survey, extents: &'a [Extent]) -> Self {
-        Self {
-            survey,
-            extents,
-            given: Given::of(survey, extents),
-            parts: Parts::of(survey),
-            ties: OnceCell::new(),
-            may_search: true,
-        }
+        let (given, parts) = beside(|| Given::of(survey, extents), || Parts::of(survey));
+        Self { survey, extents, given, parts, ties: OnceCell::new(), may_search: true }
     }
 }
 

@@ -186,6 +186,7 @@ impl Frame {
 
     /// Adds a body that is already in this frame's axes.
     pub fn take_in(&mut self, body: &Body, tolerance: f64) {
+        self.marks.reserve(body.marks.len().saturating_sub(self.marks.len()));
         for mark in body.marks.iter().filter(|mark| !mark.extent.is_empty()) {
             self.vote(Mark { position: mark.position - Vector3::z() * mark.lift, lift: 0.0, ..*mark }, tolerance);
         }

@@ -4,6 +4,7 @@ use crate::error::{Error, Result, list_names};
 use crate::survey::{Extent, PointId, Survey};
 
 /// For each point, the first point of its part.
+#[derive(Default)]
 pub struct Parts {
     pub plan: Vec<PointId>,
     pub height: Vec<PointId>,

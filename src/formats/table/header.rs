@@ -44,6 +44,11 @@ impl Header {
         }
     }
 
+    pub fn looks_like_row(&self, line: &str) -> bool {
+        let cells = self.separator.headings(line);
+        cells.len() >= self.layout.required.len() && cells.iter().any(|cell| parse_number(cell).is_some())
+    }
+
     /// The line that is most like a header: a title or a comment may hold some of the same words.
     fn search<'a>(
         mut lines: impl Iterator<Item = (usize, &'a str)> + Clone,

@@ -3,6 +3,7 @@
 mod columns;
 mod header;
 mod marks;
+mod records;
 mod row;
 mod split;
 pub mod workbook;
@@ -16,11 +17,13 @@ use foldhash::HashSet;
 
 use self::header::Header;
 use self::marks::DecimalMarks;
-use self::split::{Cells, Separator, comment, cut_comment, is_ruler, join_units};
+use self::records::{Batch, Records};
+use self::split::{Separator, comment};
 use super::text::TextFile;
 use crate::error::{Error, Result, Source, list_names};
 use crate::limits;
 use crate::spelling::nearest;
+use crate::threads::beside;
 use crate::units::{Measure, Unit, parse_number, split_quantity};
 
 /// One kind of table.
@@ -146,33 +149,20 @@ impl<'a> Table<'a> {
 
     /// Hands over every row. Gives a warning if comments look like rows, since a name may start with `#` too.
     pub fn read_rows(&self, mut take: impl FnMut(&Row) -> Result<()>) -> Result<Option<String>> {
-        let mut lines = self.file.text.split_inclusive('\n');
-        let (above, header_line) = lines.by_ref().take(self.header.lines).fold((0, ""), |(n, _), l| (n + l.len(), l));
-        let header_line = Some(header_line.trim_end()).filter(|_| self.options.columns.is_empty());
-        let (mut rest, mut line) = (&self.file.text[above..], self.header.lines + 1);
-        let (mut cells, mut rows, mut commented) = (Cells::new(), 0, self.rows_above_header());
-        while !rest.is_empty() {
-            let source = self.file.source.at_line(line);
-            let (first_line, mut after) = rest.split_once('\n').unwrap_or((rest, ""));
-            line += 1;
-            if let Some(text) = comment(first_line) {
-                if !text.starts_with(' ') && self.looks_like_row(text) {
-                    commented.push((line - 1).to_string());
-                }
-            } else if Some(first_line.trim_end()) != header_line && !is_ruler(first_line) {
-                after = self.split(rest, &mut cells, &source)?;
-                line += rest[first_line.len()..rest.len() - after.len()].lines().count().saturating_sub(1);
-                if self.is_row(&mut cells, &source, after.is_empty() && !rest.ends_with('\n'))? {
-                    rows += 1;
-                    check_row_count(rows, &source)?;
-                    take(&Row { table: self, cells: &cells, source })?;
-                }
-            }
-            rest = after;
+        let mut records = Records::new(self.file, &self.header, self.options);
+        let mut batch = records.next_batch();
+        let mut take_all = |batch: &Batch| {
+            batch
+                .rows()
+                .try_for_each(|(line, cells)| take(&Row { table: self, cells, source: self.source().at_line(line) }))
+        };
+        while !records.have_ended() {
+            let (outcome, next) = beside(|| take_all(&batch), || records.next_batch());
+            outcome?;
+            batch = next;
         }
-        if rows == 0 {
-            return Err(Error::input(self.source(), "the table has no rows", "add them, or export the file again"));
-        }
+        take_all(&batch)?;
+        let commented = [self.rows_above_header(), records.finish()?].concat();
         self.marks.check()?;
         let advice = "if they are readings or points, put them below the header, and a first cell with `#` in quotes";
         Ok((!commented.is_empty()).then(|| {
@@ -186,10 +176,11 @@ impl<'a> Table<'a> {
 
     /// A warning about rows that stand twice to the letter, as after pasting: each copy adds its weight.
     pub fn copied_rows(&self) -> Option<String> {
-        let mut seen = HashSet::default();
+        let line_count = self.file.text.bytes().filter(|&byte| byte == b'\n').count();
+        let mut seen = HashSet::with_capacity_and_hasher(line_count.min(1 << 20), Default::default());
         let lines = self.file.text.lines().zip(1usize..).skip(self.header.lines).take(limits::ROWS);
         let is_copy = |&(line, _): &(&'a str, usize)| {
-            !line.is_empty() && !seen.insert(line) && comment(line).is_none() && self.looks_like_row(line)
+            !line.is_empty() && !seen.insert(line) && comment(line).is_none() && self.header.looks_like_row(line)
         };
         let copies: Vec<String> = lines.filter(is_copy).map(|(_, number)| number.to_string()).collect();
         let warning = "rows are exact copies of earlier ones, and count as new readings: line";
@@ -206,69 +197,6 @@ impl<'a> Table<'a> {
         let above = self.file.text.lines().zip(1..self.header.lines).skip(self.options.skip);
         above.filter(|(line, _)| is_row(line)).map(|(_, number)| number.to_string()).collect()
     }
-
-    fn looks_like_row(&self, line: &str) -> bool {
-        let cells = self.header.separator.headings(line);
-        cells.len() >= self.header.layout.required.len() && cells.iter().any(|cell| parse_number(cell).is_some())
-    }
-
-    fn split<'t>(&self, text: &'t str, cells: &mut Cells<'t>, source: &Source) -> Result<&'t str> {
-        let refuse = |cause| Error::input(source, cause, "check the row's quotes and separators");
-        let rest = self.header.separator.split(text, cells).map_err(refuse)?;
-        // Two stray quotes, such as ditto marks, would hide the rows between them.
-        let runs_on = |cell: &str| {
-            cell.bytes().any(|byte| byte == b'\n') && cell.lines().skip(1).any(|line| self.looks_like_row(line))
-        };
-        if cells.iter().any(|cell| runs_on(cell)) {
-            return Err(refuse("a quoted cell runs on over the rows below it"));
-        }
-        Ok(rest)
-    }
-
-    /// A name such as `12 #3` must stay whole.
-    fn ends_with_name(&self) -> bool {
-        use Column::{Backsight, From, Group, Name, Reflector, Setup, Station, Target, To};
-        let last = self.headings().len().checked_sub(1);
-        let names = [Station, Target, Name, From, To, Backsight, Setup, Group, Reflector];
-        names.into_iter().any(|column| self.header.places[column as usize] == last)
-    }
-
-    /// False for an empty row or a comment; an error where cells may have slipped into the wrong column.
-    fn is_row(&self, cells: &mut Cells, source: &Source, may_be_cut: bool) -> Result<bool> {
-        let (width, by_blanks) = (self.headings().len(), self.header.separator == Separator::Blanks);
-        if by_blanks {
-            cells.truncate(cells.iter().skip(1).position(|cell| cell == "#").map_or(usize::MAX, |at| at + 1));
-            if cells.len() > width {
-                join_units(cells);
-            }
-            cells.iter_mut().filter(|cell| *cell == "-").for_each(|cell| *cell = "".into());
-        } else if cells.get(width - 1).is_some_and(|last| last.as_bytes().contains(&b'#')) && !self.ends_with_name() {
-            cut_comment(cells, width);
-        }
-        let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        if filled == 0 || (filled == 1 && comment(&cells[0]).is_some()) {
-            return Ok(false);
-        }
-        let places = self.header.layout.required.iter().copied().flatten().map(|&c| self.header.places[c as usize]);
-        let least = if by_blanks || may_be_cut { width } else { places.flatten().max().map_or(0, |last| last + 1) };
-        let remedy = if filled > width && !cells[width].starts_with('#') {
-            "give every column a heading, and put cells in quotes if they hold the separator, as a decimal comma may"
-        } else if cells.len() >= least {
-            return Ok(true);
-        } else if by_blanks {
-            "write `-` for an empty cell, and start a comment with `#`"
-        } else {
-            "complete the row if it is cut short, keep the separators of empty cells, and start a comment with `#`"
-        };
-        Err(Error::input(source, format!("the row has {} cells, but the header has {width}", cells.len()), remedy))
-    }
-}
-
-fn check_row_count(rows: usize, source: &Source) -> Result<()> {
-    if rows <= limits::ROWS {
-        return Ok(());
-    }
-    Err(Error::limit(source, format!("the table has more rows than the limit of {}", limits::ROWS), "split it"))
 }
 
 /// Spreadsheets often have the units in a row of their own, below the header.
