@@ -24,13 +24,17 @@ use crate::survey::Project;
 
 /// A project's result, with all the analysis that it asks for.
 pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResult> {
-    analyse(project, solution, solution.result(project), &solution.hidden_errors())
+    let mut result = solution.result(project);
+    precision::add_regions(&mut result);
+    analyse(project, solution, result, &solution.hidden_errors())
 }
 
 /// The same, where nothing more than covariances will be asked of the solution.
 pub fn evaluate_in_less_memory(project: &Project, solution: &mut Solution) -> Result<AdjustmentResult> {
     let hidden_errors = solution.hidden_errors();
-    let result = solution.result_in_less_memory(project);
+    let coverage = precision::coverage(&solution.settings, solution.redundancy());
+    let mut result = solution.result_in_less_memory(project, |points| precision::add_regions_to(points, &coverage));
+    result.precision.coverage = coverage;
     analyse(project, solution, result, &hidden_errors)
 }
 
@@ -40,7 +44,6 @@ fn analyse(
     mut result: AdjustmentResult,
     hidden_errors: &[Option<HiddenError>],
 ) -> Result<AdjustmentResult> {
-    precision::add_regions(&mut result);
     precision::add_requested(solution, &project.precision, &mut result.precision)?;
     measurands::add(solution, &project.measurands, &mut result)?;
     modes::add_weakest(solution, project.precision.weakest_modes, &mut result);

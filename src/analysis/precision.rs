@@ -7,24 +7,30 @@ use super::{points, principal_axes, uncertainty_along};
 use crate::adjustment::Solution;
 use crate::error::{Error, Result};
 use crate::results::{
-    AdjustmentResult, CoDisplacement, CoDisplacements, Coverage, DirectedUncertainty, Ellipse, Ellipsoid, Precision,
-    RelativePrecision,
+    AdjustedPoint, AdjustmentResult, CoDisplacement, CoDisplacements, Coverage, DirectedUncertainty, Ellipse,
+    Ellipsoid, Precision, RelativePrecision,
 };
-use crate::survey::{Direction, Extent, PointId, PointName, PrecisionRequest};
+use crate::survey::{Direction, Extent, PointId, PointName, PrecisionRequest, Settings};
 
 const ANY_EXTENT: Extent = Extent { plan: false, height: false };
 
 /// Gives every point its ellipse and ellipsoid.
 pub fn add_regions(result: &mut AdjustmentResult) {
-    let (settings, redundancy) = (&result.settings, result.summary.redundancy);
+    result.precision.coverage = coverage(&result.settings, result.summary.redundancy);
+    add_regions_to(&mut result.points, &result.precision.coverage);
+}
+
+pub fn coverage(settings: &Settings, redundancy: usize) -> Coverage {
     let dof = (settings.apply_variance_factor && redundancy > 0).then_some(redundancy as f64);
-    let coverage = Coverage::new(settings.confidence, dof);
-    result.points.par_iter_mut().with_min_len(1024).for_each(|point| {
+    Coverage::new(settings.confidence, dof)
+}
+
+pub fn add_regions_to(points: &mut [AdjustedPoint], coverage: &Coverage) {
+    points.par_iter_mut().with_min_len(1024).for_each(|point| {
         let covariance = Matrix3::from(point.covariance);
-        point.ellipse = point.x.map(|_| Ellipse::in_plan(&covariance, &coverage));
-        point.ellipsoid = point.x.and(point.z).map(|_| Ellipsoid::of(&covariance, &coverage));
+        point.ellipse = point.x.map(|_| Ellipse::in_plan(&covariance, coverage));
+        point.ellipsoid = point.x.and(point.z).map(|_| Ellipsoid::of(&covariance, coverage));
     });
-    result.precision.coverage = coverage;
 }
 
 /// The pairs, directions and co-displacements that a project asks for.

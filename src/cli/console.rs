@@ -1,5 +1,6 @@
 //! What every command shows and writes: summary, warnings, progress and result files.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -48,15 +49,17 @@ impl OutputArguments {
         other_files: impl FnOnce() -> Result<Files>,
     ) -> Result<()> {
         warnings.iter().for_each(|warning| warn(warning));
-        let mut written = String::new();
+        let (summary, mut written) = (LazyCell::new(summary), String::new());
         if let Some(folder) = self.folder() {
-            let names = write_result(folder, result, other_files, inputs)?;
+            // On a large network the summary too is worth making while result.json is written.
+            let meanwhile = || other_files().inspect(|_| _ = (!self.json).then(|| LazyCell::force(&summary)));
+            let names = write_result(folder, result, meanwhile, inputs)?;
             written = format!("Written to {}: {}", folder.display(), names.join(", "));
         }
         if self.json {
             unless_closed(write_json(io::stdout().lock(), result))
         } else {
-            print(&format!("{}\n{written}", summary().trim_end()))
+            print(&format!("{}\n{written}", summary.trim_end()))
         }
     }
 

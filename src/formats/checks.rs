@@ -11,11 +11,11 @@ use crate::instrument::{Instrument, READING_NAMES, Weather};
 use crate::survey::{Kind, Observation, Project, Role, Survey};
 
 pub fn finish(mut intake: Intake) -> Result<Project> {
-    check_points(&intake.project.survey)?;
-    if !intake.common.readings_only && !intake.unweighted {
-        check_observations(&intake.project.survey)?;
-    }
-    for pair in similar_names(&intake.project.survey) {
+    let (survey, needs_weights) = (&intake.project.survey, !intake.common.readings_only && !intake.unweighted);
+    let check = || check_points(survey).and_then(|()| if needs_weights { check_observations(survey) } else { Ok(()) });
+    let (similar, outcome) = rayon::join(|| similar_names(survey), check);
+    outcome?;
+    for pair in similar {
         intake.tally(&Source::NONE, "names differ only in letter case or spacing, and count as different points", pair);
     }
     complete_instruments(&mut intake);

@@ -3,7 +3,6 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 
 use super::{add_scaled, dot};
 
@@ -42,17 +41,27 @@ pub fn inverse_cholesky_factor(matrix: &DMatrix<f64>, least_pivot: f64) -> Optio
 
 /// As many columns as the matrix has rows: the longest and most independent, by pivoted Gram-Schmidt.
 pub fn spanning_columns(mut matrix: DMatrix<f64>) -> Vec<usize> {
-    let (height, mut chosen) = (matrix.nrows(), Vec::new());
-    let mut direction = DVector::zeros(height);
+    let (height, mut chosen, mut directions) = (matrix.nrows(), Vec::new(), Vec::<DVector<f64>>::new());
+    // Columns only get shorter, so one that is behind the longest need not be brought up to date.
+    let mut states = vec![(f64::INFINITY, 0); matrix.ncols()];
     for _ in 0..height {
-        let reduce = |(index, column): (usize, &mut [f64])| {
-            add_scaled(column, -dot(column, direction.as_slice()), direction.as_slice());
-            (dot(column, column), index)
-        };
-        let sizes = matrix.as_mut_slice().par_chunks_mut(height).with_min_len(8192).enumerate().map(reduce);
-        let longest = sizes.max_by(|first, second| first.0.total_cmp(&second.0).then(first.1.cmp(&second.1)));
+        let mut longest: Option<(f64, usize)> = None;
+        let columns = matrix.as_mut_slice().chunks_mut(height).zip(&mut states).enumerate();
+        for (index, (column, (size, directions_removed))) in columns {
+            let is_behind = |size: f64| longest.is_some_and(|longest| size < longest.0);
+            if is_behind(*size) {
+                continue;
+            }
+            for direction in &directions[*directions_removed..] {
+                add_scaled(column, -dot(column, direction.as_slice()), direction.as_slice());
+            }
+            (*size, *directions_removed) = (dot(column, column), directions.len());
+            if !is_behind(*size) {
+                longest = Some((*size, index));
+            }
+        }
         let Some((_, best)) = longest else { break };
-        direction = matrix.column(best).normalize();
+        directions.push(matrix.column(best).normalize());
         chosen.push(best);
     }
     chosen

@@ -138,10 +138,11 @@ impl Factor {
         let (ordering, scales, mut rest) = (&self.ordering, &self.scales, &mut self.normal[..]);
         let parts: Vec<_> =
             ordering.panels.iter().map(|panel| (panel, take(&mut rest, panel.height * panel.width))).collect();
-        parts.into_par_iter().with_min_len(256).for_each(|(panel, values)| {
-            let row_scales: Vec<f64> = ordering.rows_of(panel).map(|row| scales[row]).collect();
+        parts.into_par_iter().with_min_len(256).for_each_init(Vec::new, |row_scales, (panel, values)| {
+            row_scales.clear();
+            row_scales.extend(ordering.rows_of(panel).map(|row| scales[row]));
             for (column, entries) in values.chunks_exact_mut(panel.height).enumerate() {
-                entries.iter_mut().zip(&row_scales).for_each(|(entry, scale)| *entry *= scale * row_scales[column]);
+                entries.iter_mut().zip(&*row_scales).for_each(|(entry, scale)| *entry *= scale * row_scales[column]);
                 if held.contains(&(panel.first_column + column)) {
                     entries[column] += 1.0;
                 }

@@ -123,3 +123,10 @@ fn a_weak_matrix_is_regular_and_the_check_bounds_its_error() {
     assert!(variance_error > 0.5 * error, "{variance_error} against {error}");
     assert!((factor.solve_refined(&design, &tip)[COUNT - 1] / exact - 1.0).abs() < 1e-6);
 }
+
+#[test]
+fn spanning_columns_are_the_longest_once_those_chosen_are_taken_out() {
+    // After (10, 0, 0) the second is left with 1, and the fourth with 3; after that the third has 1.5, and the last 2.
+    let columns = [10.0, 0.0, 0.0, 9.0, 1.0, 0.0, 0.0, 2.5, 1.5, 4.0, 3.0, 0.0, 0.0, 0.0, 2.0];
+    assert_eq!(dense::spanning_columns(DMatrix::from_column_slice(3, 5, &columns)), [0, 3, 4]);
+}

@@ -55,23 +55,23 @@ impl Datum {
         if kinds.is_empty() {
             return Ok(Self::without_defect(count));
         }
-        let mut motions = DMatrix::zeros(count, kinds.len());
-        motions.as_mut_slice().par_chunks_mut(count).zip(&kinds).for_each(|(column, kind)| {
-            column.iter_mut().zip(&defect.by_unknown).for_each(|(entry, derivatives)| *entry = derivatives.dot(kind));
+        let mut rows = defect.by_unknown;
+        let motions = columns_of(&rows, kinds.len(), |row, column| row.dot(&kinds[column]));
+        let mut excess = DVector::zeros(count);
+        let of_unknowns = (&mut rows, excess.as_mut_slice(), &problem.unknowns.all).into_par_iter();
+        of_unknowns.with_min_len(4096).for_each(|(row, excess, unknown)| {
+            *row = Motion::zeros();
+            if let Some((point, axis)) = datum_coordinate(problem, unknown) {
+                let at_given = motions::at_given(&view, point, axis);
+                row.iter_mut().zip(&kinds).for_each(|(entry, kind)| *entry = at_given.dot(kind));
+                let given = problem.roles.points[point].given[axis];
+                *excess = given.map_or(0.0, |given| estimate.excess_over(point, axis, given));
+            }
         });
-        drop(defect.by_unknown);
-        let (mut constraints, mut excess) = (DMatrix::zeros(count, kinds.len()), DVector::zeros(count));
-        let mut row_count = 0;
-        let rows = Triangle::of(datum_coordinates(problem).map(|(unknown, point, axis)| {
-            let at_given = motions::at_given(&view, point, axis);
-            let row = Motion::from_fn(|kind, _| kinds.get(kind).map_or(0.0, |kind| at_given.dot(kind)));
-            (0..kinds.len()).for_each(|kind| constraints[(unknown, kind)] = row[kind]);
-            let given = problem.roles.points[point].given[axis];
-            excess[unknown] = given.map_or(0.0, |given| estimate.excess_over(point, axis, given));
-            row_count += 1;
-            row
-        }));
-        check_carrying(&view, &rows, row_count, &kinds)?;
+        let row_count = problem.unknowns.all.iter().filter_map(|unknown| datum_coordinate(problem, unknown)).count();
+        check_carrying(&view, &Triangle::of_many(&rows), row_count, &kinds)?;
+        let constraints = columns_of(&rows, kinds.len(), |row, column| row[column]);
+        drop(rows);
         let inverse = motions.tr_mul(&constraints).try_inverse().ok_or_else(|| cannot_carry(&view, &kinds[0]))?;
         let shares = constraints * inverse;
         Ok(Self { excess: shares.tr_mul(&excess), motions, shares, kinds })
@@ -154,13 +154,21 @@ pub fn frame_station(problem: &Problem) -> Option<SetupId> {
     levelled.or_else(|| used.next()).filter(|_| problem.roles.has_no_frame)
 }
 
-fn datum_coordinates<'a>(problem: &'a Problem) -> impl Iterator<Item = (usize, PointId, usize)> + 'a {
-    problem.unknowns.all.iter().enumerate().filter_map(|(index, unknown)| match *unknown {
+fn datum_coordinate(problem: &Problem, unknown: &Unknown) -> Option<(PointId, usize)> {
+    match *unknown {
         Unknown::Coordinate { point, axis } if problem.roles.points[point].roles[axis] == Role::Datum => {
-            Some((index, point, axis))
+            Some((point, axis))
         }
         _ => None,
-    })
+    }
+}
+
+fn columns_of(rows: &[Motion], count: usize, entry: impl Fn(&Motion, usize) -> f64 + Sync) -> DMatrix<f64> {
+    let mut matrix = DMatrix::zeros(rows.len(), count);
+    matrix.as_mut_slice().par_chunks_mut(rows.len()).enumerate().for_each(|(index, column)| {
+        column.iter_mut().zip(rows).for_each(|(target, row)| *target = entry(row, index));
+    });
+    matrix
 }
 
 /// Every free motion must move the datum points, and a turn by more than the rounding of their coordinates would.

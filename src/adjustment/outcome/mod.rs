@@ -27,12 +27,17 @@ struct Estimates {
 impl Solution<'_> {
     /// `project` supplies the name, the inputs and the readers' warnings.
     pub fn result(&self, project: &Project) -> AdjustmentResult {
-        self.result_with(project, self.estimates(&points::support(self)))
+        self.result_with(project, self.estimates(&points::support(self)), |_| ())
     }
 
     /// The same, but each part takes the memory of what is no longer needed. Without the design matrix there are no
     /// [`Self::contributions`] or [`Self::hidden_errors`]; without the selected inverse, covariances cost solves.
-    pub fn result_in_less_memory(&mut self, project: &Project) -> AdjustmentResult {
+    /// `complete_points` runs while the readings are listed.
+    pub fn result_in_less_memory(
+        &mut self,
+        project: &Project,
+        complete_points: impl FnOnce(&mut [AdjustedPoint]) + Send,
+    ) -> AdjustmentResult {
         let support = points::support(self);
         if project.measurands.is_empty() {
             self.network.linear.design.finish();
@@ -41,7 +46,7 @@ impl Solution<'_> {
         if project.precision.pairs.is_empty() && project.precision.directions.is_empty() {
             self.examination.inverse = None;
         }
-        self.result_with(project, estimates)
+        self.result_with(project, estimates, complete_points)
     }
 
     fn estimates(&self, support: &[Support]) -> Estimates {
@@ -51,10 +56,17 @@ impl Solution<'_> {
         Estimates { points, stations, instrument_parameters, of_model }
     }
 
-    fn result_with(&self, project: &Project, estimates: Estimates) -> AdjustmentResult {
-        let Estimates { points, stations, instrument_parameters, of_model } = estimates;
-        let others =
-            || (readings::control(self), readings::failed_joint_tests(self), parameters::variance_components(self));
+    fn result_with(
+        &self,
+        project: &Project,
+        estimates: Estimates,
+        complete_points: impl FnOnce(&mut [AdjustedPoint]) + Send,
+    ) -> AdjustmentResult {
+        let Estimates { mut points, stations, instrument_parameters, of_model } = estimates;
+        let others = || {
+            complete_points(&mut points);
+            (readings::control(self), readings::failed_joint_tests(self), parameters::variance_components(self))
+        };
         let (observations, (control, joint_tests, variance_components)) =
             rayon::join(|| readings::observations(self), others);
         let mut result = AdjustmentResult {

@@ -174,3 +174,31 @@ fn angles_in_the_wrong_unit_get_a_hint() {
     assert_warns(&table(format!("station,target,hz [deg],v [deg],sd [m]\n{packed}")).unwrap(), "`d.mmss`");
     assert_refused(survey("rad", 400.0, 98.0), &["line 2", "angle unit"]);
 }
+
+/// Rows are cut in batches of some thousands.
+fn long_table(spoil: impl Fn(usize) -> Option<&'static str>) -> Result<Project> {
+    let row = |line: usize| spoil(line).map_or(format!("S,P{line},1,100,{line}\n"), |text| format!("{text}\n"));
+    table(format!("station,target,hz [gon],v [gon],sd [mm]\n{}", (2..=10_001).map(row).collect::<String>()))
+}
+
+#[test]
+fn a_long_table_keeps_every_row_with_its_line() {
+    let project = long_table(|line| (line % 1000 == 0).then_some("# a comment")).unwrap();
+    let lines: Vec<usize> = (2..=10_001).filter(|line| line % 1000 != 0).collect();
+    assert_eq!(shots(&project).len(), lines.len());
+    for (shot, line) in shots(&project).into_iter().zip(lines) {
+        assert_eq!(*project.survey.points[shot.target].name, format!("P{line}"));
+        assert_eq!(shot.source.to_string(), format!("readings.csv, line {line}"));
+    }
+}
+
+#[test]
+fn the_first_fault_of_a_long_table_is_the_one_named() {
+    let (bad_value, bad_row) = ("S,P,one,100,5", "S,P,1,100,5,6");
+    for (first, second) in [(bad_value, bad_row), (bad_row, bad_value)] {
+        for later in [4001, 9000] {
+            let spoil = |line| if line == 4000 { Some(first) } else { (line == later).then_some(second) };
+            assert_refused(long_table(spoil), &["line 4000"]);
+        }
+    }
+}
