@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use memmap2::MmapMut;
+use rayon::prelude::*;
 
 /// Below this, rounding up to a huge page wastes more than it saves.
 const LEAST_MAPPED_BYTES: usize = 8 << 20;
@@ -19,6 +20,12 @@ impl Entries {
         let bytes = count.saturating_mul(size_of::<f64>());
         let mapped = (bytes >= LEAST_MAPPED_BYTES).then(|| in_huge_pages(bytes)).flatten();
         mapped.map_or_else(|| Self::Allocated(vec![0.0; count]), Self::Mapped)
+    }
+
+    /// Has all threads fetch fresh pages, ahead of one that will overwrite every entry.
+    pub fn claim_pages(&mut self) {
+        const ENTRIES_OF_PAGE: usize = 512;
+        self.par_chunks_mut(ENTRIES_OF_PAGE).with_min_len(1024).for_each(|page| page[0] = 0.0);
     }
 }
 

@@ -85,6 +85,7 @@ impl Factor {
     /// Forms the normal matrix, and returns its diagonal. [`Self::factorise`] must follow.
     pub fn assemble(&mut self, design: &Design) -> Vec<f64> {
         assemble(design, &self.ordering, &mut self.normal);
+        self.values.claim_pages();
         let mut diagonal = Vec::with_capacity(self.places.len());
         let mut start = 0;
         for panel in &self.ordering.panels {

@@ -1,17 +1,14 @@
 //! The entries of Q = N⁻¹ on the factor's pattern, by Takahashi's recurrence on supernodes.
-//!
-//! For a supernode with the triangle L₁ and the rows L₂ below it, and with Y = L₂ L₁⁻¹:
-//! Q₂₁ = −Q₂₂ Y and Q₁₁ = L₁⁻ᵀ L₁⁻¹ − Yᵀ Q₂₁. The pattern holds all of Q₂₂, in supernodes that come later.
 
 use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::sparse::linalg::cholesky::supernodal::SupernodalLltRef;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef, Par};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::design::take;
 use super::entries::Entries;
+use super::recurrence::recur;
 use super::{BlockId, Design, Factor, MOST_ROWS_BY_HAND, Structure, dot};
 
 #[derive(Debug, Default)]
@@ -35,6 +32,13 @@ impl Supernode {
         }
         self.below.binary_search(&(place as u32)).ok().map(|row| self.width + row)
     }
+}
+
+/// Q₂₂ in full. The points of one station share theirs.
+#[derive(Default)]
+struct Gathered<'a> {
+    places: &'a [u32],
+    dense: Vec<f64>,
 }
 
 #[derive(Debug, Default)]
@@ -75,7 +79,8 @@ impl SelectedInverse {
             } else {
                 1
             });
-            parts.for_each_init(Vec::new, |scratch, (index, part)| inverse.compute(cholesky, index, scratch, part));
+            parts
+                .for_each_init(Gathered::default, |later, (index, part)| inverse.compute(cholesky, index, later, part));
             inverse.values[level] = values;
         }
         inverse.undo_scaling(&levels, &factor.scales);
@@ -101,35 +106,19 @@ impl SelectedInverse {
         levels
     }
 
-    fn compute(
-        &self,
+    fn compute<'a>(
+        &'a self,
         cholesky: SupernodalLltRef<'_, u32, f64>,
         index: usize,
-        scratch: &mut Vec<f64>,
+        later: &mut Gathered<'a>,
         values: &mut [f64],
     ) {
-        let node = &self.supernodes[index];
-        let (width, below) = (node.width, node.below.len());
-        let threads = if width * node.height().pow(2) > 50_000_000 { Par::rayon(0) } else { Par::Seq };
-        let (triangle, rest) = cholesky.supernode(index).val().split_at_row(width);
-        let mut inverted = Mat::<f64>::zeros(width, width);
-        invert_lower_triangular(inverted.as_mut(), triangle, threads);
-        let mut ratio = Mat::<f64>::zeros(below, width);
-        matmul(&mut ratio, Accum::Replace, rest, &inverted, 1.0, threads);
-
-        self.gather(&node.below, scratch);
-        let later = MatRef::from_column_major_slice(scratch, below, below);
-        let (mut own, mut across) =
-            MatMut::from_column_major_slice_mut(values, node.height(), width).split_at_row_mut(width);
-        matmul(&mut across, Accum::Replace, later, &ratio, -1.0, threads);
-        matmul(&mut own, Accum::Replace, inverted.transpose(), &inverted, 1.0, threads);
-        matmul(&mut own, Accum::Add, ratio.transpose(), &across, -1.0, threads);
-        // Rounding leaves the block a little unsymmetric, and along a chain of supernodes that part would grow.
-        for column in 0..width {
-            for row in 0..column {
-                own[(row, column)] = own[(column, row)];
-            }
+        let (node, factor) = (&self.supernodes[index], cholesky.supernode(index).val());
+        if later.places != node.below {
+            later.places = &node.below;
+            self.gather(&node.below, &mut later.dense);
         }
+        recur(factor, &later.dense, values);
     }
 
     /// Q over the sorted permuted unknowns `places`, in full.
@@ -166,15 +155,18 @@ impl SelectedInverse {
     fn undo_scaling(&mut self, levels: &[Vec<usize>], scales: &[f64]) {
         let parts =
             levels.iter().zip(&mut self.values).flat_map(|(members, values)| split(&self.supernodes, members, values));
-        parts.collect::<Vec<_>>().into_par_iter().with_min_len(256).for_each(|(index, values)| {
-            let node = &self.supernodes[index];
-            let own = &scales[node.first_column..][..node.width];
-            let by_row: Vec<f64> =
-                own.iter().copied().chain(node.below.iter().map(|&row| scales[row as usize])).collect();
-            for (column, scale) in values.chunks_exact_mut(by_row.len()).zip(own) {
-                column.iter_mut().zip(&by_row).for_each(|(value, row_scale)| *value *= scale * row_scale);
-            }
-        });
+        parts.collect::<Vec<_>>().into_par_iter().with_min_len(256).for_each_init(
+            Vec::new,
+            |by_row, (index, values)| {
+                let node = &self.supernodes[index];
+                let own = &scales[node.first_column..][..node.width];
+                by_row.clear();
+                by_row.extend(own.iter().copied().chain(node.below.iter().map(|&row| scales[row as usize])));
+                for (column, scale) in values.chunks_exact_mut(by_row.len()).zip(own) {
+                    column.iter_mut().zip(&*by_row).for_each(|(value, row_scale)| *value *= scale * row_scale);
+                }
+            },
+        );
     }
 
     /// The entries between two blocks, of which `earlier` is eliminated no later: its columns, and their distance apart.

@@ -12,6 +12,7 @@ mod entries;
 mod factor;
 mod inverse;
 mod ordering;
+mod recurrence;
 mod structure;
 
 pub use check::Soundness;
