@@ -52,7 +52,13 @@ impl OutputArguments {
         let (summary, mut written) = (LazyCell::new(summary), String::new());
         if let Some(folder) = self.folder() {
             // On a large network the summary too is worth making while result.json is written.
-            let meanwhile = || other_files().inspect(|_| _ = (!self.json).then(|| LazyCell::force(&summary)));
+            let meanwhile = || {
+                let files = other_files()?;
+                if !self.json {
+                    LazyCell::force(&summary);
+                }
+                Ok(files)
+            };
             let names = write_result(folder, result, meanwhile, inputs)?;
             written = format!("Written to {}: {}", folder.display(), names.join(", "));
         }

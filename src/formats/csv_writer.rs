@@ -21,6 +21,7 @@ impl CsvWriter {
     }
 
     pub fn text(&mut self, text: &str) -> &mut Self {
+        // Most names are plain, and need none of the searches below.
         if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'_') {
             return self.cell(text);
         }

@@ -85,6 +85,7 @@ impl Factor {
     /// Forms the normal matrix, and returns its diagonal. [`Self::factorise`] must follow.
     pub fn assemble(&mut self, design: &Design) -> Vec<f64> {
         assemble(design, &self.ordering, &mut self.normal);
+        // Claimed at their allocation, the pages would raise the peak memory.
         self.values.claim_pages();
         let mut diagonal = Vec::with_capacity(self.places.len());
         let mut start = 0;
