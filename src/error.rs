@@ -80,6 +80,9 @@ pub enum Error {
         /// What to check.
         remedy: String,
     },
+    /// The caller stopped the run.
+    #[error("the run was cancelled")]
+    Cancelled,
     /// An instrument cannot be reached, or gave no usable answer.
     #[error(transparent)]
     Instrument(#[from] trunnion_drivers::Error),

@@ -1,12 +1,13 @@
 //! Entry points for the targets in `fuzz/`. Any bytes may be refused; a panic is a finding.
 
-use crate::analysis::transform::{self, Coordinates};
 use crate::formats::fuzzing as readers;
 pub use crate::formats::fuzzing::{instrument, points, project, quantity, workbook};
+use crate::jobs::transform::{self, Coordinates};
+use crate::jobs::transform::{Purpose, Rejection, TransformationSettings};
+use crate::monitor::Unmonitored;
 use crate::report::{adjustment_files, adjustment_summary, transformation_files};
-use crate::results::{Purpose, Rejection, TransformationSettings};
 use crate::survey::Settings;
-use crate::{adjustment, analysis};
+use crate::{adjustment, jobs};
 
 /// A table of observations, or a file of Gama, LGC2 or GSI.
 pub fn observations(bytes: &[u8]) {
@@ -16,8 +17,8 @@ pub fn observations(bytes: &[u8]) {
 /// The same, and then all that `adjust` does with what a reader has let through.
 pub fn adjustment(bytes: &[u8]) {
     let Some(project) = readers::observations(bytes) else { return };
-    let solution = adjustment::adjust(&project.survey, &project.settings);
-    if let Ok(result) = solution.and_then(|solution| analysis::evaluate(&project, &solution)) {
+    let solution = adjustment::adjust(project.survey.clone(), &project.settings, &Unmonitored);
+    if let Ok(result) = solution.and_then(|solution| jobs::adjust::evaluate(&project, &solution)) {
         drop((adjustment_summary::details(&result), adjustment_files(&result)));
     }
 }

@@ -26,21 +26,23 @@
 //! the implementations of `clap`'s traits, which serve the command alone.
 
 mod adjustment;
-mod analysis;
 mod api;
-mod capture;
+mod approximation;
 mod cli;
+mod diagnostics;
 mod error;
 mod formats;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 #[cfg(all(test, not(fuzzing)))]
 mod fuzzing;
+mod geometry;
 mod gum;
 mod instrument;
+mod jobs;
 mod limits;
+mod monitor;
 mod report;
-mod results;
 mod simulation;
 mod solver;
 mod spelling;
@@ -50,6 +52,6 @@ mod units;
 
 pub use api::{Adjustment, Calibration, Instrument, Measurand, Parameter, Point, Project, Reading, Station};
 pub use cli::run_command_line;
+pub use diagnostics::Verdict;
 pub use error::{Error, Result, Source};
-pub use results::Verdict;
 pub use survey::{Outliers, Systematics};

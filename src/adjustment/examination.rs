@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Progress;
 use super::network::Network;
 use super::problem::Linearisation;
 use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::solver::{SelectedInverse, dense};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -43,12 +43,12 @@ pub struct Examination {
 }
 
 impl Examination {
-    pub fn new(network: &Network, progress: Progress) -> Result<Self> {
-        progress("selected inverse");
+    pub fn new(network: &Network, monitor: &dyn Monitor) -> Result<Self> {
+        monitor.begin("selected inverse")?;
         let (variance_error, inverse) =
             rayon::join(|| network.variance_error(), || SelectedInverse::new(&network.factor));
         let variance_error = variance_error?;
-        progress("reliability");
+        monitor.begin("reliability")?;
         let (structure, design) = (&network.problem.structure, &network.linear.design);
         let mut rows = structure.map_rows(|leverage: &mut Vec<f64>, term, tests| {
             inverse.of_residual(design, term, leverage);

@@ -25,7 +25,7 @@ struct PointRows {
     rows: [Vec<f64>; 3],
 }
 
-impl Solution<'_> {
+impl Solution {
     /// For each row; `None` where it is rejected or untestable.
     pub fn hidden_errors(&self) -> Vec<Option<HiddenError>> {
         let inverse = match &self.examination.inverse {

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector, Vector3};
 
-use super::best_fit::median;
 use super::network::Network;
 use super::problem::Unknown;
 use super::singularity::can_turn;
 use crate::error::{Error, Result, list_names};
+use crate::geometry::median;
 use crate::survey::{PointId, Role, SetupId};
 
 /// In radians and metres: a hinge leaves a station this uncertain, about points this near to its axis.
@@ -80,7 +80,7 @@ impl LoosestTurn {
         if !(LOOSE_TURN..f64::INFINITY).contains(&self.u) {
             return Ok(());
         }
-        let (problem, estimate, survey) = (&network.problem, &network.estimate, network.problem.survey);
+        let (problem, estimate, survey) = (&network.problem, &network.estimate, &*network.problem.survey);
         let (shifts, turns) = self.against_the_greater_part(network);
         let shift = |point: PointId| shifts[point];
         let largest = turns.iter().map(Vector3::norm).fold(0.0, f64::max);

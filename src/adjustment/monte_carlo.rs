@@ -8,9 +8,10 @@ use nalgebra::DMatrix;
 use super::{Estimate, Row, Solution, Trial};
 use crate::error::Result;
 use crate::gum::{
-    Copula, Experiment, LinearOutput, Random, ReadingSampler, Sampler, TrialPlan, coverage_factor, heavy_tail_warning,
+    Copula, Experiment, LinearOutput, MonteCarlo, Random, ReadingSampler, Sampler, TrialPlan, coverage_factor,
+    heavy_tail_warning,
 };
-use crate::results::MonteCarlo;
+use crate::monitor::Monitor;
 use crate::survey::{Observation, PointId};
 use crate::units::{Dimension, Uncertainty};
 
@@ -45,13 +46,13 @@ struct RowErrors {
     stated: Vec<Uncertainty>,
 }
 
-impl Solution<'_> {
+impl Solution {
     /// Also returns the warnings.
     pub fn monte_carlo(
         &self,
         plan: TrialPlan,
         further: &[FurtherOutput],
-        progress: &(dyn Fn(u64) + Sync),
+        monitor: &dyn Monitor,
     ) -> Result<(MonteCarlo, Vec<String>)> {
         let points: Vec<PointId> =
             (0..self.survey().points.len()).filter(|&point| self.is_network_point(point)).collect();
@@ -86,7 +87,7 @@ impl Solution<'_> {
             }
         };
         let (mut result, covariances) =
-            Experiment { plan, confidence: self.settings.confidence, outputs, blocks, progress }.run(new_model)?;
+            Experiment { plan, confidence: self.settings.confidence, outputs, blocks, monitor }.run(new_model)?;
         let padded = |(&point, covariance): (&PointId, &Vec<Vec<f64>>)| {
             let place = |axis: usize| axes_of(point).position(|present| present == axis);
             (0..3)
@@ -190,8 +191,9 @@ mod tests {
     use super::*;
     use crate::adjustment::adjust;
     use crate::gum::Trials;
+    use crate::gum::Validity;
     use crate::instrument::{Knowledge, Parameter, ParameterMatrix};
-    use crate::results::Validity;
+    use crate::monitor::Unmonitored;
     use crate::simulation::{Layout, Simulation, tracker};
     use crate::survey::{Role, Systematics};
     use crate::units::Distribution;
@@ -208,8 +210,8 @@ mod tests {
         {
             let mut project = simulation.run(&Layout::hall(2, 5, 1).listed_as(role)).unwrap().project;
             project.settings.systematics = systematics;
-            let solution = adjust(&project.survey, &project.settings).unwrap();
-            let (result, warnings) = solution.monte_carlo(PLAN, &[], &|_| {}).unwrap();
+            let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
+            let (result, warnings) = solution.monte_carlo(PLAN, &[], &Unmonitored).unwrap();
             for (point, found) in result.point_covariances.unwrap().iter().enumerate() {
                 let linear = solution.point_covariance(point);
                 for (i, j) in (0..3).flat_map(|i| (0..3).map(move |j| (i, j))) {
@@ -227,7 +229,7 @@ mod tests {
         let mut project = Simulation::new(1).run(&Layout::hall(2, 5, 1)).unwrap().project;
         let limit = Uncertainty { distribution: Distribution::Rectangular, ..Uncertainty::normal(1e-3 / 3f64.sqrt()) };
         project.survey.instruments[0].systematic[Parameter::Scale as usize].knowledge = Knowledge::Stated(limit);
-        let solution = adjust(&project.survey, &project.settings).unwrap();
+        let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
         let length_in = |estimate: &Estimate| (estimate.positions[0] - estimate.positions[2]).norm();
         let value = length_in(solution.estimate());
         let linear = LinearOutput {
@@ -238,8 +240,9 @@ mod tests {
             expanded: 1.96 * value * limit.standard,
         };
         let further = FurtherOutput { linear, departure: Box::new(|estimate, _| length_in(estimate) - value) };
-        let (result, _) =
-            solution.monte_carlo(TrialPlan { trials: Trials::Fixed(4 * TRIALS), ..PLAN }, &[further], &|_| {}).unwrap();
+        let (result, _) = solution
+            .monte_carlo(TrialPlan { trials: Trials::Fixed(4 * TRIALS), ..PLAN }, &[further], &Unmonitored)
+            .unwrap();
         let length = result.outputs.last().unwrap();
         assert!(
             (length.interval[1] / value - 1.0 - 0.95e-3).abs() < 2e-5 && length.verdict == Validity::NotValid,

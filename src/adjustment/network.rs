@@ -5,15 +5,16 @@ use nalgebra::DVector;
 use super::datum::Datum;
 use super::hinges::LoosestTurn;
 use super::problem::{Estimate, Linearisation, Problem};
-use super::{Progress, singularity};
+use super::singularity;
 use crate::error::{Error, Result, Source};
+use crate::monitor::Monitor;
 use crate::solver::{Factor, Soundness, add_scaled, dot};
 use crate::threads::beside;
 
 /// A problem with its present estimate and the factor there.
 #[derive(Debug)]
-pub struct Network<'a> {
-    pub problem: Problem<'a>,
+pub struct Network {
+    pub problem: Problem,
     pub estimate: Estimate,
     /// After [`Self::converge`] its misclosures are the residuals.
     pub linear: Linearisation,
@@ -34,9 +35,9 @@ pub struct Step {
     datum_turn: f64,
 }
 
-impl<'a> Network<'a> {
+impl Network {
     /// Linearised at the first values.
-    pub fn new(problem: Problem<'a>, estimate: Estimate) -> Result<Self> {
+    pub fn new(problem: Problem, estimate: Estimate) -> Result<Self> {
         let mut linear = Linearisation::new(&problem);
         let (factor, failure) =
             beside(|| Factor::analyse(&problem.structure), || problem.linearise(&estimate, None, &mut linear).err());
@@ -54,25 +55,25 @@ impl<'a> Network<'a> {
         (rows + self.datum.defect()).saturating_sub(self.problem.unknowns.count())
     }
 
-    pub fn linearise(&mut self, progress: Progress) -> Result<()> {
-        progress("linearising");
+    pub fn linearise(&mut self, monitor: &dyn Monitor) -> Result<()> {
+        monitor.begin("linearising")?;
         self.problem.linearise(&self.estimate, None, &mut self.linear)
     }
 
     /// Solves the present linearisation, and moves the estimate.
-    pub fn step(&mut self, progress: Progress) -> Result<Step> {
-        progress("assembly");
+    pub fn step(&mut self, monitor: &dyn Monitor) -> Result<Step> {
+        monitor.begin("assembly")?;
         let (design, seeks_datum) = (&self.linear.design, !self.is_started || self.datum.defect() > 0);
         let find_datum = || seeks_datum.then(|| Datum::find(&self.problem, &self.estimate, design)).transpose();
         let (datum, diagonal) = beside(find_datum, || self.factor.assemble(design));
         if let Some(datum) = datum? {
             self.datum = datum;
         }
-        progress("factorisation");
+        monitor.begin("factorisation")?;
         if !self.factor.factorise(&self.datum.unknowns_to_tie(&self.problem, &diagonal)) {
             return Err(self.not_converged(self.iterations, "the normal equations overflow"));
         }
-        progress("solving");
+        monitor.begin("solving")?;
         let is_weak = self.factor.is_weak();
         let is_first = !std::mem::replace(&mut self.is_started, true);
         if is_first && is_weak {
@@ -108,8 +109,8 @@ impl<'a> Network<'a> {
         1e-7 * self.problem.weights.len().max(100) as f64
     }
 
-    pub fn converge(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
-        let outcome = self.iterate(max_iterations, progress);
+    pub fn converge(&mut self, max_iterations: usize, monitor: &dyn Monitor) -> Result<()> {
+        let outcome = self.iterate(max_iterations, monitor);
         // A hinge may come to rest anywhere, or keep the iteration from ending.
         if self.may_have_hinge && matches!(outcome, Ok(()) | Err(Error::NotConverged { .. })) {
             LoosestTurn::of(self).refuse_hinge(self)?;
@@ -117,15 +118,15 @@ impl<'a> Network<'a> {
         outcome
     }
 
-    fn iterate(&mut self, max_iterations: usize, progress: Progress) -> Result<()> {
+    fn iterate(&mut self, max_iterations: usize, monitor: &dyn Monitor) -> Result<()> {
         let mut last_gain = 0.0;
         if self.is_started {
-            self.linearise(progress)?;
+            self.linearise(monitor)?;
         }
         let far_uphill = 1e4 * self.linear.omega().max(self.linear.values.len() as f64);
         for iteration in 1..=max_iterations {
             let (before, omega) = (self.estimate.clone(), self.linear.omega());
-            let step = self.step(progress)?;
+            let step = self.step(monitor)?;
             let variance_factor = (omega - step.gain) / self.redundancy().max(1) as f64;
             if self.is_last(&step, std::mem::replace(&mut last_gain, step.gain), variance_factor) {
                 let change = self.linear.design.times(&step.tied);
@@ -137,10 +138,10 @@ impl<'a> Network<'a> {
             let has_gross_errors = variance_factor > 100.0;
             let ceiling = if has_gross_errors { far_uphill } else { f64::MAX };
             let may_overshoot = iteration > 10 || (has_gross_errors && step.gain < 0.1 * omega);
-            let is_defined = self.linearise(progress).is_ok() && self.linear.omega() < ceiling;
+            let is_defined = self.linearise(monitor).is_ok() && self.linear.omega() < ceiling;
             if !is_defined || (may_overshoot && step.datum_turn < 1e-2 && omega - self.linear.omega() < 0.5 * step.gain)
             {
-                self.shorten(&before, &step, omega, progress)
+                self.shorten(&before, &step, omega, monitor)
                     .map_err(|_| self.not_converged(iteration, "the estimate runs away"))?;
             }
             if self.linear.omega() > ceiling {
@@ -163,13 +164,13 @@ impl<'a> Network<'a> {
     }
 
     /// Takes the last step again, shorter each time, until omega falls.
-    fn shorten(&mut self, before: &Estimate, step: &Step, omega: f64, progress: Progress) -> Result<()> {
+    fn shorten(&mut self, before: &Estimate, step: &Step, omega: f64, monitor: &dyn Monitor) -> Result<()> {
         let (mut share, mut outcome) = (1.0, Ok(()));
         for _ in 0..6 {
             share *= 0.5;
             self.estimate = before.clone();
             self.estimate.apply(&self.problem.unknowns, (&step.placed * share).as_slice());
-            outcome = self.linearise(progress);
+            outcome = self.linearise(monitor);
             if outcome.is_ok() && self.linear.omega() < omega {
                 break;
             }

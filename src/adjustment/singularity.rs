@@ -25,7 +25,7 @@ pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Erro
             "hold it or give it an uncertainty, or add what shows it: a reference length, face 2, or more stations",
         );
     }
-    let survey = problem.survey;
+    let survey = &*problem.survey;
     let point_moves = |point: PointId| problem.unknowns.of_point[point].into_iter().flatten().any(moves);
     let turns = |setup: &SetupId| problem.unknowns.of_setup[*setup].turns.into_iter().flatten().any(moves);
     let stations: Vec<SetupId> = (0..survey.setups.len()).filter(turns).collect();

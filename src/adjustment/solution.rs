@@ -15,24 +15,24 @@ use crate::survey::{InstrumentId, PointId, Settings, Survey, Systematics};
 use crate::units::Uncertainty;
 
 #[derive(Debug)]
-pub struct Solution<'a> {
-    pub(super) network: Network<'a>,
+pub struct Solution {
+    pub network: Network,
     pub examination: Examination,
     pub rejections: Rejections,
     pub settings: Settings,
     pub critical: CriticalValues,
     /// The robust first values, which a wrong name has not bent.
-    pub(super) first_estimate: Estimate,
-    pub(super) warnings: Vec<String>,
+    pub first_estimate: Estimate,
+    pub warnings: Vec<String>,
     /// Y, where the cofactors in the datum are Q − G Yᵀ − Y Gᵀ.
-    pub(super) datum_part: DMatrix<f64>,
+    pub datum_part: DMatrix<f64>,
     /// The estimated variance factor if the project asks for it, and 1 otherwise.
     pub covariance_scale: f64,
 }
 
-impl<'a> Solution<'a> {
-    pub(super) fn new(
-        network: Network<'a>,
+impl Solution {
+    pub fn new(
+        network: Network,
         examination: Examination,
         datum_part: DMatrix<f64>,
         rejections: Rejections,
@@ -58,12 +58,12 @@ impl<'a> Solution<'a> {
         solution
     }
 
-    pub fn problem(&self) -> &Problem<'a> {
+    pub fn problem(&self) -> &Problem {
         &self.network.problem
     }
 
-    pub fn survey(&self) -> &'a Survey {
-        self.network.problem.survey
+    pub fn survey(&self) -> &Survey {
+        &self.network.problem.survey
     }
 
     pub fn estimate(&self) -> &Estimate {
@@ -273,7 +273,7 @@ impl<'a> Solution<'a> {
     }
 
     /// What the uncertainty of a bare station's centre adds to the covariance of its position.
-    pub(super) fn centre_variances(&self, setup: usize) -> Vector3<f64> {
+    pub fn centre_variances(&self, setup: usize) -> Vector3<f64> {
         let (survey, problem) = (self.survey(), self.problem());
         let is_apart = problem.roles.points[survey.setups[setup].station].is_bare_station
             && problem.unknowns.of_setup[setup].sees.polar_shots

@@ -9,12 +9,12 @@ use crate::solver::dot;
 
 /// One for each thread.
 pub struct Trial<'a> {
-    solution: &'a Solution<'a>,
+    solution: &'a Solution,
     linear: Linearisation,
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(solution: &'a Solution<'a>) -> Self {
+    pub fn new(solution: &'a Solution) -> Self {
         Self { solution, linear: solution.network.linear.clone() }
     }
 

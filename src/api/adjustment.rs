@@ -4,11 +4,13 @@ use std::fmt;
 use std::path::Path;
 
 use super::{Measurand, Point, Reading, Station};
+use crate::diagnostics::Verdict;
 use crate::error::Result;
 use crate::formats::output::{json_text, write_result};
+use crate::jobs::adjust::AdjustmentResult;
+use crate::monitor::Unmonitored;
 use crate::report::{adjustment_files, adjustment_summary};
-use crate::results::{AdjustmentResult, Verdict};
-use crate::{adjustment, analysis, survey};
+use crate::{adjustment, jobs, survey};
 
 /// An adjusted network. It displays as the command's summary; [`Self::to_json`] has everything.
 ///
@@ -27,8 +29,8 @@ pub struct Adjustment(pub(super) AdjustmentResult);
 
 impl Adjustment {
     pub(super) fn of(project: &survey::Project, covariance_of: Option<&[String]>) -> Result<Self> {
-        let solution = adjustment::adjust(&project.survey, &project.settings)?;
-        let result = analysis::evaluate(project, &solution)?;
+        let solution = adjustment::adjust(project.survey.clone(), &project.settings, &Unmonitored)?;
+        let result = jobs::adjust::evaluate(project, &solution)?;
         let full_covariance = covariance_of.map(|names| solution.full_covariance(names)).transpose()?;
         Ok(Self(AdjustmentResult { full_covariance, ..result }))
     }

@@ -4,12 +4,12 @@ use std::fmt;
 use std::path::Path;
 
 use super::{Adjustment, Instrument};
-use crate::adjustment::calibration::{self, CalibrationRequest};
-use crate::analysis::calibrate;
+use crate::diagnostics::Verdict;
 use crate::error::Result;
 use crate::formats::output::{json_text, write_result};
+use crate::jobs::calibrate::{self as calibration, CalibrationRequest, calibrate};
+use crate::monitor::Unmonitored;
 use crate::report::{adjustment_summary, calibration_files, calibration_summary};
-use crate::results::Verdict;
 use crate::survey;
 
 /// The 16 parameters of each instrument of a project. It displays as the command's summary.
@@ -26,7 +26,7 @@ pub struct Calibration(calibration::Calibration);
 
 impl Calibration {
     pub(super) fn of(project: &survey::Project) -> Result<Self> {
-        calibrate(project, &CalibrationRequest::of_everything(), &|_| ()).map(Self)
+        calibrate(project, &CalibrationRequest::of_everything(), &Unmonitored).map(Self)
     }
 
     /// Whether the result can be trusted.

@@ -1,6 +1,6 @@
 //! The parts of an adjusted network.
 
-use crate::results::{self, AdjustedPoint, AdjustedStation, MeasurandResult};
+use crate::jobs::adjust::{AdjustedPoint, AdjustedStation, MeasurandResult};
 
 /// An adjusted point, in metres and in the input's axes.
 #[derive(Debug, Clone, Copy)]
@@ -12,7 +12,7 @@ pub struct Station<'a>(pub(super) &'a AdjustedStation);
 
 /// One reading with its test, in metres or radians.
 #[derive(Debug, Clone, Copy)]
-pub struct Reading<'a>(pub(super) &'a results::Reading);
+pub struct Reading<'a>(pub(super) &'a crate::jobs::adjust::Reading);
 
 /// A length, an angle or an offset between adjusted points, in metres or radians.
 #[derive(Debug, Clone, Copy)]

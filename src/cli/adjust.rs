@@ -5,11 +5,11 @@ use super::console::{OutputArguments, paint_verdict};
 use super::input::InputArguments;
 use super::phases::Phases;
 use super::trials::TrialArguments;
-use crate::adjustment::adjust_with_progress;
-use crate::analysis;
+use crate::adjustment::adjust;
 use crate::error::Result;
+use crate::jobs::adjust::AdjustmentResult;
+use crate::jobs::adjust::{add_monte_carlo, evaluate, evaluate_in_less_memory};
 use crate::report::{adjustment_files, adjustment_summary};
-use crate::results::AdjustmentResult;
 use crate::survey::{Outliers, Settings, Systematics};
 
 /// Adjust a network: coordinates, their uncertainties, and a test of every reading
@@ -61,10 +61,10 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let phases = Phases::starting_with("reading");
     let mut project = arguments.input.load()?;
     arguments.settings.apply_to(&mut project.settings);
-    let mut solution = adjust_with_progress(&project.survey, &project.settings, &|phase| phases.begin(phase))?;
+    let mut solution = adjust(project.survey.clone(), &project.settings, &phases)?;
     let mut result = match arguments.trials.plan() {
-        Some(_) => analysis::evaluate(&project, &solution)?,
-        None => analysis::evaluate_in_less_memory(&project, &mut solution)?,
+        Some(_) => evaluate(&project, &solution)?,
+        None => evaluate_in_less_memory(&project, &mut solution)?,
     };
     result.full_covariance =
         arguments.covariance.as_deref().map(|names| solution.full_covariance(names)).transpose()?;
@@ -72,7 +72,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         phases.begin("Monte Carlo");
         phases.pause();
         let progress = arguments.trials.progress();
-        analysis::add_monte_carlo(&project, &solution, &mut result, plan, &|trials| progress.advance(trials))?;
+        add_monte_carlo(&project, &solution, &mut result, plan, &progress)?;
     }
     drop(solution);
     for (name, is_written) in

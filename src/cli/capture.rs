@@ -9,8 +9,8 @@ use super::Ending;
 use super::connection::ConnectionArguments;
 use super::input::load_positions;
 use super::operator::Terminal;
-use crate::capture::{DriftCheck, Job, KnownPoints, Table, WeatherSensor, capture, check_name};
 use crate::error::{Result, Source};
+use crate::jobs::capture::{DriftCheck, Job, KnownPoints, Table, WeatherSensor, capture, check_name};
 use crate::units::{Measure, parse_quantity};
 
 /// Measure with an instrument, by hand or by plan, into a polar table

@@ -3,8 +3,8 @@
 use super::Ending;
 use super::connection::ConnectionArguments;
 use super::operator::Terminal;
-use crate::capture::check_instrument;
 use crate::error::Result;
+use crate::jobs::capture::check_instrument;
 
 /// Confirm face handling and the sense of the angles on your own instrument
 #[derive(Debug, clap::Args)]

@@ -7,8 +7,8 @@ use super::adjust::SettingArguments;
 use super::console::{OutputArguments, paint};
 use super::input::InputOptions;
 use super::phases::Phases;
-use crate::analysis::comparison::{Options, compare};
 use crate::error::Result;
+use crate::jobs::compare::{Options, compare};
 use crate::report::{comparison_files, comparison_summary};
 
 /// See what moved between two epochs, which may be in any frames
@@ -50,7 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         significance: arguments.significance,
         separate_instruments: arguments.separate_instruments,
     };
-    let result = compare(projects.each_ref(), &options, &|phase| phases.begin(phase))?;
+    let result = compare(projects.each_ref(), &options, &phases)?;
     phases.begin("writing");
     phases.pause();
     let (gravity, headline) = comparison_summary::headline(&result);

@@ -10,9 +10,9 @@ use trunnion_drivers::transport::{LineSettings, Replay, WireLog};
 use trunnion_drivers::{Driver, Options};
 
 use super::operator::Terminal;
-use crate::capture::{Connection, Endpoint};
 use crate::error::{Error, Result, Source};
 use crate::formats::text::read_bytes;
+use crate::jobs::capture::{Connection, Endpoint};
 use crate::limits;
 use crate::units::parse_number;
 

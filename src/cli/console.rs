@@ -10,10 +10,11 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::Ending;
+use crate::diagnostics::Verdict;
 use crate::error::{Error, Result};
 use crate::formats::output::{Files, write_json, write_result};
+use crate::monitor::Monitor;
 use crate::report::html::Tone;
-use crate::results::Verdict;
 use crate::survey::InputFile;
 
 pub const DEFAULT_FOLDER: &str = "trunnion-out";
@@ -154,8 +155,10 @@ impl Progress {
         let next_line = (!io::stderr().is_terminal()).then(|| Mutex::new(Duration::from_secs(5)));
         Self { bar: bar.with_style(style).with_message(label.to_owned()), started: Instant::now(), next_line }
     }
+}
 
-    pub fn advance(&self, steps: u64) {
+impl Monitor for Progress {
+    fn advance(&self, steps: u64) {
         self.bar.inc(steps);
         let age = self.started.elapsed();
         let Some(next_line) = &self.next_line else {

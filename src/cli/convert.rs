@@ -8,7 +8,7 @@ use crate::error::{Error, Result, Source};
 use crate::formats::Request;
 use crate::formats::native_writer::project_files;
 use crate::formats::output::write_files;
-use crate::results::RESULT_FORMAT;
+use crate::formats::result_file::RESULT_FORMAT;
 use crate::survey::{Particulars, PrecisionRequest, Project};
 use crate::units::print::counted;
 

@@ -9,8 +9,8 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::console;
-use crate::capture::Operator;
 use crate::error::{Error, Result};
+use crate::jobs::capture::Operator;
 use crate::limits;
 
 pub struct Terminal {

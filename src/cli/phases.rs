@@ -1,16 +1,17 @@
 //! The phases of a long run: shown as progress on a terminal, and timed on request.
 
-use std::cell::RefCell;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::console;
+use crate::monitor::Monitor;
 
 pub struct Phases {
     bar: ProgressBar,
     /// Each phase with its start, in order. A phase may come many times.
-    starts: RefCell<Vec<(&'static str, Instant)>>,
+    starts: Mutex<Vec<(&'static str, Instant)>>,
 }
 
 impl Phases {
@@ -18,11 +19,15 @@ impl Phases {
         let style =
             ProgressStyle::with_template("{msg} ({elapsed})").unwrap_or_else(|_| ProgressStyle::default_spinner());
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_style(style);
-        Self { bar, starts: RefCell::new(vec![(phase, Instant::now())]) }
+        Self { bar, starts: Mutex::new(vec![(phase, Instant::now())]) }
+    }
+
+    fn starts(&self) -> MutexGuard<'_, Vec<(&'static str, Instant)>> {
+        self.starts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn begin(&self, phase: &'static str) {
-        self.starts.borrow_mut().push((phase, Instant::now()));
+        self.starts().push((phase, Instant::now()));
         if self.bar.is_hidden() && self.bar.elapsed() > Duration::from_secs(1) {
             // This target draws on a terminal only.
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
@@ -40,7 +45,7 @@ impl Phases {
 
     /// One line on standard error for each phase, and one for the peak memory where the system tells it.
     pub fn show_timings(&self) {
-        let starts = self.starts.borrow();
+        let starts = self.starts();
         let ends = starts.iter().skip(1).map(|start| start.1).chain([Instant::now()]);
         let mut totals: Vec<(&str, Duration)> = Vec::new();
         for (&(phase, start), end) in starts.iter().zip(ends) {
@@ -55,6 +60,12 @@ impl Phases {
             .lines()
             .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
         peak.into_iter().for_each(|kibibytes| console::tell(&format!("memory: peak: {:.1} MB", kibibytes * 1024e-6)));
+    }
+}
+
+impl Monitor for Phases {
+    fn phase(&self, name: &'static str) {
+        self.begin(name);
     }
 }
 

@@ -6,11 +6,11 @@ use super::Ending;
 use super::console::{OutputArguments, paint};
 use super::input;
 use super::phases::Phases;
-use crate::analysis::planning::predict;
+use crate::diagnostics::Verdict;
 use crate::error::Result;
 use crate::formats::Request;
+use crate::jobs::plan::predict;
 use crate::report::{plan_files, plan_summary};
-use crate::results::Verdict;
 use crate::survey::Project;
 
 /// Predict a survey's uncertainties and reliability before anything is measured
@@ -36,7 +36,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Ending> {
     let phases = Phases::starting_with("reading");
     let project = load(&arguments.plan, arguments.instrument.as_deref())?;
-    let result = predict(&project, &|phase| phases.begin(phase))?;
+    let result = predict(&project, &phases)?;
     drop(phases);
     let headline = paint(result.summary.verdict.into(), plan_summary::headline(&result));
     let summary = || format!("{headline}\n{}", plan_summary::details(&result));

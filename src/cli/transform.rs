@@ -6,12 +6,14 @@ use super::Ending;
 use super::console::{OutputArguments, paint_verdict};
 use super::input::{self, InputOptions};
 use crate::adjustment::{Solution, adjust};
-use crate::analysis::transform::{self, Coordinates, Request, Tolerances};
 use crate::error::{Error, Result, Source};
 use crate::formats::table::TableOptions;
 use crate::formats::{self, design_frames, point_list};
+use crate::jobs::transform::{
+    self, Coordinates, Purpose, Rejection, Request, Tolerances, TransformationResult, TransformationSettings,
+};
+use crate::monitor::Unmonitored;
 use crate::report::{transformation_files, transformation_summary};
-use crate::results::{Purpose, Rejection, TransformationResult, TransformationSettings};
 use crate::survey::{DecisionRule, PointList, Project, Settings};
 use crate::units::{Measure, parse_quantity};
 
@@ -119,11 +121,11 @@ impl Loaded {
         }
     }
 
-    fn adjusted(&self) -> Result<Option<Solution<'_>>> {
-        self.project.as_ref().map(|project| adjust(&project.survey, &project.settings)).transpose()
+    fn adjusted(&self) -> Result<Option<Solution>> {
+        self.project.as_ref().map(|project| adjust(project.survey.clone(), &project.settings, &Unmonitored)).transpose()
     }
 
-    fn coordinates<'a>(&self, solution: Option<&'a Solution<'a>>, uncertainty: Option<f64>) -> Coordinates<'a> {
+    fn coordinates<'a>(&self, solution: Option<&'a Solution>, uncertainty: Option<f64>) -> Coordinates<'a> {
         let mut coordinates = match self.project.as_ref().zip(solution) {
             Some((project, solution)) => Coordinates::of_network(self.list.name.clone(), project, solution),
             None => Coordinates::of_list(self.list.clone()),

@@ -6,9 +6,9 @@ use super::input::{self, InputArguments};
 use super::trials::TrialArguments;
 use crate::error::Result;
 use crate::formats::Request;
-use crate::gum::{StationRequest, station_uncertainty};
+use crate::gum::Validity;
+use crate::jobs::uncertainty::{StationRequest, station_uncertainty};
 use crate::report::{station_files, station_summary};
-use crate::results::Validity;
 
 /// One station's corrected points, their full covariance, and where each micrometre comes from
 #[derive(Debug, clap::Args)]
@@ -51,7 +51,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         monte_carlo: arguments.trials.plan(),
     };
     let progress = arguments.trials.progress();
-    let result = station_uncertainty(&project, &request, &|trials| progress.advance(trials))?;
+    let result = station_uncertainty(&project, &request, &progress)?;
     drop(progress);
     arguments.output.deliver(
         &project.inputs,

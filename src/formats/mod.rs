@@ -23,7 +23,7 @@ pub mod profiles;
 pub mod project_file;
 mod registry;
 mod restrictions;
-mod result_file;
+pub mod result_file;
 pub mod table;
 pub mod text;
 pub mod yaml;

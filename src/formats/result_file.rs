@@ -3,16 +3,41 @@
 use std::sync::Arc;
 
 use nalgebra::{DMatrix, Matrix3};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::covariance_file;
 use super::matrix::covariance_fault;
 use super::text::TextFile;
 use super::yaml::newer_format;
+use crate::diagnostics::Verdict;
 use crate::error::{Error, Result, Source};
-use crate::results::{FullCovariance, RESULT_FORMAT, Verdict};
 use crate::survey::{CorrelatedPoints, ListedPoint, Particulars, PointList};
 use crate::units::LARGEST_VALUE;
+
+/// The version of `result.json`.
+pub const RESULT_FORMAT: u32 = 1;
+
+/// The program that made a result.
+pub const PROGRAM: &str = concat!("trunnion ", env!("CARGO_PKG_VERSION"));
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct FullCovariance {
+    pub points: Vec<Arc<str>>,
+    /// 3n × 3n: x, y and z of each point in turn.
+    pub matrix: Vec<Vec<f64>>,
+    /// For a change of datum: each motion that the datum chose, over the same 3n coordinates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub free_motions: Option<Vec<Vec<f64>>>,
+    /// For a change of datum: each point's given coordinates.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub given: Vec<[Option<f64>; 3]>,
+}
+
+impl FullCovariance {
+    pub(crate) fn columns(matrix: &nalgebra::DMatrix<f64>) -> Vec<Vec<f64>> {
+        matrix.column_iter().map(|column| column.iter().copied().collect()).collect()
+    }
+}
 
 /// All that results of every format have in common.
 #[derive(Deserialize)]

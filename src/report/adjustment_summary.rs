@@ -1,7 +1,9 @@
 //! An adjustment on one screen: whether to trust it, what it rests on, and what is worst.
 
 use super::columns::{aligned, largest};
-use crate::results::{AdjustedPoint, AdjustmentResult, InstrumentUsed, Reading, VarianceComponent, Verdict};
+use crate::diagnostics::Verdict;
+use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult, Reading, VarianceComponent};
+use crate::survey::InstrumentUsed;
 use crate::units::print::{self, counted};
 
 /// The summary's first line.

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use crate::formats::covariance_file;
 use crate::formats::csv_writer::CsvWriter;
-use crate::results::{AdjustedPoint, AdjustmentResult, FullCovariance, Reading};
+use crate::formats::result_file::FullCovariance;
+use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult, Reading};
 use crate::units::Dimension;
 
 /// A later project can read this as its points table.

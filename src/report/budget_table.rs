@@ -2,7 +2,7 @@
 
 use super::columns::aligned;
 use crate::formats::csv_writer::CsvWriter;
-use crate::results::{Budget, BudgetLine, InputUnit};
+use crate::gum::{Budget, BudgetLine, InputUnit};
 use crate::units::print;
 
 /// `u = 12.0 µm, U = 23.5 µm (k = 1.96 for 95 %, ∞ degrees of freedom)`

@@ -2,7 +2,7 @@
 
 use super::adjustment_summary;
 use super::columns::{aligned, largest};
-use crate::results::{
+use crate::jobs::calibrate::{
     CalibratedParameter, CalibrationResult, Change, InstrumentCalibration, ParameterStatus, ParametersTest, TwoFace,
 };
 use crate::units::{Dimension, print};
@@ -25,7 +25,7 @@ pub fn size(value: f64, dimension: Dimension) -> String {
 
 /// The value to the second digit of its uncertainty, in that uncertainty's unit.
 fn value_beside(value: f64, u: f64, dimension: Dimension) -> [String; 2] {
-    let (unit, unit_size) = crate::results::InputUnit::from(dimension).customary();
+    let (unit, unit_size) = crate::gum::InputUnit::from(dimension).customary();
     let decimals = (1.0 - (u / unit_size).log10().floor()).clamp(0.0, 6.0) as usize;
     [value, u].map(|figure| format!("{} {unit}", print::fixed(figure / unit_size, decimals)))
 }

@@ -3,9 +3,10 @@
 use super::budget_table::per_cent;
 use super::columns::{aligned, largest};
 use super::html::SmallUnit;
+use crate::diagnostics::Verdict;
 use crate::error::list_names;
 use crate::formats::csv_writer::CsvWriter;
-use crate::results::{ComparisonResult, CongruenceTest, Displacement, GroupMotion, Movement, Verdict};
+use crate::jobs::compare::{ComparisonResult, CongruenceTest, Displacement, GroupMotion, Movement};
 use crate::units::print::{self, counted};
 
 /// The first line, and how grave it is.

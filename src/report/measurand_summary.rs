@@ -2,7 +2,8 @@
 
 use super::budget_table::per_cent;
 use super::columns::aligned;
-use crate::results::{Decision, MeasurandResult};
+use crate::gum::Decision;
+use crate::jobs::adjust::MeasurandResult;
 use crate::units::print;
 
 /// A few lines, with those that do not pass first.

@@ -19,9 +19,12 @@ use crate::error::Result;
 use crate::formats::instrument_file;
 use crate::formats::output::Files;
 use crate::instrument::Instrument;
-use crate::results::{
-    AdjustmentResult, CalibrationResult, ComparisonResult, PlanResult, StationResult, TransformationResult,
-};
+use crate::jobs::adjust::AdjustmentResult;
+use crate::jobs::calibrate::CalibrationResult;
+use crate::jobs::compare::ComparisonResult;
+use crate::jobs::plan::PlanResult;
+use crate::jobs::transform::TransformationResult;
+use crate::jobs::uncertainty::StationResult;
 
 /// What an adjustment writes beside `result.json`.
 pub fn adjustment_files(result: &AdjustmentResult) -> Result<Files> {

@@ -1,7 +1,7 @@
 //! What Monte Carlo trials say of the linear result.
 
 use super::budget_table::per_cent;
-use crate::results::{MonteCarlo, TrialOutput, Validity};
+use crate::gum::{MonteCarlo, TrialOutput, Validity};
 use crate::units::print;
 
 pub fn verdict(validity: Validity) -> &'static str {

@@ -3,9 +3,11 @@
 use super::adjustment_summary::left_out;
 use super::calibration_summary::size;
 use super::columns::{aligned, largest};
+use crate::diagnostics::Verdict;
 use crate::error::list_names;
 use crate::formats::csv_writer::CsvWriter;
-use crate::results::{CandidateGain, PlanResult, PredictedParameter, Reading, RequirementResult, Verdict, WeakPoint};
+use crate::jobs::adjust::Reading;
+use crate::jobs::plan::{CandidateGain, PlanResult, PredictedParameter, RequirementResult, WeakPoint};
 use crate::units::Dimension;
 use crate::units::print::{self, counted, fixed};
 

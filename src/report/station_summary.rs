@@ -5,7 +5,8 @@ use super::budget_table::{self, expansion};
 use super::columns::{aligned, largest};
 use super::monte_carlo_summary;
 use crate::formats::csv_writer::CsvWriter;
-use crate::results::{Budget, StationPoint, StationResult};
+use crate::gum::Budget;
+use crate::jobs::uncertainty::{StationPoint, StationResult};
 use crate::units::print::{self, counted};
 
 pub fn text(result: &StationResult) -> String {

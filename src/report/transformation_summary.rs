@@ -2,7 +2,9 @@
 
 use super::columns::{aligned, largest};
 use super::html::SmallUnit;
-use crate::results::{Decision, FittedParameter, GroupMove, PointMove, Purpose, TransformationResult, Verdict};
+use crate::diagnostics::Verdict;
+use crate::gum::Decision;
+use crate::jobs::transform::{FittedParameter, GroupMove, PointMove, Purpose, TransformationResult};
 use crate::units::print::{self, counted, rounded_together};
 use crate::units::{Dimension, GON, PPM};
 

@@ -2,7 +2,7 @@
 
 use super::transformation_summary::remark;
 use crate::formats::csv_writer::CsvWriter;
-use crate::results::TransformationResult;
+use crate::jobs::transform::TransformationResult;
 
 pub fn points(result: &TransformationResult) -> Vec<u8> {
     let mut table = CsvWriter::new(["name", "x [m]", "y [m]", "z [m]", "sx [m]", "sy [m]", "sz [m]", "group"]);

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::Simulated;
+use crate::formats::result_file::RESULT_FORMAT;
 use crate::instrument::{Parameter, READING_NAMES};
-use crate::results::RESULT_FORMAT;
 
 /// What `truth.json` holds, in metres and radians.
 #[derive(Debug, Serialize)]

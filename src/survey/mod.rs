@@ -2,6 +2,7 @@
 
 mod axes;
 mod extent;
+mod instrument_used;
 mod observation;
 mod particulars;
 mod plan;
@@ -14,6 +15,7 @@ mod setup;
 
 pub use axes::{Axes, Gravity, plumb_frame};
 pub use extent::Extent;
+pub use instrument_used::InstrumentUsed;
 pub use observation::{Centring, CorrelatedGroup, Kind, LocalPoint, Observation, Reflector, Scalar, Shot};
 pub use particulars::Particulars;
 pub use plan::{Plan, PlannedStation, RequiredOf, Requirement};

@@ -4,7 +4,8 @@ use nalgebra::{SVector, Vector3};
 use rayon::prelude::*;
 
 use crate::adjustment::equations::View;
-use crate::adjustment::problem::{Attitude, Influence, Unknown, axes_of_angles};
+use crate::adjustment::problem::{Attitude, Influence, Unknown};
+use crate::geometry::axes_of_angles;
 use crate::instrument::{Knowledge, Parameter};
 use crate::survey::{Observation, PointId};
 use crate::units::Dimension;

@@ -6,6 +6,7 @@ use crate::adjustment::problem::{Linearisation, Problem};
 use crate::error::Source;
 use crate::gum::Random;
 use crate::instrument::{Atmosphere, Knowledge, Systematic};
+use crate::monitor::Unmonitored;
 use crate::simulation::{Layout, Simulation, uncalibrated_errors};
 use crate::survey::*;
 use crate::units::Uncertainty;
@@ -63,7 +64,7 @@ fn every_jacobian_agrees_with_numerical_differences() {
     left_handed.counter_clockwise = true;
     for (axes, systematics) in [(Axes::default(), Systematics::PerInstrument), (left_handed, Systematics::PerStation)] {
         let survey = survey_of_everything(axes);
-        let (problem, mut estimate, _) = Problem::new(&survey, systematics, &|_| ()).unwrap();
+        let (problem, mut estimate, _) = Problem::new(survey.clone().into(), systematics, &Unmonitored).unwrap();
         let (count, mut random) = (problem.unknowns.count(), Random::new(5));
         estimate.apply(&problem.unknowns, &(0..count).map(|_| 1e-3 * random.normal()).collect::<Vec<f64>>());
         let moved = |unknown: usize, step: f64| {

@@ -3,23 +3,23 @@
 use nalgebra::Vector3;
 
 use super::Rejections;
-use crate::adjustment::Progress;
 use crate::adjustment::network::Network;
 use crate::adjustment::problem::{Linearisation, Row};
 use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::survey::Settings;
 use crate::units::{Dimension, print};
 
 impl Rejections {
     /// First values may be rough, so a miss against them only starts the search. A reading goes if it fails its test and
     /// misses by more than `limit` both the network of the others and the given coordinates, which are all that Gama asks.
-    pub fn beyond(limit: f64, network: &mut Network, settings: &Settings, progress: Progress) -> Result<Self> {
-        network.linearise(progress)?;
+    pub fn beyond(limit: f64, network: &mut Network, settings: &Settings, monitor: &dyn Monitor) -> Result<Self> {
+        network.linearise(monitor)?;
         if (0..network.linear.values.len()).all(|row| miss(network, row) <= limit) {
             return Ok(Self::default());
         }
-        let mut rejections = Self::after_screening(network, settings, progress)?;
-        network.converge(settings.max_iterations, progress)?;
+        let mut rejections = Self::after_screening(network, settings, monitor)?;
+        network.converge(settings.max_iterations, monitor)?;
         let as_given = at_given_coordinates(network);
         let is_spared = |&row: &usize| {
             miss(network, row) <= limit

@@ -13,10 +13,10 @@ use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 
-use super::Progress;
 use super::examination::Examination;
 use super::network::Network;
 use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::survey::Settings;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,13 +42,13 @@ pub struct Rejections {
 
 impl Rejections {
     /// Rejects what a robust estimate shows, and gives the other rows their full weight back.
-    pub fn after_screening(network: &mut Network, settings: &Settings, progress: Progress) -> Result<Self> {
+    pub fn after_screening(network: &mut Network, settings: &Settings, monitor: &dyn Monitor) -> Result<Self> {
         let mut rejections = Self::default();
-        screening::screen(network, settings.outliers, progress)?;
+        screening::screen(network, settings.outliers, monitor)?;
         loop {
-            network.converge(settings.max_iterations, progress)?;
-            let (examination, mut critical) = (Examination::new(network, progress)?, CriticalValues::new(settings));
-            progress("snooping");
+            network.converge(settings.max_iterations, monitor)?;
+            let (examination, mut critical) = (Examination::new(network, monitor)?, CriticalValues::new(settings));
+            monitor.begin("snooping")?;
             // Until it is known whether the stated uncertainties hold, only what stands out from the rest must go.
             let sizes = (0..examination.rows.len()).filter_map(|row| examination.w(row)).map(f64::abs);
             let spread = screening::robust_spread(sizes.collect()).max(1.0);

@@ -2,10 +2,10 @@
 //! and cannot hide each other from the tests that follow.
 
 use super::joint::units;
-use crate::adjustment::Progress;
-use crate::adjustment::best_fit::median;
 use crate::adjustment::network::Network;
 use crate::error::Result;
+use crate::geometry::median;
+use crate::monitor::Monitor;
 use crate::survey::Outliers;
 
 /// A row that misses by more than a bound, in its standard uncertainties, gets the weight (bound / miss)².
@@ -15,12 +15,12 @@ const ROBUST_BOUND: f64 = 2.5;
 const LEAST_WEIGHT: f64 = 1e-8;
 
 /// Leaves the weights in the problem.
-pub fn screen(network: &mut Network, outliers: Outliers, progress: Progress) -> Result<()> {
+pub fn screen(network: &mut Network, outliers: Outliers, monitor: &dyn Monitor) -> Result<()> {
     let (last_bound, most_rounds) = if outliers == Outliers::Robust { (ROBUST_BOUND, 30) } else { (GROSS_BOUND, 8) };
     let rows: Vec<usize> = units(&network.problem).flatten().collect();
     let mut bound = GROSS_BOUND;
     for _ in 0..most_rounds {
-        network.linearise(progress)?;
+        network.linearise(monitor)?;
         let misses: Vec<f64> = rows
             .iter()
             .map(|&row| (network.linear.values[row].misclosure / network.linear.values[row].u).abs())
@@ -31,10 +31,10 @@ pub fn screen(network: &mut Network, outliers: Outliers, progress: Progress) -> 
             network.problem.weights[row] = (widened / miss).powi(2).clamp(LEAST_WEIGHT, 1.0);
         }
         if network.problem.terms.correlated().next().is_some() {
-            network.linearise(progress)?;
+            network.linearise(monitor)?;
         }
         network.problem.pass_weights(&mut network.linear.design);
-        let gain = network.step(progress)?.gain;
+        let gain = network.step(monitor)?.gain;
         if bound == last_bound && gain < 1e4 * network.negligible_gain() {
             break;
         }

@@ -30,7 +30,7 @@ struct Suspect {
 }
 
 struct Round<'a> {
-    network: &'a Network<'a>,
+    network: &'a Network,
     critical: &'a CriticalValues,
     /// Each unit with the place of its first row in `suspects`.
     units: Vec<(Unit, usize)>,

@@ -45,7 +45,7 @@ struct Scratch {
     columns: Vec<usize>,
 }
 
-impl Problem<'_> {
+impl Problem {
     /// `errors`, where there are any, are added to the observed value of each row.
     pub fn linearise(&self, estimate: &Estimate, errors: Option<&[f64]>, into: &mut Linearisation) -> Result<()> {
         let view = self.view(estimate);

@@ -13,7 +13,7 @@ mod unknowns;
 mod whitening;
 
 pub use corrections::{Influence, Owner};
-pub use estimate::{Attitude, Estimate, Sphere, angles_nearest, axes_of_angles};
+pub use estimate::{Attitude, Estimate, Sphere};
 pub use linearise::Linearisation;
 pub use roles::Roles;
 pub use terms::{Row, Terms};
@@ -21,16 +21,16 @@ pub use unknowns::{Unknown, Unknowns};
 
 use std::sync::Arc;
 
-use super::Progress;
 use super::equations::View;
-use super::first_values::first_values;
+use crate::approximation::first_values;
 use crate::error::{Error, Result, Source};
+use crate::monitor::Monitor;
 use crate::solver::Structure;
 use crate::survey::{Extent, Survey, Systematics};
 
 #[derive(Debug, Clone)]
-pub struct Problem<'a> {
-    pub survey: &'a Survey,
+pub struct Problem {
+    pub survey: Arc<Survey>,
     pub roles: Roles,
     pub unknowns: Unknowns,
     pub terms: Terms,
@@ -41,13 +41,14 @@ pub struct Problem<'a> {
     pub inflation: Vec<f64>,
 }
 
-impl<'a> Problem<'a> {
+impl Problem {
     /// Also returns the first values, and what their search has to say.
     pub fn new(
-        survey: &'a Survey,
+        owned: Arc<Survey>,
         systematics: Systematics,
-        progress: Progress,
+        monitor: &dyn Monitor,
     ) -> Result<(Self, Estimate, Vec<String>)> {
+        let survey = &*owned;
         if survey.observations.is_empty() {
             return Err(Error::input(&Source::NONE, "there is no observation to adjust", "give a table with readings"));
         }
@@ -55,18 +56,18 @@ impl<'a> Problem<'a> {
         let roles = Roles::new(survey)?;
         let extents: Vec<Extent> = roles.points.iter().map(|point| point.extent).collect();
         let first = first_values(survey, &extents)?;
-        progress("ordering");
+        monitor.begin("ordering")?;
         let (unknowns, blocks) = Unknowns::new(survey, &roles, systematics);
         let estimate = Estimate::new(survey, &roles, &unknowns, &first);
         let view = View::new(survey, &roles, &unknowns, &estimate);
         let terms = Terms::new(&view)?;
         let structure = Arc::new(linearise::find_structure(&view, &terms, blocks)?);
         let ones = vec![1.0; terms.rows.len()];
-        let problem = Self { survey, roles, unknowns, terms, structure, weights: ones.clone(), inflation: ones };
+        let problem = Self { survey: owned, roles, unknowns, terms, structure, weights: ones.clone(), inflation: ones };
         Ok((problem, estimate, first.warnings))
     }
 
     pub fn view<'b>(&'b self, estimate: &'b Estimate) -> View<'b> {
-        View::new(self.survey, &self.roles, &self.unknowns, estimate)
+        View::new(&self.survey, &self.roles, &self.unknowns, estimate)
     }
 }

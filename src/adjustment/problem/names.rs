@@ -4,10 +4,10 @@ use super::{Problem, Row, Unknown};
 use crate::error::Source;
 use crate::units::Dimension;
 
-impl Problem<'_> {
+impl Problem {
     /// `hz of P4 from S1`
     pub fn row_name(&self, row: usize) -> String {
-        let survey = self.survey;
+        let survey = &*self.survey;
         match self.terms.rows[row] {
             Row::Reading { observation, component } => {
                 let observation = &survey.observations[observation];
@@ -54,7 +54,7 @@ impl Problem<'_> {
     }
 
     pub fn unknown_name(&self, unknown: usize) -> String {
-        let survey = self.survey;
+        let survey = &*self.survey;
         match self.unknowns.all[unknown] {
             Unknown::Coordinate { point, axis } => {
                 format!("{} of {}", ["x", "y", "z"][axis], survey.points[point].name)

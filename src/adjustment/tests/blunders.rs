@@ -3,8 +3,8 @@
 use nalgebra::Vector3;
 
 use super::*;
+use crate::diagnostics::Verdict;
 use crate::gum::Random;
-use crate::results::Verdict;
 use crate::survey::Outliers;
 use crate::units::GON;
 

@@ -4,12 +4,13 @@
 use nalgebra::{DMatrix, Vector3};
 
 use super::*;
+use crate::monitor::Unmonitored;
 use crate::solver::dot;
 
 /// The result, and the largest relative error of an uncertainty at the ends and in the middle.
 fn free_chain(targets: usize) -> (AdjustmentResult, f64) {
     let project = Simulation::new(1).run(&Layout::tunnel(targets, 1).without_control()).unwrap().project;
-    let solution = adjust(&project.survey, &project.settings).unwrap();
+    let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
     let (network, mut worst) = (&solution.network, 0.0f64);
     for (point, axis) in [(0, 1), (targets / 2, 2), (targets - 1, 0), (targets - 1, 2)] {
         let gradient = solution.gradient(&[(point, Vector3::ith(axis, 1.0))]);

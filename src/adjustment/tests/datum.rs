@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, Vector3};
 
 use super::*;
 use crate::error::Source;
+use crate::monitor::Unmonitored;
 use crate::survey::ControlCovariance;
 
 fn with_roles(mut layout: Layout, roles: &[Role]) -> Project {
@@ -89,7 +90,7 @@ fn a_result_with_its_covariance_is_as_good_as_its_readings() {
     let (mut first, mut second) = (whole.clone(), whole.clone());
     first.survey.observations.retain(|row| row.setup() < Some(4));
     second.survey.observations.retain(|row| row.setup() == Some(4));
-    let earlier = adjust(&first.survey, &first.settings).unwrap();
+    let earlier = adjust(first.survey.clone(), &first.settings, &Unmonitored).unwrap();
     let seen: Vec<usize> = targets.into_iter().filter(|&point| second.survey.extents()[point].plan).collect();
     assert_eq!(seen.len(), 20);
     for &point in &seen {

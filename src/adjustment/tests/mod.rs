@@ -9,16 +9,17 @@ mod variances;
 
 use super::adjust;
 use crate::instrument::Instrument;
-use crate::results::AdjustmentResult;
+use crate::jobs::adjust::AdjustmentResult;
+use crate::monitor::Unmonitored;
 use crate::simulation::{Layout, Simulated, Simulation, tracker};
 use crate::survey::{Observation, Project, Role, Shot};
 
 fn result_of(project: &Project) -> AdjustmentResult {
-    adjust(&project.survey, &project.settings).unwrap().result(project)
+    adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap().result(project)
 }
 
 fn refusal_of(project: &Project) -> String {
-    adjust(&project.survey, &project.settings).unwrap_err().to_string()
+    adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap_err().to_string()
 }
 
 /// A tracker with random errors alone.

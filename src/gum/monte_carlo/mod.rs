@@ -3,6 +3,7 @@
 //! Each trial has a random sequence of its own, and sums are formed in the order of the trials, so the result does not
 //! depend on the number of threads. Trials are kept for one round only, so memory does not depend on their number.
 
+mod result;
 mod tally;
 
 use std::ops::Range;
@@ -10,10 +11,12 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
+pub use self::result::{MonteCarlo, TrialOutput, Validity};
 use self::tally::Tally;
+use super::Budget;
 use super::{Random, normal_quantile};
 use crate::error::{Error, Result, Source};
-use crate::results::{Budget, MonteCarlo, TrialOutput, Validity};
+use crate::monitor::Monitor;
 use crate::units::Dimension;
 
 /// With fewer, there are no tails to read an interval from.
@@ -70,7 +73,7 @@ pub struct Experiment<'a> {
     /// Runs of outputs whose covariance is wanted.
     pub blocks: Vec<Range<usize>>,
     /// Hears of each few trials that are done.
-    pub progress: &'a (dyn Fn(u64) + Sync),
+    pub monitor: &'a dyn Monitor,
 }
 
 /// Row by row, for each of [`Experiment::blocks`].
@@ -139,7 +142,8 @@ impl Experiment<'_> {
                         return Err(Error::undetermined(cause, "check the influences for one that is far too large"));
                     }
                 }
-                (self.progress)((few.len() / width) as u64);
+                self.monitor.advance((few.len() / width) as u64);
+                self.monitor.check()?;
             }
             Ok(())
         });

@@ -2,6 +2,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::*;
 use crate::gum::Sampler;
+use crate::monitor::Unmonitored;
 use crate::units::{Distribution, Uncertainty};
 
 fn linear(value: f64, u: f64) -> LinearOutput {
@@ -15,7 +16,7 @@ fn experiment(trials: Trials, outputs: Vec<LinearOutput>) -> Experiment<'static>
         confidence: 0.95,
         outputs,
         blocks,
-        progress: &|_| {},
+        monitor: &Unmonitored,
     }
 }
 
@@ -60,19 +61,19 @@ fn few_trials_decide_nothing_and_an_adaptive_run_goes_on_until_they_do() {
     assert!((200_000..500_000).contains(&adaptive.trials), "{}", adaptive.trials);
 }
 
-fn polar_form(trials: u64, progress: &(dyn Fn(u64) + Sync)) -> (MonteCarlo, Covariances) {
+fn polar_form(trials: u64, monitor: &dyn Monitor) -> (MonteCarlo, Covariances) {
     let model = |random: &mut Random, departures: &mut [f64]| {
         let (x, y) = (0.001 + 0.01 * random.normal(), 0.01 * random.normal());
         departures.copy_from_slice(&[x.hypot(y) - 0.001, y.atan2(x)]);
         Ok(())
     };
     let outputs = vec![linear(0.001, 0.01), linear(0.0, 10.0)];
-    Experiment { progress, ..experiment(Trials::Fixed(trials), outputs) }.run(|| model).unwrap()
+    Experiment { monitor, ..experiment(Trials::Fixed(trials), outputs) }.run(|| model).unwrap()
 }
 
 #[test]
 fn the_polar_form_matches_jcgm_102() {
-    let (result, covariances) = polar_form(1_000_000, &|_| {});
+    let (result, covariances) = polar_form(1_000_000, &Unmonitored);
     let [radius, angle] = &result.outputs[..] else { panic!() };
     assert_eq!([radius.mean, radius.u].map(|value| (value * 1e3).round()), [13.0, 7.0]);
     assert!((angle.u - 1.744).abs() < 0.003 && (covariances[0][1][1].sqrt() - angle.u).abs() < 1e-9);
@@ -82,13 +83,21 @@ fn the_polar_form_matches_jcgm_102() {
     assert!(radius.shortest_interval[0] >= 0.0 && radius.shortest_interval[1] < radius.interval[1] - 0.001);
 }
 
+struct Counter(AtomicU64);
+
+impl Monitor for Counter {
+    fn advance(&self, trials: u64) {
+        self.0.fetch_add(trials, Ordering::Relaxed);
+    }
+}
+
 #[test]
 fn threads_change_nothing_and_every_trial_is_reported() {
     let on_threads = |threads: usize| {
-        let done = AtomicU64::new(0);
+        let done = Counter(AtomicU64::new(0));
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let result = pool.install(|| polar_form(10_001, &|trials| _ = done.fetch_add(trials, Ordering::Relaxed)));
-        assert_eq!(done.into_inner(), 10_001);
+        let result = pool.install(|| polar_form(10_001, &done));
+        assert_eq!(done.0.into_inner(), 10_001);
         result
     };
     assert_eq!(on_threads(1), on_threads(3));

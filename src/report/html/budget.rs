@@ -1,10 +1,10 @@
 //! Uncertainty budgets with their bars, and what Monte Carlo trials say of them.
 
 use super::{Section, SmallUnit, Table, Tone};
+use crate::gum::{Budget, BudgetLine, InputUnit, MonteCarlo, TrialOutput, Validity};
 use crate::report::budget_table::per_cent;
 use crate::report::columns::largest;
 use crate::report::monte_carlo_summary::verdict;
-use crate::results::{Budget, BudgetLine, InputUnit, MonteCarlo, TrialOutput, Validity};
 use crate::units::print::{self, two_digits};
 use crate::units::{Dimension, GON};
 

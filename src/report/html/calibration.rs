@@ -2,15 +2,15 @@
 
 use super::adjustment::{self, Places};
 use super::{Axis, Chart, Figure, Page, Section, Svg, Table, Tone, Width};
-use crate::analysis::EncoderCurves;
 use crate::error::Result;
+use crate::gum::{Coverage, InputUnit};
 use crate::instrument::{PARAMETER_COUNT, READING_NAMES};
-use crate::report::budget_table::per_cent;
-use crate::report::calibration_summary::{figures, size};
-use crate::results::{
-    CalibratedParameter, CalibrationResult, Change, Coverage, InputUnit, InstrumentCalibration, ParameterChange,
+use crate::jobs::calibrate::{
+    CalibratedParameter, CalibrationResult, Change, EncoderCurves, InstrumentCalibration, ParameterChange,
     ParameterStatus, TwoFace,
 };
+use crate::report::budget_table::per_cent;
+use crate::report::calibration_summary::{figures, size};
 use crate::units::print::{self, counted, fixed};
 use crate::units::{ARCSEC, Dimension, GON};
 

@@ -5,11 +5,11 @@ use nalgebra::{Matrix3, Vector3};
 use super::adjustment::coverage_text;
 use super::{Map, Mark, Page, Record, Section, SmallUnit, Symbol, Table, Tone, all_or_worst};
 use crate::error::Result;
+use crate::jobs::compare::{ComparisonResult, CongruenceTest, Displacement, EpochAccount, GroupMotion};
 use crate::report::adjustment_summary::left_out;
 use crate::report::budget_table::per_cent;
 use crate::report::comparison_summary::{facts, group_state, headline, length_unit, point_state};
-use crate::results::{ComparisonResult, CongruenceTest, Displacement, EpochAccount, GroupMotion, InstrumentUsed};
-use crate::survey::Conditions;
+use crate::survey::{Conditions, InstrumentUsed};
 use crate::units::print::{self, fixed, two_digits};
 
 pub fn file(result: &ComparisonResult) -> Result<(String, Vec<u8>)> {

@@ -4,8 +4,10 @@ use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};
 use serde::Serialize;
 
 use super::{Record, Svg, Table};
+use crate::adjustment::GlobalTest;
+use crate::diagnostics::Verdict;
 use crate::error::{Error, Result};
-use crate::results::{GlobalTest, PROGRAM, Verdict};
+use crate::formats::result_file::PROGRAM;
 use crate::units::print::fixed;
 
 const FILE_NAME: &str = "report.html";

@@ -6,11 +6,11 @@ use super::adjustment::{
 use super::budget::budget_table;
 use super::{Cell, Figure, Map, Mark, Page, Section, Symbol, Table, Tone};
 use crate::error::Result;
+use crate::jobs::plan::PlanResult;
 use crate::report::calibration_summary::size;
 use crate::report::plan_summary::{
     candidate_remark, direction, headline, least_checked, parameter_remark, requirement_state,
 };
-use crate::results::PlanResult;
 use crate::units::Dimension;
 use crate::units::print::{self, counted, fixed};
 

@@ -4,8 +4,8 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::{Section, Table};
-use crate::results::{InstrumentUsed, PROGRAM};
-use crate::survey::{Conditions, InputFile, Particulars};
+use crate::formats::result_file::PROGRAM;
+use crate::survey::{Conditions, InputFile, InstrumentUsed, Particulars};
 
 #[derive(Debug, Clone, Default)]
 pub struct Record {

@@ -8,13 +8,13 @@ use super::{
     Axis, Chart, Figure, Map, Mark, Page, Record, Section, SmallUnit, Symbol, Table, Tone, Width, add_budget,
     all_or_worst,
 };
-use crate::analysis::uncertainty_along;
 use crate::error::Result;
+use crate::gum::{Coverage, Validity, uncertainty_along};
+use crate::jobs::uncertainty::{StationPoint, StationResult};
 use crate::report::adjustment_summary::left_out;
 use crate::report::budget_table::per_cent;
 use crate::report::columns::largest;
 use crate::report::station_summary::coordinates;
-use crate::results::{Coverage, StationPoint, StationResult, Validity};
 use crate::units::print::counted;
 
 const MOST_DISTANCES: usize = 50;

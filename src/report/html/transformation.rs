@@ -3,12 +3,12 @@
 use super::adjustment::{decision_rules, with_coordinates};
 use super::{Map, Mark, Page, Record, Section, Symbol, Table, Tone, all_or_worst};
 use crate::error::Result;
+use crate::jobs::transform::{GroupMove, PointMove, Purpose, TransformationResult, TransformedPoint};
 use crate::report::budget_table::per_cent;
 use crate::report::transformation_summary::{
     MILLIRADIAN, group_badness, group_verdict, headline, length_unit, move_badness, moves_title, parameter_texts,
     remark,
 };
-use crate::results::{GroupMove, PointMove, Purpose, TransformationResult, TransformedPoint};
 use crate::units::print::{self, counted, fixed, two_digits};
 
 pub fn file(result: &TransformationResult) -> Result<(String, Vec<u8>)> {

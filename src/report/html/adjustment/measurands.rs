@@ -1,10 +1,11 @@
 //! Measurands: their results, their conformity and their budgets.
 
+use crate::gum::{Conformity, Decision};
+use crate::jobs::adjust::MeasurandResult;
 use crate::report::budget_table::per_cent;
 use crate::report::html::budget::{budget_table, statement};
 use crate::report::html::{Cell, Section, Table, Tone, all_or_worst};
 use crate::report::measurand_summary::remarks;
-use crate::results::{Conformity, Decision, MeasurandResult};
 use crate::survey::DecisionRule;
 use crate::units::print::{self, fixed};
 

@@ -17,11 +17,13 @@ pub use residuals::{reliability_section, residuals_section};
 
 use super::budget::monte_carlo_section;
 use super::{Page, Record, Tone};
+use crate::diagnostics::Verdict;
 use crate::error::Result;
+use crate::gum::Coverage;
+use crate::jobs::adjust::AdjustmentResult;
 use crate::report::adjustment_summary::{headline_of, left_out};
 use crate::report::budget_table::per_cent;
 use crate::report::columns::largest;
-use crate::results::{AdjustmentResult, Coverage, Verdict};
 use crate::units::print::counted;
 
 pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use nalgebra::Matrix3;
 
+use crate::jobs::adjust::{AdjustmentResult, Reading};
 use crate::report::budget_table::per_cent;
 use crate::report::html::{Map, Mark, Section, Symbol, Tone};
-use crate::results::{AdjustmentResult, Reading};
 use crate::units::print;
 
 /// The points and then the stations as marks, and which of them each reading joins.

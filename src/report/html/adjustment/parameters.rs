@@ -1,7 +1,8 @@
 //! What the network says of the systematic influences that were its unknowns.
 
+use crate::gum::InputUnit;
+use crate::jobs::adjust::{AdjustmentResult, EstimatedParameter};
 use crate::report::html::{Section, Table, Tone, all_or_worst};
-use crate::results::{AdjustmentResult, EstimatedParameter, InputUnit};
 use crate::units::print::{fixed, rounded_beside, two_digits};
 
 pub fn annex(result: &AdjustmentResult) -> Section {

@@ -1,9 +1,10 @@
 //! The tables of points and stations.
 
+use crate::gum::Coverage;
+use crate::jobs::adjust::{AdjustedPoint, AdjustedStation, AdjustmentResult};
 use crate::report::budget_table::per_cent;
 use crate::report::html::table::Columns;
 use crate::report::html::{Section, SmallUnit, Table, Tone, all_or_worst};
-use crate::results::{AdjustedPoint, AdjustedStation, AdjustmentResult, Coverage};
 use crate::survey::Role;
 use crate::units::GON;
 use crate::units::print::{rounded_beside, two_digits, without_noise};

@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use nalgebra::{Matrix3, Vector3};
 
 use super::network::Places;
-use crate::analysis::{semi_axes_and_bearing, uncertainty_along};
+use crate::gum::{Ellipse, Ellipsoid, semi_axes_and_bearing, uncertainty_along};
+use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult, RelativePrecision};
 use crate::report::budget_table::per_cent;
 use crate::report::columns::largest;
 use crate::report::html::table::Columns;
 use crate::report::html::{Chart, Figure, Map, Mark, Section, SmallUnit, Svg, Table, Tone, Width, all_or_worst};
-use crate::results::{AdjustedPoint, AdjustmentResult, Ellipse, Ellipsoid, RelativePrecision};
 use crate::units::GON;
 use crate::units::print::{self, fixed};
 

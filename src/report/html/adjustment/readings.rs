@@ -1,10 +1,10 @@
 //! The tables of readings.
 
 use super::network::tone_of;
+use crate::jobs::adjust::{AdjustmentResult, Finding, Reading};
 use crate::report::columns::largest;
 use crate::report::html::table::Columns;
 use crate::report::html::{Cell, Section, SmallUnit, Table, all_or_worst};
-use crate::results::{AdjustmentResult, Finding, Reading};
 use crate::units::print::{self, fixed};
 use crate::units::{Dimension, GON};
 

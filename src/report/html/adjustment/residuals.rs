@@ -6,8 +6,8 @@ use nalgebra::Vector3;
 use rayon::prelude::*;
 
 use super::network::{Places, tone_of};
+use crate::jobs::adjust::{AdjustmentResult, Reading, VarianceComponent};
 use crate::report::html::{Axis, Chart, Figure, Section, Svg, Table, Tone, Width, all_or_worst};
-use crate::results::{AdjustmentResult, Reading, VarianceComponent};
 use crate::units::GON;
 use crate::units::print::{fixed, rounded_beside, two_digits};
 

@@ -11,7 +11,7 @@ use nalgebra::{Matrix3, Vector2, Vector3};
 use self::frame::Frame;
 use super::crowding::{LEVELS, levels};
 use super::{Short, Svg, put_text};
-use crate::analysis::semi_axes_and_bearing;
+use crate::gum::semi_axes_and_bearing;
 use crate::report::html::page::shortened;
 use crate::report::html::{Figure, Tone};
 use crate::survey::{Axes, Role};

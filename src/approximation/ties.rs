@@ -1,0 +1,200 @@
+//! Every reading as a tie between two points, free of its instrument and of the input's axes.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use foldhash::HashMap;
+use nalgebra::{UnitQuaternion, Vector3};
+
+use super::clouds::{Models, levelled_attitude};
+use super::tie::{Measure, SetId, Tie, derive_ties};
+use crate::instrument::{Face, Parameter};
+use crate::survey::{Kind, LocalPoint, Observation, PointId, Scalar, SetupId, Shot, Survey};
+
+pub struct Ties {
+    pub all: Vec<Tie>,
+    /// For each point, the places of its ties.
+    pub of_point: Vec<Vec<usize>>,
+    /// The set of the azimuths. The sets below it are the set-ups, and those above it are made of angles.
+    pub north: SetId,
+}
+
+impl Ties {
+    pub fn of(survey: &Survey) -> Self {
+        let north = survey.setups.len();
+        let mut reader = Reader { survey, models: Models::of(survey), north, ties: Vec::new() };
+        let mut angles = Vec::new();
+        for observation in &survey.observations {
+            match observation {
+                Observation::Polar(shot) => reader.shot(shot),
+                Observation::Cartesian(local) => reader.local_point(local),
+                Observation::Scalar(scalar) if scalar.kind == Kind::Angle => angles.push(scalar),
+                Observation::Scalar(scalar) => reader.scalar(scalar),
+            }
+        }
+        reader.angles(&angles);
+        let mut all = reader.ties;
+        all.retain(|tie| tie.from != tie.to);
+        if survey.lengths_lie_in_plane() {
+            for tie in &mut all {
+                if let Measure::Slope { length, .. } = tie.measure {
+                    tie.measure = Measure::Level(length);
+                }
+            }
+        }
+        derive_ties(&mut all, north);
+        let mut of_point = vec![Vec::new(); survey.points.len()];
+        for (place, tie) in all.iter().enumerate() {
+            of_point[tie.from].push(place);
+            of_point[tie.to].push(place);
+        }
+        Self { all, of_point, north }
+    }
+
+    pub fn at(&self, point: PointId) -> impl Iterator<Item = &Tie> + Clone {
+        self.of_point[point].iter().map(|&place| &self.all[place])
+    }
+}
+
+struct Reader<'a> {
+    survey: &'a Survey,
+    models: Models<'a>,
+    north: SetId,
+    ties: Vec<Tie>,
+}
+
+/// A line of sight in a set-up's axes, with what is known of it.
+struct Sight {
+    setup: SetupId,
+    target: PointId,
+    direction: Vector3<f64>,
+    has_hz: bool,
+    has_v: bool,
+    length: Option<f64>,
+    heights: [f64; 2],
+    uncertainties: [f64; 3],
+}
+
+impl Reader<'_> {
+    fn shot(&mut self, shot: &Shot) {
+        /// So far away that the offsets of the beam do not change its direction.
+        const FAR: f64 = 1e3;
+        let model = self.models.of_setup(shot.setup);
+        let [hz, v, _] = shot.readings;
+        let level = if shot.face == Face::One { FRAC_PI_2 } else { 3.0 * FRAC_PI_2 };
+        let distance = self.models.distance(shot);
+        let point = model.point([hz.unwrap_or(0.0), v.unwrap_or(level), distance.unwrap_or(FAR)]);
+        self.sight(Sight {
+            setup: shot.setup,
+            target: shot.target,
+            direction: point.try_normalize(0.0).unwrap_or_else(Vector3::z),
+            has_hz: hz.is_some(),
+            has_v: v.is_some(),
+            length: distance.map(|_| point.norm()),
+            heights: [shot.instrument_height, shot.target_height],
+            uncertainties: self.models.uncertainties(shot, point.norm()),
+        });
+    }
+
+    fn local_point(&mut self, local: &LocalPoint) {
+        let (length, uncertainty) = (local.position.norm(), local.uncertainties.max());
+        let has_direction = length > uncertainty;
+        self.sight(Sight {
+            setup: local.setup,
+            target: local.target,
+            direction: local.position / length,
+            has_hz: has_direction,
+            has_v: has_direction,
+            length: Some(length),
+            heights: [0.0; 2],
+            uncertainties: [uncertainty / length, uncertainty / length, uncertainty],
+        });
+    }
+
+    fn sight(&mut self, sight: Sight) {
+        let setup = &self.survey.setups[sight.setup];
+        let (set, [u_hz, u_v, u_length]) = (self.set_of(sight.setup), sight.uncertainties);
+        let lift = sight.heights[1] - sight.heights[0];
+        let mut add =
+            |measure, uncertainty| self.ties.push(Tie::new(setup.station, sight.target, measure, uncertainty));
+        if let Some((length, scale)) = sight.length.zip(setup.restrictions.scale) {
+            add(Measure::Slope { length: length / scale, lift }, u_length);
+        }
+        if let Some(attitude) = levelled_attitude(&setup.restrictions) {
+            let direction = attitude * sight.direction;
+            if sight.has_hz {
+                add(Measure::Bearing { set, angle: direction.y.atan2(direction.x) }, u_hz);
+            }
+            if sight.has_v {
+                add(Measure::Zenith { angle: direction.xy().norm().atan2(direction.z), lift }, u_v);
+            }
+        } else if sight.has_hz && sight.has_v {
+            add(Measure::Ray { setup: sight.setup, direction: sight.direction, heights: sight.heights }, u_hz.max(u_v));
+        }
+    }
+
+    /// The directions of a set-up whose heading is held are azimuths.
+    fn set_of(&self, setup: SetupId) -> SetId {
+        if self.survey.setups[setup].restrictions.angles[2].is_some() { self.north } else { setup }
+    }
+
+    fn counter_clockwise(&self, angle: f64) -> f64 {
+        if self.survey.axes.counter_clockwise { angle } else { -angle }
+    }
+
+    fn scalar(&mut self, scalar: &Scalar) {
+        let (value, lift) = (scalar.value, scalar.target_height - scalar.instrument_height);
+        let from_east = FRAC_PI_2 + self.counter_clockwise(value);
+        let measure = match (scalar.kind, scalar.setup) {
+            (Kind::Distance, _) => Measure::Slope { length: value, lift },
+            (Kind::SlopeDistance, _) => Measure::Slope { length: self.corrected(scalar), lift },
+            (Kind::HorizontalDistance, _) => Measure::Level(self.corrected(scalar)),
+            (Kind::Direction, Some(setup)) => {
+                let heading = self.survey.setups[setup].restrictions.angles[2].unwrap_or(0.0);
+                Measure::Bearing { set: self.set_of(setup), angle: from_east + heading }
+            }
+            (Kind::Azimuth, _) => Measure::Bearing { set: self.north, angle: from_east },
+            (Kind::Zenith, _) => Measure::Zenith { angle: PI - (PI - value.rem_euclid(2.0 * PI)).abs(), lift },
+            (Kind::HeightDifference | Kind::Difference(2), _) => Measure::Rise(value - lift),
+            (Kind::Difference(axis), _) => {
+                Measure::Along { axis: self.survey.axes.to_east_north_up().column(axis).xy(), length: value }
+            }
+            (Kind::Direction | Kind::Angle | Kind::Coordinate(_), _) => return,
+        };
+        self.ties.push(Tie::new(scalar.from, scalar.to, measure, scalar.uncertainty.standard));
+    }
+
+    fn corrected(&self, scalar: &Scalar) -> f64 {
+        let instrument = scalar.instrument.or_else(|| self.survey.setups[scalar.setup?].instrument);
+        let value = |parameter: Parameter| {
+            instrument.map_or(0.0, |place| self.survey.instruments[place].systematic[parameter as usize].value)
+        };
+        (1.0 + value(Parameter::Scale)) * (scalar.value + self.models.offset_of(scalar.reflector))
+            + value(Parameter::RangeOffset)
+    }
+
+    /// Angles at one point that hang together by their legs become one set of directions.
+    fn angles(&mut self, angles: &[&Scalar]) {
+        let mut neighbours: HashMap<[PointId; 2], Vec<(PointId, f64)>> = HashMap::default();
+        let with_backsight = || angles.iter().filter_map(|angle| Some((angle, angle.backsight?)));
+        for (angle, back) in with_backsight() {
+            let turn = self.counter_clockwise(angle.value);
+            neighbours.entry([angle.from, back]).or_default().push((angle.to, turn));
+            neighbours.entry([angle.from, angle.to]).or_default().push((back, -turn));
+        }
+        for (set, (first, back)) in (self.north + 1..).zip(with_backsight()) {
+            let mut open = std::collections::VecDeque::from([(back, 0.0)]);
+            while let Some((target, angle)) = open.pop_front() {
+                if let Some(next) = neighbours.remove(&[first.from, target]) {
+                    let bearing = Measure::Bearing { set, angle };
+                    self.ties.push(Tie::new(first.from, target, bearing, first.uncertainty.standard));
+                    open.extend(next.into_iter().map(|(other, turn)| (other, angle + turn)));
+                }
+            }
+        }
+    }
+}
+
+/// The rotation of a levelled set-up whose set of directions has this heading.
+pub fn attitude_with_heading(survey: &Survey, setup: SetupId, heading: f64) -> Option<UnitQuaternion<f64>> {
+    Some(crate::geometry::about_z(heading) * levelled_attitude(&survey.setups[setup].restrictions)?)
+}

@@ -1,0 +1,189 @@
+//! A measurand as a function of adjusted points: its value, its gradient and its definition in words.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::Vector3;
+
+use super::fit::Fit;
+use crate::adjustment::{Estimate, Solution};
+use crate::error::{Error, Result, list_names};
+use crate::jobs::adjust::named_points;
+use crate::survey::{Extent, Geometry, Measurand, PointId};
+
+type Vector = Vector3<f64>;
+
+/// A value, and its gradient by each point's east, north and up.
+type Linear = (f64, Vec<Vector>);
+
+/// A measurand's geometry on the points of one solution.
+pub struct Function<'a> {
+    solution: &'a Solution,
+    geometry: Geometry,
+    pub points: Vec<PointId>,
+    /// The axis of the input towards which an offset from a plane is positive.
+    positive_axis: usize,
+}
+
+impl<'a> Function<'a> {
+    pub fn new(solution: &'a Solution, measurand: &Measurand) -> Result<Self> {
+        let has_heights = || solution.problem().roles.points.iter().any(|point| point.extent.height);
+        let needed = match measurand.geometry {
+            Geometry::HeightDifference | Geometry::Difference(2) | Geometry::Coordinate(2) => Extent::HEIGHT,
+            Geometry::VerticalOffset | Geometry::PlaneOffset => Extent::SPACE,
+            Geometry::Distance | Geometry::Angle | Geometry::LineOffset if has_heights() => Extent::SPACE,
+            _ => Extent::PLAN,
+        };
+        let points =
+            measurand.points.iter().map(|name| named_points::find(solution, name, needed)).collect::<Result<_>>()?;
+        let mut function = Self { solution, geometry: measurand.geometry, points, positive_axis: 2 };
+        if function.geometry == Geometry::PlaneOffset {
+            function.positive_axis = function.gradient()[0].1.iamax();
+        }
+        if function.gradient().iter().any(|(_, by_point)| !by_point.sum().is_finite()) {
+            let fault = match function.geometry {
+                Geometry::PlaneOffset => "the points of its plane lie on one line",
+                Geometry::HorizontalOffset | Geometry::VerticalOffset => "its line is vertical or has no direction",
+                Geometry::HorizontalDistance | Geometry::HorizontalAngle => "two of its points lie on one plumb line",
+                Geometry::LineOffset => "its line has no direction",
+                _ => "two of its points are in one place",
+            };
+            let cause = format!("the measurand `{}` is not defined: {fault}", measurand.name);
+            return Err(Error::input(&measurand.source, cause, "name other points"));
+        }
+        Ok(function)
+    }
+
+    pub fn value(&self, estimate: &Estimate) -> f64 {
+        self.linearise(estimate).0
+    }
+
+    /// At the solution, by each point's coordinates in the input's axes.
+    pub fn gradient(&self) -> Vec<(PointId, Vector)> {
+        let estimate = self.solution.estimate();
+        let by_points = self.linearise(estimate).1.into_iter().map(|by_point| estimate.axes.tr_mul(&by_point));
+        self.points.iter().copied().zip(by_points).collect()
+    }
+
+    /// How far a value is from where the function has a kink, as a distance has at zero.
+    pub fn margin_to_kink(&self, value: f64) -> f64 {
+        match self.geometry {
+            Geometry::Distance | Geometry::HorizontalDistance | Geometry::LineOffset => value,
+            Geometry::Angle => value.min(PI - value),
+            _ => f64::INFINITY,
+        }
+    }
+
+    fn linearise(&self, estimate: &Estimate) -> Linear {
+        let roles = &self.solution.problem().roles;
+        let at: Vec<Vector> = self.points.iter().map(|&point| estimate.positions[point]).collect();
+        let up_at = |place: usize| estimate.up_at(roles, self.points[place]);
+        let mean_up = || (0..at.len()).map(up_at).sum::<Vector>().normalize();
+        let axis = |axis: usize| estimate.axes.column(axis).into_owned();
+        let along = |unit: Vector| (unit.dot(&(at[1] - at[0])), vec![-unit, unit]);
+        match self.geometry {
+            Geometry::Distance => along(unit_or_nan(at[1] - at[0])),
+            Geometry::HorizontalDistance => along(unit_or_nan(across(at[1] - at[0], &mean_up()))),
+            Geometry::Difference(which) => along(axis(which)),
+            Geometry::Coordinate(which) => (estimate.coordinates(self.points[0])[which], vec![axis(which)]),
+            Geometry::HeightDifference => {
+                let [from, to] = [0, 1].map(|place| estimate.height_of(roles, self.points[place]));
+                (to - from, vec![-up_at(0), up_at(1)])
+            }
+            Geometry::Angle => {
+                let (first, second) = (at[0] - at[1], at[2] - at[1]);
+                let straight = || any_perpendicular(&first).cross(&first.normalize());
+                angle_about(first.cross(&second).try_normalize(0.0).unwrap_or_else(straight), first, second, 0.0)
+            }
+            Geometry::HorizontalAngle => {
+                let pivot = if self.solution.survey().axes.counter_clockwise { up_at(1) } else { -up_at(1) };
+                angle_about(pivot, across(at[0] - at[1], &pivot), across(at[2] - at[1], &pivot), TAU)
+            }
+            Geometry::PlaneOffset => {
+                let fit = Fit::plane(&at[1..], &axis(self.positive_axis));
+                fit.offset(&at[0], fit.axis, at[0] - fit.centre)
+            }
+            Geometry::LineOffset | Geometry::HorizontalOffset | Geometry::VerticalOffset => {
+                self.line_offset(&at, mean_up())
+            }
+        }
+    }
+
+    fn line_offset(&self, at: &[Vector], up: Vector) -> Linear {
+        // A point without a height would tilt the line at random.
+        let is_flat = self.points.iter().any(|&point| !named_points::extent(self.solution, point).height);
+        let at: Vec<Vector> = at.iter().map(|at| if is_flat { Extent::PLAN.keep(at) } else { *at }).collect();
+        let fit = Fit::line(&at[1..]);
+        let (line, arm) = (fit.axis, at[0] - fit.centre);
+        let level = line.cross(&up);
+        let lever = |normal: &Vector| across(arm, normal) / level.norm();
+        let (normal, by_line) = match self.geometry {
+            Geometry::HorizontalOffset => (unit_or_nan(level), up.cross(&lever(&unit_or_nan(level)))),
+            Geometry::VerticalOffset => {
+                let normal = unit_or_nan(level).cross(&line);
+                (normal, -lever(&normal) * line.dot(&up) - up * lever(&normal).dot(&line))
+            }
+            _ => {
+                let normal = across(arm, &line).try_normalize(LEAST_LENGTH).unwrap_or_else(|| any_perpendicular(&line));
+                (normal, -normal * line.dot(&arm))
+            }
+        };
+        let (value, by_points) = fit.offset(&at[0], normal, by_line);
+        (value, by_points.iter().map(|by| if is_flat { Extent::PLAN.keep(by) } else { *by }).collect())
+    }
+
+    pub fn definition(&self) -> String {
+        let survey = self.solution.survey();
+        let names: Vec<&str> = self.points.iter().map(|&point| &*survey.points[point].name).collect();
+        let (first, last, axis) = (names[0], names[names.len() - 1], |axis: usize| ["x", "y", "z"][axis]);
+        let through = |figure: &str, fewest: usize| {
+            let fitted = if names.len() - 1 > fewest { "best-fit " } else { "" };
+            format!("the {fitted}{figure} through {}", list_names(&names[1..]))
+        };
+        match self.geometry {
+            Geometry::Distance => format!("distance from {first} to {last}"),
+            Geometry::HorizontalDistance => format!("horizontal distance from {first} to {last}"),
+            Geometry::HeightDifference => format!("height of {last} above {first}"),
+            Geometry::Difference(which) => format!("{0} of {last} minus {0} of {first}", axis(which)),
+            Geometry::Coordinate(which) => format!("{} of {first}", axis(which)),
+            Geometry::Angle => format!("angle in space at {} between {first} and {last}", names[1]),
+            Geometry::HorizontalAngle => {
+                let sense = if survey.axes.counter_clockwise { "counter-clockwise" } else { "clockwise" };
+                format!("horizontal angle at {}, {sense} from {first} to {last}", names[1])
+            }
+            Geometry::LineOffset => format!("distance of {first} from {}", through("line", 2)),
+            Geometry::HorizontalOffset => format!("offset of {first} to the right of {}", through("line", 2)),
+            Geometry::VerticalOffset => format!("offset of {first} above {}", through("line", 2)),
+            Geometry::PlaneOffset => {
+                format!(
+                    "offset of {first} from {}, positive towards +{}",
+                    through("plane", 3),
+                    axis(self.positive_axis)
+                )
+            }
+        }
+    }
+}
+
+/// A shorter vector is rounding, and has no direction.
+const LEAST_LENGTH: f64 = 1e-9;
+
+fn unit_or_nan(vector: Vector) -> Vector {
+    vector.try_normalize(LEAST_LENGTH).unwrap_or(Vector::repeat(f64::NAN))
+}
+
+/// Without its part along a unit vector.
+fn across(vector: Vector, unit: &Vector) -> Vector {
+    vector - unit * unit.dot(&vector)
+}
+
+/// A horizontal one, unless the vector is vertical.
+fn any_perpendicular(vector: &Vector) -> Vector {
+    vector.cross(&Vector::z()).try_normalize(LEAST_LENGTH).unwrap_or(Vector::x())
+}
+
+/// From one arm to the other, right-handed about a unit vector that is square to both. `lift` is added to a negative one.
+fn angle_about(pivot: Vector, first: Vector, second: Vector, lift: f64) -> Linear {
+    let angle = pivot.dot(&first.cross(&second)).atan2(first.dot(&second));
+    let [by_first, by_second] = [-first, second].map(|arm| pivot.cross(&unit_or_nan(arm)) / arm.norm());
+    (if angle < 0.0 { angle + lift } else { angle }, vec![by_first, -by_first - by_second, by_second])
+}

@@ -1,0 +1,152 @@
+//! Lengths, angles and offsets, each with its budget through the adjustment and its verdict.
+
+mod budget;
+mod corrections;
+mod fit;
+mod geometry;
+mod result;
+
+pub use result::MeasurandResult;
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use self::corrections::Corrections;
+use self::geometry::Function;
+use crate::adjustment::{FurtherOutput, Row, Solution};
+use crate::diagnostics::Verdict;
+use crate::error::{Result, list_names};
+use crate::gum::{Decision, LinearOutput};
+use crate::jobs::adjust::AdjustmentResult;
+use crate::survey::{Geometry, Measurand, PointId};
+use crate::units::wrap_angle;
+
+pub fn add(solution: &Solution, measurands: &[Measurand], result: &mut AdjustmentResult) -> Result<()> {
+    /// Nearer than so many u to a kink, a measurand's distribution is visibly folded.
+    const CLEAR_OF_KINK: f64 = 5.0;
+    let functions: Vec<Function> =
+        measurands.iter().map(|measurand| Function::new(solution, measurand)).collect::<Result<_>>()?;
+    let pairs = measurands.par_iter().zip(&functions);
+    result.measurands = pairs.map(|(measurand, function)| evaluate(solution, measurand, function)).collect();
+    for (found, function) in result.measurands.iter().zip(&functions) {
+        if function.margin_to_kink(found.uncorrected) < CLEAR_OF_KINK * found.budget.u {
+            result.warnings.push(format!(
+                "the measurand `{}` has no sign and is within {CLEAR_OF_KINK} u of where it would change, so its linear U \
+                 is rough: ask for a signed component or a horizontal angle, or run --monte-carlo",
+                found.name
+            ));
+        }
+    }
+    result.warnings.extend(never_passing(&result.measurands));
+    judge(result);
+    Ok(())
+}
+
+fn evaluate(solution: &Solution, measurand: &Measurand, function: &Function) -> MeasurandResult {
+    let (measured, by_points) = (function.value(solution.estimate()), function.gradient());
+    let (corrections, contributions) =
+        (Corrections::of(measurand), solution.contributions(&solution.gradient(&by_points)));
+    let mut propagation = budget::of_network(solution, &contributions, corrections.sensitivity());
+    corrections.add_lines(&mut propagation, measured);
+    let (value, geometry) = (corrections.applied_to(measured), measurand.geometry);
+    let budget = propagation.finish(value, geometry.dimension(), solution.settings.confidence);
+    let deviation = measurand.nominal.map(|nominal| difference(geometry, value, nominal));
+    let worst = worst_hidden_error(solution, &contributions);
+    MeasurandResult {
+        name: measurand.name.clone(),
+        kind: geometry.name().to_owned(),
+        points: function.points.iter().map(|&point| solution.survey().points[point].name.clone()).collect(),
+        definition: function.definition(),
+        uncorrected: measured,
+        thermal_correction: corrections.thermal_part(measured),
+        depends_on_datum: depends_on_datum(solution, &by_points),
+        undetected_bias: Some(worst.map_or(0.0, |(_, bias)| bias)).filter(|bias| bias.is_finite()),
+        undetected_bias_from: worst.map(|(row, _)| solution.problem().row_name(row)),
+        nominal: measurand.nominal,
+        deviation,
+        conformity: deviation.zip(measurand.tolerance).map(|(by, tolerance)| tolerance.conformity(by, &budget)),
+        budget,
+    }
+}
+
+fn difference(geometry: Geometry, value: f64, other: f64) -> f64 {
+    if geometry == Geometry::HorizontalAngle { wrap_angle(value - other) } else { value - other }
+}
+
+/// The row whose undetected error does most, and what that is: infinite where nothing tests the row.
+fn worst_hidden_error(solution: &Solution, contributions: &[f64]) -> Option<(usize, f64)> {
+    let rounding = 1e-4 * crate::solver::dot(contributions, contributions).sqrt();
+    let is_measured = |row: usize| !matches!(solution.problem().terms.rows[row], Row::Prior { .. });
+    let rows = (0..contributions.len()).filter(|&row| contributions[row].abs() > rounding && is_measured(row));
+    let biases =
+        rows.map(|row| (row, contributions[row].abs() * solution.detectable_size(row).unwrap_or(f64::INFINITY)));
+    let size = |(row, bias): &(usize, f64)| (*bias, contributions[*row].abs());
+    biases.reduce(|worst, next| if size(&next) > size(&worst) { next } else { worst })
+}
+
+/// Whether a free motion of the network changes it, by more than a trace of what that motion does to its points.
+fn depends_on_datum(solution: &Solution, by_points: &[(PointId, Vector3<f64>)]) -> bool {
+    solution.free_motions().column_iter().any(|motion| {
+        let unknowns = |point: PointId| solution.problem().unknowns.of_point[point];
+        let moved = |point: PointId| Vector3::from(unknowns(point).map(|unknown| unknown.map_or(0.0, |at| motion[at])));
+        let (change, trace) = by_points.iter().fold((0.0, 0.0), |(change, trace), (point, gradient)| {
+            let size = 1e-4 * (moved(*point) - moved(by_points[0].0)).norm() + 1e-9 * moved(*point).norm();
+            (change + gradient.dot(&moved(*point)), trace + gradient.norm() * size)
+        });
+        change.abs() > trace
+    })
+}
+
+/// Where the guard bands of both limits meet, a fail says nothing of the item.
+fn never_passing(measurands: &[MeasurandResult]) -> Option<String> {
+    let has_no_room = |found: &&MeasurandResult| {
+        found.conformity.is_some_and(|conformity| match conformity.tolerance {
+            [Some(lower), Some(upper)] => upper - lower < 2.0 * conformity.guard_band,
+            _ => false,
+        })
+    };
+    let names: Vec<&str> = measurands.iter().filter(has_no_room).map(|found| &*found.name).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "no value of {} could pass: the guard bands fill the tolerance, so U is too large for it",
+            list_names(&names)
+        )
+    })
+}
+
+/// An item that fails is no fault of the survey, but must not hide behind the word "passed".
+fn judge(result: &mut AdjustmentResult) {
+    for verdict in [Decision::Fail, Decision::ConditionalFail, Decision::ConditionalPass] {
+        let has_it =
+            |found: &&MeasurandResult| found.conformity.is_some_and(|conformity| conformity.verdict == verdict);
+        let names: Vec<&str> = result.measurands.iter().filter(has_it).map(|found| &*found.name).collect();
+        if !names.is_empty() {
+            let summary = &mut result.summary;
+            summary.attention.push(format!("{} against the tolerance: {}", verdict.name(), list_names(&names)));
+            summary.verdict = summary.verdict.max(Verdict::Check);
+            summary.tests_passed &= verdict == Decision::ConditionalPass;
+        }
+    }
+}
+
+/// For Monte Carlo trials; `found` are the results of `measurands`.
+pub fn trial_outputs<'a>(
+    solution: &'a Solution,
+    measurands: &'a [Measurand],
+    found: &[MeasurandResult],
+) -> Result<Vec<FurtherOutput<'a>>> {
+    let output = |(measurand, found): (&'a Measurand, &MeasurandResult)| {
+        let (function, corrections) = (Function::new(solution, measurand)?, Corrections::of(measurand));
+        let (value, geometry) = (found.budget.value, measurand.geometry);
+        Ok(FurtherOutput {
+            linear: LinearOutput::of_budget(&found.name, &found.budget),
+            departure: Box::new(move |estimate, random| {
+                difference(geometry, corrections.drawn(function.value(estimate), random), value)
+            }),
+        })
+    };
+    measurands.iter().zip(found).map(output).collect()
+}
+
+#[cfg(test)]
+mod tests;

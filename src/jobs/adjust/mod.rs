@@ -1,0 +1,83 @@
+//! Adjusts a network: coordinates, their uncertainties, and a test of every reading.
+
+mod covariance;
+mod datum_misfit;
+mod measurands;
+mod method;
+mod modes;
+mod named_points;
+mod outcome;
+mod parameters;
+mod points;
+pub mod precision;
+mod precision_result;
+mod readings;
+mod rejections;
+mod reliability;
+mod result;
+mod stations;
+mod verdict;
+mod warnings;
+
+pub use measurands::MeasurandResult;
+pub use precision_result::*;
+pub use result::*;
+
+use crate::adjustment::{HiddenError, Solution};
+use crate::diagnostics::Verdict;
+use crate::error::Result;
+use crate::gum::{TrialPlan, Validity};
+use crate::monitor::Monitor;
+use crate::survey::Project;
+
+/// A project's result, with all the analysis that it asks for.
+pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResult> {
+    let mut result = solution.result(project);
+    precision::add_regions(&mut result);
+    analyse(project, solution, result, &solution.hidden_errors())
+}
+
+/// The same, where nothing more than covariances will be asked of the solution.
+pub fn evaluate_in_less_memory(project: &Project, solution: &mut Solution) -> Result<AdjustmentResult> {
+    let hidden_errors = solution.hidden_errors();
+    let coverage = precision::coverage(&solution.settings, solution.redundancy());
+    let mut result = solution.result_in_less_memory(project, |points| precision::add_regions_to(points, &coverage));
+    result.precision.coverage = coverage;
+    analyse(project, solution, result, &hidden_errors)
+}
+
+fn analyse(
+    project: &Project,
+    solution: &Solution,
+    mut result: AdjustmentResult,
+    hidden_errors: &[Option<HiddenError>],
+) -> Result<AdjustmentResult> {
+    precision::add_requested(solution, &project.precision, &mut result.precision)?;
+    measurands::add(solution, &project.measurands, &mut result)?;
+    modes::add_weakest(solution, project.precision.weakest_modes, &mut result);
+    reliability::add_external(solution, hidden_errors, &mut result);
+    Ok(result)
+}
+
+/// Checks a result's linear uncertainties by trials through the whole network.
+pub fn add_monte_carlo(
+    project: &Project,
+    solution: &Solution,
+    result: &mut AdjustmentResult,
+    plan: TrialPlan,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    let measurands = measurands::trial_outputs(solution, &project.measurands, &result.measurands)?;
+    let (trials, warnings) = solution.monte_carlo(plan, &measurands, monitor)?;
+    if trials.verdict == Validity::NotValid {
+        result.summary.attention.push("the Monte Carlo trials do not confirm the linear coverage intervals".to_owned());
+        result.summary.verdict = result.summary.verdict.max(Verdict::Check);
+        result.summary.tests_passed = false;
+    }
+    result.warnings.extend(warnings);
+    result.monte_carlo = Some(trials);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,134 @@
+//! The precision of points: by themselves, in pairs, along a direction, and under Linkwitz's unit force.
+
+use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
+use rayon::prelude::*;
+
+use super::named_points;
+use crate::adjustment::Solution;
+use crate::error::{Error, Result};
+use crate::gum::{Coverage, Ellipse, Ellipsoid, principal_axes, uncertainty_along};
+use crate::jobs::adjust::{
+    AdjustedPoint, AdjustmentResult, CoDisplacement, CoDisplacements, DirectedUncertainty, Precision, RelativePrecision,
+};
+use crate::survey::{Direction, Extent, PointId, PointName, PrecisionRequest, Settings};
+
+const ANY_EXTENT: Extent = Extent { plan: false, height: false };
+
+/// Gives every point its ellipse and ellipsoid.
+pub fn add_regions(result: &mut AdjustmentResult) {
+    result.precision.coverage = coverage(&result.settings, result.summary.redundancy);
+    add_regions_to(&mut result.points, &result.precision.coverage);
+}
+
+pub fn coverage(settings: &Settings, redundancy: usize) -> Coverage {
+    let dof = (settings.apply_variance_factor && redundancy > 0).then_some(redundancy as f64);
+    Coverage::new(settings.confidence, dof)
+}
+
+pub fn add_regions_to(points: &mut [AdjustedPoint], coverage: &Coverage) {
+    points.par_iter_mut().with_min_len(1024).for_each(|point| {
+        let covariance = Matrix3::from(point.covariance);
+        point.ellipse = point.x.map(|_| Ellipse::in_plan(&covariance, coverage));
+        point.ellipsoid = point.x.and(point.z).map(|_| Ellipsoid::of(&covariance, coverage));
+    });
+}
+
+/// The pairs, directions and co-displacements that a project asks for.
+pub fn add_requested(solution: &Solution, request: &PrecisionRequest, precision: &mut Precision) -> Result<()> {
+    let pairs: Vec<Result<_>> =
+        request.pairs.par_iter().map(|pair| relative(solution, pair, &precision.coverage)).collect();
+    precision.pairs = pairs.into_iter().collect::<Result<_>>()?;
+    let directions = request.directions.iter().map(|(point, direction)| directed(solution, point, direction));
+    precision.directions = directions.collect::<Result<_>>()?;
+    let loaded = request.co_displacements.iter().map(|point| co_displacements(solution, point));
+    precision.co_displacements = loaded.collect::<Result<_>>()?;
+    Ok(())
+}
+
+/// One column over the unknowns for each axis: the gradient of that coordinate of a weighted sum of points.
+fn loads(solution: &Solution, weighted: &[(PointId, f64)], extent: Extent) -> DMatrix<f64> {
+    let along = |axis: usize| -> DVector<f64> {
+        let unit = extent.keep(&Vector3::ith(axis, 1.0));
+        solution.gradient(&weighted.iter().map(|&(point, weight)| (point, unit * weight)).collect::<Vec<_>>())
+    };
+    DMatrix::from_columns(&[0, 1, 2].map(along))
+}
+
+/// A point's three rows of three columns over the unknowns.
+fn block_at(solution: &Solution, columns: &DMatrix<f64>, point: PointId) -> Matrix3<f64> {
+    let unknowns = solution.problem().unknowns.of_point[point];
+    Matrix3::from_fn(|row, column| unknowns[row].map_or(0.0, |unknown| columns[(unknown, column)]))
+}
+
+fn relative(solution: &Solution, [first, second]: &[PointName; 2], coverage: &Coverage) -> Result<RelativePrecision> {
+    let (from, to) =
+        (named_points::find(solution, first, ANY_EXTENT)?, named_points::find(solution, second, ANY_EXTENT)?);
+    let extent = named_points::extent(solution, from).shared(named_points::extent(solution, to));
+    if extent.is_empty() {
+        let cause = format!("{} and {} have no coordinate in common", first.name, second.name);
+        return Err(Error::input(&first.source, cause, "measure both in plan, or both in height"));
+    }
+    // Under a couple of forces. Qii + Qkk − Qik − Qki would lose its digits far from the datum.
+    let couple = loads(solution, &[(to, 1.0), (from, -1.0)], extent);
+    let product = Matrix3::from_column_slice(couple.tr_mul(&solution.covariance_times(couple.clone())).as_slice());
+    let covariance = (product + product.transpose()) / 2.0;
+    let [from_name, to_name] = [from, to].map(|point| solution.survey().points[point].name.clone());
+    Ok(RelativePrecision {
+        from: from_name,
+        to: to_name,
+        distance: extent.keep(&(solution.position(to) - solution.position(from))).norm(),
+        covariance: covariance.into(),
+        ellipse: extent.plan.then(|| Ellipse::in_plan(&covariance, coverage)),
+        ellipsoid: (extent == Extent::SPACE).then(|| Ellipsoid::of(&covariance, coverage)),
+    })
+}
+
+fn directed(solution: &Solution, name: &PointName, direction: &Direction) -> Result<DirectedUncertainty> {
+    let name_of = |point: PointId| solution.survey().points[point].name.clone();
+    let (point, towards, direction) = match direction {
+        Direction::Along(unit) => {
+            let needed = Extent { plan: unit.xy().norm() > 0.0, height: unit.z != 0.0 };
+            (named_points::find(solution, name, needed)?, None, *unit)
+        }
+        Direction::Towards(other) => {
+            let (point, other) =
+                (named_points::find(solution, name, Extent::PLAN)?, named_points::find(solution, other, Extent::PLAN)?);
+            let extent = named_points::extent(solution, point).shared(named_points::extent(solution, other));
+            let cause = format!("{} and {} are in one place, and so give no direction", name.name, name_of(other));
+            let unit = extent.keep(&(solution.position(other) - solution.position(point))).try_normalize(0.0);
+            (point, Some(name_of(other)), unit.ok_or_else(|| Error::input(&name.source, cause, "name another point"))?)
+        }
+    };
+    let u = uncertainty_along(&solution.point_covariance(point), &direction);
+    Ok(DirectedUncertainty { point: name_of(point), towards, direction: direction.into(), u })
+}
+
+fn co_displacements(solution: &Solution, name: &PointName) -> Result<CoDisplacements> {
+    let loaded = named_points::find(solution, name, ANY_EXTENT)?;
+    let axes @ [(variance, weakest), ..] = principal_axes(&solution.point_covariance(loaded));
+    if variance == 0.0 {
+        let cause = format!("{} is held, and so yields to no force", name.name);
+        return Err(Error::input(&name.source, cause, "name a point that is adjusted"));
+    }
+    let columns = solution.covariance_times(loads(solution, &[(loaded, 1.0)], Extent::SPACE));
+    let of_point = |point: PointId| {
+        let covariance = block_at(solution, &columns, point);
+        CoDisplacement {
+            name: solution.survey().points[point].name.clone(),
+            covariance: covariance.transpose().into(),
+            extremes: extreme_displacements(&covariance),
+            shift: (covariance * weakest / variance.sqrt()).into(),
+        }
+    };
+    Ok(CoDisplacements {
+        point: solution.survey().points[loaded].name.clone(),
+        displacement: axes.map(|axis| axis.0),
+        weakest_direction: weakest.into(),
+        points: named_points::all(solution).into_par_iter().with_min_len(1024).map(of_point).collect(),
+    })
+}
+
+/// The semi-axes of the figure that a point traces while the unit force takes every direction.
+pub(super) fn extreme_displacements(covariance: &Matrix3<f64>) -> [f64; 3] {
+    principal_axes(&covariance.tr_mul(covariance)).map(|(square, _)| square.sqrt())
+}

@@ -1,0 +1,163 @@
+//! Each reading and control coordinate with its test.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::adjustment::outliers::{Reason, Unit, look_alike, units};
+use crate::adjustment::{Row, Solution};
+use crate::jobs::adjust::{FailedJointTest, Finding, Reading};
+use crate::survey::{Observation, Outliers, PointId};
+use crate::units::Dimension;
+
+pub fn observations(solution: &Solution) -> Vec<Reading> {
+    let (survey, look_alikes) = (solution.survey(), look_alikes(solution));
+    let instruments: Vec<Arc<str>> = survey.instruments.iter().map(|instrument| Arc::from(&*instrument.name)).collect();
+    let mut kinds: HashMap<&str, Arc<str>> = HashMap::default();
+    let mut readings = Vec::with_capacity(solution.examination.rows.len());
+    for (index, observation) in survey.observations.iter().enumerate() {
+        let present =
+            observation.readings().into_iter().enumerate().filter_map(|(component, value)| Some((component, value?)));
+        for (place, (component, value)) in present.enumerate() {
+            let (row, name) = (solution.problem().terms.first_rows[index] + place, observation.reading_name(component));
+            let kind = kinds.entry(name).or_insert_with(|| name.into()).clone();
+            let mut reading = tested(solution, row, survey.ends(observation), kind, value);
+            reading.instrument = survey.instrument_of(observation).map(|id| instruments[id].clone());
+            reading.setup = observation.setup().and_then(|setup| survey.setups[setup].label.clone());
+            match observation {
+                Observation::Polar(shot) => reading.face = Some(shot.face.number()),
+                Observation::Scalar(scalar) => {
+                    reading.backsight = scalar.backsight.map(|point| survey.points[point].name.clone())
+                }
+                Observation::Cartesian(_) => {}
+            }
+            if let Some(finding) = &mut reading.finding {
+                finding.looks_like = look_alikes.get(&index).map(|&point| survey.points[point].name.clone());
+            }
+            readings.push(reading);
+        }
+    }
+    readings
+}
+
+pub fn control(solution: &Solution) -> Vec<Reading> {
+    let (survey, problem) = (solution.survey(), solution.problem());
+    let of_row = |(row, kind): (usize, &Row)| match *kind {
+        Row::Control { point, axis } => {
+            let given = problem.roles.points[point].given[axis]?;
+            Some(tested(solution, row, (point, point), ["x", "y", "z"][axis].into(), given))
+        }
+        Row::Tilt { setup, axis } => {
+            let (station, label) = (survey.setups[setup].station, survey.setups[setup].label.clone());
+            Some(Reading {
+                setup: label,
+                ..tested(solution, row, (station, station), ["tilt_x", "tilt_y"][axis].into(), 0.0)
+            })
+        }
+        _ => None,
+    };
+    problem.terms.rows.iter().enumerate().filter_map(of_row).collect()
+}
+
+fn tested(solution: &Solution, row: usize, (from, to): (PointId, PointId), kind: Arc<str>, value: f64) -> Reading {
+    let (examination, source) = (&solution.examination, solution.problem().row_source(row));
+    let (test, w, rejected) = (&examination.rows[row], examination.w(row), solution.problem().weights[row] == 0.0);
+    Reading {
+        line: source.line(),
+        file: source.file,
+        instrument: None,
+        setup: None,
+        face: None,
+        station: solution.survey().points[from].name.clone(),
+        target: solution.survey().points[to].name.clone(),
+        kind,
+        value,
+        u: test.u,
+        residual: test.residual,
+        redundancy: (!rejected).then_some(if w.is_some() { test.redundancy } else { 0.0 }),
+        w,
+        mdb: examination.estimated_error(row).filter(|_| !rejected).map(|(_, u)| u * solution.critical.non_centrality),
+        rejected,
+        influence_factor: None,
+        point_shift: None,
+        backsight: None,
+        finding: finding(solution, row).map(Box::new),
+    }
+}
+
+fn is_suspect(solution: &Solution, row: usize) -> bool {
+    solution.problem().weights[row] == 0.0
+        || solution.examination.w(row).is_some_and(|w| w * w > solution.critical.squares[0])
+}
+
+fn finding(solution: &Solution, row: usize) -> Option<Finding> {
+    if !is_suspect(solution, row) {
+        return None;
+    }
+    let rejection = solution.rejections.by_row.get(&row);
+    let mut reason = match rejection.map(|rejection| rejection.reason) {
+        Some(Reason::JointTest) => "failed the joint test with the other readings of its row".to_owned(),
+        _ => format!("|w| above {:.2}", solution.critical.w()),
+    };
+    if let Some(rival) = rejection.and_then(|rejection| rejection.rival) {
+        reason += &format!("; the error may as well be in {}", solution.problem().row_name(rival));
+    }
+    let estimated_error =
+        solution.examination.estimated_error(row).map_or(-solution.examination.rows[row].residual, |error| error.0);
+    Some(Finding { reason, estimated_error, looks_like: None })
+}
+
+/// For the worst shots, by their place in the survey, the point that they fit better.
+fn look_alikes(solution: &Solution) -> HashMap<usize, PointId> {
+    /// Each costs a search through all points.
+    const MOST_SHOTS: usize = 1000;
+    let (problem, tests) = (solution.problem(), &solution.examination.rows);
+    let mut suspects: Vec<(f64, usize)> = (problem.terms.rows.iter().enumerate())
+        .filter_map(|(row, kind)| match *kind {
+            Row::Reading { observation, .. } if is_suspect(solution, row) => {
+                Some(((tests[row].residual / tests[row].u).abs(), observation))
+            }
+            _ => None,
+        })
+        .collect();
+    suspects.sort_by(|first, second| second.0.total_cmp(&first.0));
+    // A wrong name that stays in the adjustment bends it.
+    let is_bent = solution.settings.outliers == Outliers::Flag;
+    let view = problem.view(if is_bent { &solution.first_estimate } else { solution.estimate() });
+    let of_shot = |&(_, index): &(f64, usize)| {
+        let (observation, first) = (&problem.survey.observations[index], problem.terms.first_rows[index]);
+        let range = observation.readings()[2]?;
+        let across =
+            |row: usize| tests[row].u * if problem.row_dimension(row) == Dimension::Angle { range } else { 1.0 };
+        let rows = first..first + observation.readings().iter().flatten().count();
+        Some((index, look_alike(&view, observation, rows.map(across).fold(0.0, f64::max))?))
+    };
+    suspects.iter().take(MOST_SHOTS).filter_map(of_shot).collect()
+}
+
+pub fn failed_joint_tests(solution: &Solution) -> Vec<FailedJointTest> {
+    let (survey, problem) = (solution.survey(), solution.problem());
+    let of_unit = |rows: std::ops::Range<usize>| {
+        let test = Unit::new(problem, &solution.examination, rows.clone()).test();
+        let critical = solution.critical.squares[test.dimension.max(1) - 1];
+        let (from, to) = match problem.terms.rows[rows.start] {
+            _ if test.dimension < 2 || test.statistic <= critical => return None,
+            Row::Reading { observation, .. } => survey.ends(&survey.observations[observation]),
+            Row::Control { point, .. } => (point, point),
+            _ => return None,
+        };
+        let source = problem.row_source(rows.start);
+        let [station, target] = [from, to].map(|point| survey.points[point].name.clone());
+        let (statistic, dimensions) = (test.statistic, test.dimension);
+        Some(FailedJointTest {
+            line: source.line(),
+            file: source.file,
+            station,
+            target,
+            statistic,
+            dimensions,
+            critical,
+        })
+    };
+    units(problem).filter_map(of_unit).collect()
+}

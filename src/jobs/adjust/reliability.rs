@@ -1,0 +1,19 @@
+//! Each reading's external reliability.
+
+use crate::adjustment::{HiddenError, Row, Solution};
+use crate::jobs::adjust::AdjustmentResult;
+
+pub fn add_external(solution: &Solution, errors: &[Option<HiddenError>], result: &mut AdjustmentResult) {
+    let terms = &solution.problem().terms;
+    let observations = solution.survey().observations.iter().zip(&terms.first_rows);
+    let of_readings =
+        observations.flat_map(|(observation, &first)| first..first + observation.readings().iter().flatten().count());
+    let of_control =
+        (0..terms.rows.len()).filter(|&row| matches!(terms.rows[row], Row::Control { .. } | Row::Tilt { .. }));
+    for (reading, row) in
+        result.observations.iter_mut().zip(of_readings).chain(result.control.iter_mut().zip(of_control))
+    {
+        reading.influence_factor = errors[row].map(|error| error.influence_factor);
+        reading.point_shift = errors[row].map(|error| error.point_shift);
+    }
+}

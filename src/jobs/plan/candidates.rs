@@ -1,0 +1,91 @@
+//! What each candidate station would gain, by adjusting the plan again with it.
+
+use foldhash::HashMap;
+
+use super::requirements::{self, Item};
+use super::{Forecast, weakest};
+use crate::error::Result;
+use crate::jobs::plan::CandidateGain;
+use crate::monitor::Unmonitored;
+use crate::survey::{Plan, PlannedStation, PrecisionRequest, Project, RequiredOf, Role};
+
+/// Those that meet the requirements first, then those that determine most anew, then by gain.
+pub fn rank(project: &Project, without: &Forecast) -> Result<Vec<CandidateGain>> {
+    let (plan, project) = (project.its_plan()?, in_the_same_datum(project, without));
+    let before = yardsticks(plan, &project, without, without);
+    let of_candidate = |station: &PlannedStation| {
+        let sights = plan.sights_from(station, &project.survey).len();
+        let known = CandidateGain {
+            name: station.name.clone(),
+            position: station.position.into(),
+            sights,
+            ..Default::default()
+        };
+        let with = match Forecast::of(&project, Some(station), &Unmonitored) {
+            Ok(with) => with,
+            Err(error) => {
+                return Ok(CandidateGain { obstacle: error.to_string().lines().next().map(str::to_owned), ..known });
+            }
+        };
+        let after = yardsticks(plan, &project, &with, without);
+        let pairs = || before.iter().zip(&after);
+        let squares = pairs().filter_map(|(before, after)| before.1.zip(after.1));
+        let sums = squares.fold([0.0; 2], |sums, (before, after)| [sums[0] + before * before, sums[1] + after * after]);
+        let mut newly_determined: Vec<_> = pairs()
+            .filter(|(before, after)| before.1.is_none() && after.1.is_some())
+            .map(|pair| pair.1.0.clone())
+            .collect();
+        newly_determined.sort();
+        newly_determined.dedup();
+        Ok(CandidateGain {
+            gain: (sums[0] > 0.0).then(|| 1.0 - (sums[1] / sums[0]).sqrt()),
+            newly_determined,
+            largest_u: weakest(&with.network.points).first().map(|point| point.u),
+            untestable_points: Some(with.network.points.iter().filter(|point| point.untestable).count()),
+            requirements_met: requirements::all_met(&requirements::judge(&project, &with.network)?),
+            ..known
+        })
+    };
+    let mut ranking: Vec<CandidateGain> = plan.candidates.iter().map(of_candidate).collect::<Result<_>>()?;
+    let class = |candidate: &CandidateGain| (candidate.requirements_met, candidate.newly_determined.len());
+    let gain = |candidate: &CandidateGain| candidate.gain.unwrap_or(f64::NEG_INFINITY);
+    ranking.sort_by(|first, second| class(second).cmp(&class(first)).then(gain(second).total_cmp(&gain(first))));
+    Ok(ranking)
+}
+
+/// A point that only a candidate sees must not join a free datum, or the uncertainties could not be compared.
+fn in_the_same_datum(project: &Project, without: &Forecast) -> Project {
+    let precision = PrecisionRequest { weakest_modes: Some(0), ..PrecisionRequest::default() };
+    let mut project = Project { precision, ..project.clone() };
+    let roles: HashMap<&str, [Role; 3]> =
+        without.network.points.iter().map(|point| (&*point.name, [point.role, point.role, point.role_z])).collect();
+    for point in &mut project.survey.points {
+        let found = roles.get(&*point.name).copied().unwrap_or_default();
+        for (role, found) in point.roles.iter_mut().zip(found).filter(|(role, _)| **role <= Role::Datum) {
+            *role = found.min(Role::Datum);
+        }
+    }
+    project
+}
+
+/// The uncertainties that matter, each over its yardstick: a calibration's over what they are `without` the candidate,
+/// required ones over their requirement, or else those of all points in metres.
+fn yardsticks(plan: &Plan, project: &Project, forecast: &Forecast, without: &Forecast) -> Vec<Item> {
+    if plan.is_calibration {
+        let of_parameter = |plain: &crate::jobs::plan::PredictedParameter| {
+            let own =
+                forecast.parameters.iter().find(|own| own.name == plain.name && own.instrument == plain.instrument);
+            (plain.name.as_str().into(), own.and_then(|own| own.u).map(|u| u / plain.u.unwrap_or(u)))
+        };
+        return without.parameters.iter().map(of_parameter).collect();
+    }
+    let all =
+        RequiredOf::Points { names: Vec::new(), points: (0..project.survey.points.len()).collect(), axes: [true; 3] };
+    let required = plan.requirements.iter().map(|requirement| (&requirement.subject, requirement.u));
+    let subjects = required.chain(plan.requirements.is_empty().then_some((&all, 1.0)));
+    let over = |(subject, yardstick): (&RequiredOf, f64)| {
+        let items = requirements::items(subject, project, &forecast.network).into_iter();
+        items.map(move |(name, u)| (name, u.map(|u| u / yardstick)))
+    };
+    subjects.flat_map(over).collect()
+}

@@ -1,0 +1,137 @@
+//! What a plan will reach. Uncertainties and redundancy numbers depend on geometry and weights alone, so they are those of
+//! an adjustment of readings without error.
+
+mod candidates;
+mod requirements;
+mod result;
+
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use nalgebra::Matrix3;
+
+pub use self::result::*;
+use crate::adjustment::adjust;
+use crate::diagnostics::Verdict;
+use crate::error::{Result, list_names};
+use crate::gum::principal_axes;
+use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult};
+use crate::jobs::calibrate::CalibrationRequest;
+use crate::monitor::Monitor;
+use crate::simulation::Simulation;
+use crate::survey::{Outliers, PlannedStation, Project};
+use crate::units::print::{self, counted};
+
+/// One variant of a plan, adjusted.
+struct Forecast {
+    network: AdjustmentResult,
+    parameters: Vec<PredictedParameter>,
+    correlation: Vec<Vec<f64>>,
+}
+
+pub fn predict(project: &Project, monitor: &dyn Monitor) -> Result<PlanResult> {
+    let mut project = project.clone();
+    // Readings without error would give a variance factor of zero, and approximate points cannot conform to anything.
+    let settings = &mut project.settings;
+    (settings.outliers, settings.apply_variance_factor, settings.apply_variance_components) =
+        (Outliers::Flag, false, false);
+    project.measurands.iter_mut().for_each(|measurand| (measurand.nominal, measurand.tolerance) = (None, None));
+    let forecast = Forecast::of(&project, None, monitor)?;
+    let requirements = requirements::judge(&project, &forecast.network)?;
+    monitor.begin("ranking the candidates")?;
+    let candidates = candidates::rank(&project, &forecast)?;
+    let Forecast { network, parameters, correlation } = forecast;
+    let summary = summarise(&project, &network, &requirements, &parameters);
+    Ok(PlanResult {
+        weakest_points: weakest(&network.points),
+        network,
+        summary,
+        requirements,
+        parameters,
+        correlation,
+        candidates,
+    })
+}
+
+impl Forecast {
+    fn of(project: &Project, candidate: Option<&PlannedStation>, monitor: &dyn Monitor) -> Result<Self> {
+        let exact = Simulation::exact().follow(project, candidate)?.project;
+        if !project.its_plan()?.is_calibration {
+            let network =
+                crate::jobs::adjust::evaluate(&exact, &adjust(exact.survey.clone(), &exact.settings, monitor)?)?;
+            return Ok(Self { network, parameters: Vec::new(), correlation: Vec::new() });
+        }
+        let result = crate::jobs::calibrate::calibrate(&exact, &CalibrationRequest::default(), monitor)?.result;
+        let parameters = result.parameters.into_iter().map(|found| PredictedParameter {
+            u: found.u.filter(|_| found.status.is_estimated()),
+            name: found.name,
+            instrument: found.instrument,
+            dimension: found.dimension,
+            shortfall: found.shortfall,
+        });
+        Ok(Self { network: result.adjustment, parameters: parameters.collect(), correlation: result.correlation })
+    }
+}
+
+fn summarise(
+    project: &Project,
+    network: &AdjustmentResult,
+    requirements: &[RequirementResult],
+    parameters: &[PredictedParameter],
+) -> PlanSummary {
+    let measured: HashSet<&str> = network.points.iter().map(|point| &*point.name).collect();
+    let listed = project.survey.points.iter().map(|point| point.name.clone());
+    let unmeasured: Vec<Arc<str>> = listed.filter(|name| !measured.contains(&**name)).collect();
+    let unchecked = network.points.iter().filter(|point| point.untestable).map(|point| &*point.name);
+    let undetermined = parameters.iter().filter(|parameter| parameter.u.is_none()).map(|parameter| &*parameter.name);
+    let doubts: [(Vec<&str>, &str, &str); 3] = [
+        (unmeasured.iter().map(|name| &**name).collect(), "no station sees", "point"),
+        (unchecked.collect(), "nothing will check", "point"),
+        (undetermined.collect(), "the layout will not determine", "parameter"),
+    ];
+    let doubts = doubts.into_iter().filter(|doubt| !doubt.0.is_empty());
+    let mut attention: Vec<String> = doubts
+        .map(|(names, text, noun)| format!("{text} {}: {}", counted(names.len(), noun), list_names(&names)))
+        .collect();
+    let missed = requirements.iter().filter(|requirement| !requirement.met);
+    attention.splice(..0, missed.map(shortfall));
+    let own = &network.summary;
+    let is_unsound = own.verdict == Verdict::Failed;
+    attention.splice(..0, own.attention.first().filter(|_| is_unsound).cloned());
+    let requirements_met = requirements::all_met(requirements);
+    let verdict = match requirements_met {
+        _ if is_unsound => Verdict::Failed,
+        Some(false) => Verdict::Failed,
+        _ if attention.is_empty() => Verdict::Passed,
+        _ => Verdict::Check,
+    };
+    let (redundancy, defect, unknowns, readings, untestable) =
+        (own.redundancy, own.defect, own.unknowns, own.readings, own.untestable);
+    PlanSummary { verdict, attention, requirements_met, redundancy, defect, unknowns, readings, untestable, unmeasured }
+}
+
+fn shortfall(requirement: &RequirementResult) -> String {
+    let text = |u: f64| print::quantity(u, requirement.dimension);
+    let reached = match requirement.u.filter(|u| *u > requirement.required) {
+        Some(u) => format!("u reaches {}", text(u)),
+        None => "not all will be measured".to_owned(),
+    };
+    format!("{}: {} is required, and {reached}", requirement.subject, text(requirement.required))
+}
+
+fn weakest(points: &[AdjustedPoint]) -> Vec<WeakPoint> {
+    const MOST_POINTS: usize = 10;
+    let weak = |point: &AdjustedPoint| {
+        let [(variance, direction), ..] = principal_axes(&Matrix3::from(point.covariance));
+        WeakPoint {
+            name: point.name.clone(),
+            u: variance.sqrt(),
+            direction: direction.into(),
+            sightings: point.sightings,
+        }
+    };
+    let mut points: Vec<WeakPoint> = points.iter().map(weak).filter(|point| point.u > 0.0).collect();
+    points.sort_by(|first, second| second.u.total_cmp(&first.u));
+    points.truncate(MOST_POINTS);
+    points
+}

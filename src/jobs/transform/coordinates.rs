@@ -1,0 +1,128 @@
+//! A list of points with its covariance, which for a network is never formed.
+
+use nalgebra::{DMatrix, Matrix3};
+
+use crate::adjustment::Solution;
+use crate::diagnostics::Verdict;
+use crate::error::Result;
+use crate::formats::covariance_file::check_size;
+use crate::solver::dense;
+use crate::survey::{ListedPoint, PointId, PointList, Project};
+
+pub struct Coordinates<'a> {
+    pub list: PointList,
+    /// With each point's place in the survey.
+    network: Option<(&'a Solution, Vec<PointId>)>,
+    /// For each point, its place among the list's correlated points.
+    correlated: Vec<Option<usize>>,
+}
+
+impl<'a> Coordinates<'a> {
+    pub fn of_list(list: PointList) -> Self {
+        let mut correlated = vec![None; list.points.len()];
+        for (place, &point) in list.correlated.iter().flat_map(|all| &all.points).enumerate() {
+            correlated[point] = Some(place);
+        }
+        Self { list, network: None, correlated }
+    }
+
+    pub fn of_network(name: String, project: &Project, solution: &'a Solution) -> Self {
+        let (survey, result) = (solution.survey(), solution.result(project));
+        let ids: Vec<PointId> = result.points.iter().filter_map(|point| survey.find_point(&point.name)).collect();
+        let points = result.points.iter().zip(&ids).map(|(point, &id)| ListedPoint {
+            covariance: Some(point.covariance.into()),
+            group: point.group.clone(),
+            given: survey.points[id].given,
+            ..ListedPoint::new(point.name.clone(), point.coordinates())
+        });
+        let mut warnings = result.warnings.clone();
+        let has_failed = result.summary.verdict == Verdict::Failed;
+        if has_failed {
+            warnings
+                .push(format!("{name}: its adjustment has failed its tests: {}", result.summary.attention.join("; ")));
+        }
+        let list = PointList {
+            name,
+            points: points.collect(),
+            correlated: None,
+            is_adjusted: true,
+            has_failed,
+            free_motions: Some(solution.free_motions_of(&ids)),
+            axes: survey.axes,
+            particulars: result.report,
+            inputs: result.inputs,
+            warnings,
+        };
+        Self { network: Some((solution, ids)), ..Self::of_list(list) }
+    }
+
+    pub fn point(&self, place: usize) -> &ListedPoint {
+        &self.list.points[place]
+    }
+
+    pub fn block(&self, place: usize) -> Matrix3<f64> {
+        self.point(place).covariance.unwrap_or_default()
+    }
+
+    /// Its covariance with other points is known.
+    pub fn is_correlated(&self, place: usize) -> bool {
+        self.network.is_some() || self.correlated[place].is_some()
+    }
+
+    /// Three rows for each of these points.
+    pub fn among(&self, places: &[usize]) -> Result<DMatrix<f64>> {
+        if let Some((solution, ids)) = &self.network {
+            return solution.covariance_of_points(&places.iter().map(|&place| ids[place]).collect::<Vec<_>>());
+        }
+        check_size(3 * places.len(), &crate::error::Source::NONE)?;
+        Ok(by_blocks(places.len(), |i, k| {
+            match (&self.list.correlated, self.correlated[places[i]].zip(self.correlated[places[k]])) {
+                (Some(all), Some((row, column))) => block_of(&all.matrix, row, column),
+                _ if i == k => self.block(places[i]),
+                _ => Matrix3::zeros(),
+            }
+        }))
+    }
+
+    /// The covariance of all points times columns with three rows for each point.
+    pub fn times(&self, columns: &DMatrix<f64>) -> DMatrix<f64> {
+        let mut product = DMatrix::zeros(columns.nrows(), columns.ncols());
+        if columns.ncols() == 0 {
+            return product;
+        }
+        if let Some((solution, ids)) = &self.network {
+            let unknowns = &solution.problem().unknowns;
+            let rows = ids
+                .iter()
+                .flat_map(|&id| unknowns.of_point[id])
+                .enumerate()
+                .filter_map(|(row, unknown)| Some((row, unknown?)));
+            let mut spread = DMatrix::zeros(unknowns.count(), columns.ncols());
+            rows.clone().for_each(|(row, unknown)| spread.set_row(unknown, &columns.row(row)));
+            let solved = solution.covariance_times(spread);
+            rows.for_each(|(row, unknown)| product.set_row(row, &solved.row(unknown)));
+            return product;
+        }
+        for place in 0..self.list.points.len() {
+            product.fixed_rows_mut::<3>(3 * place).copy_from(&(self.block(place) * columns.fixed_rows::<3>(3 * place)));
+        }
+        if let Some(all) = &self.list.correlated {
+            let rows: Vec<usize> = all.points.iter().flat_map(|point| 3 * point..3 * point + 3).collect();
+            let part = dense::product(&all.matrix, &columns.select_rows(&rows));
+            rows.iter().enumerate().for_each(|(place, &row)| product.set_row(row, &part.row(place)));
+        }
+        product
+    }
+}
+
+pub fn block_of(matrix: &DMatrix<f64>, row: usize, column: usize) -> Matrix3<f64> {
+    matrix.fixed_view::<3, 3>(3 * row, 3 * column).into()
+}
+
+pub fn by_blocks(count: usize, block: impl Fn(usize, usize) -> Matrix3<f64>) -> DMatrix<f64> {
+    let mut matrix = DMatrix::zeros(3 * count, 3 * count);
+    for (column, row) in (0..count).flat_map(|column| (0..count).map(move |row| (column, row))) {
+        matrix.fixed_view_mut::<3, 3>(3 * row, 3 * column).copy_from(&block(row, column));
+    }
+    matrix
+}

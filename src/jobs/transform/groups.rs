@@ -1,0 +1,143 @@
+//! The rigid move that brings each group of fiducials to its design position.
+
+use std::collections::BTreeMap;
+
+use nalgebra::{DMatrix, Matrix3, Matrix3xX, UnitQuaternion, Vector3};
+
+use super::examination::Examined;
+use super::lists::{Common, stacked};
+use super::tolerances::Tolerances;
+use crate::error::{Error, Result};
+use crate::geometry::{Freedom, Pair, Turn, least_motion, typical_radius};
+use crate::jobs::transform::GroupMove;
+use crate::survey::{DesignFrame, Extent};
+
+/// Fiducials that are nearer to one line than this share of their spread do not show a turn about it.
+const SHORTEST_LEVER: f64 = 1e-3;
+
+pub struct Groups<'a> {
+    pub examined: &'a Examined<'a>,
+    pub common: &'a [Common],
+    pub extent: Extent,
+    pub tolerances: &'a Tolerances,
+    /// k
+    pub coverage_factor: f64,
+}
+
+impl Groups<'_> {
+    /// In the order of their names.
+    pub fn moves(&self, frames: &[DesignFrame], warnings: &mut Vec<String>) -> Result<Vec<GroupMove>> {
+        let lists = &self.examined.propagation.lists;
+        let mut members: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+        for (place, one) in self.common.iter().enumerate().filter(|(_, one)| one.extent == self.extent) {
+            lists.group(one).into_iter().for_each(|group| members.entry(group).or_default().push(place));
+        }
+        let empty: Vec<&str> =
+            frames.iter().map(|frame| &*frame.group).filter(|group| !members.contains_key(group)).collect();
+        if !empty.is_empty() {
+            warnings.push(format!("no common point belongs to the design frames {}", crate::error::list_names(&empty)));
+        }
+        let by_group: foldhash::HashMap<&str, &DesignFrame> =
+            frames.iter().map(|frame| (&*frame.group, frame)).collect();
+        let wanted = members.into_iter().filter(|(group, _)| frames.is_empty() || by_group.contains_key(group));
+        wanted.map(|(group, places)| self.of_group(group, &places, by_group.get(group).copied())).collect()
+    }
+
+    fn of_group(&self, name: &str, places: &[usize], frame: Option<&DesignFrame>) -> Result<GroupMove> {
+        let lists = self.examined.propagation.lists;
+        let members: Vec<Common> = places.iter().map(|&place| self.common[place]).collect();
+        let nominal: Vec<Vector3<f64>> = members.iter().map(|one| self.extent.keep(&lists.pair(one).to)).collect();
+        let (origin, into_frame) = self.axes_of(frame, &nominal)?;
+        // From where the points should be to where they are, so that the shift is that of the frame's own origin.
+        let pair = |(to, &place): (&Vector3<f64>, &usize)| Pair {
+            from: into_frame * (to - origin),
+            to: into_frame * (to - origin - self.examined.moves[place].0),
+        };
+        let pairs: Vec<Pair> = nominal.iter().zip(places).map(pair).collect();
+        let radius = typical_radius(pairs.iter().map(|pair| pair.from)).max(1e-3);
+        let freedom = Freedom { turn: if self.extent.height { Turn::Free } else { Turn::AboutZ }, scale: false };
+        let is_collinear = freedom.lever(&pairs.iter().map(|pair| Pair { to: pair.from, ..*pair }).collect::<Vec<_>>())
+            < SHORTEST_LEVER * radius;
+        let motion = least_motion(&pairs, freedom, if is_collinear { 0.1 * radius } else { 0.0 });
+        let (roll, pitch, yaw) = motion.isometry.rotation.inverse().euler_angles();
+        let shift = -motion.isometry.translation.vector;
+        let (mut gain, is_known) = self.gain(&pairs, radius);
+        for first in (0..gain.ncols()).step_by(3) {
+            let in_target_axes = gain.fixed_columns::<3>(first) * into_frame;
+            gain.fixed_columns_mut::<3>(first).copy_from(&in_target_axes);
+        }
+        let slopes: Vec<Matrix3xX<f64>> =
+            members.iter().map(|one| self.examined.fit.field.at(&lists.pair(one).from)).collect();
+        let covariance = self.examined.propagation.of_combined_moves(&members, &slopes, &gain)?;
+        let values = [shift.x, shift.y, shift.z, roll, pitch, yaw];
+        let components: [Option<f64>; 6] = std::array::from_fn(|k| is_known[k].then_some(values[k]));
+        let u = std::array::from_fn(|k| {
+            components[k].and(self.examined.variance).map(|variance| (covariance[(k, k)] * variance).max(0.0).sqrt())
+        });
+        let applies = |k: usize| self.extent.height || [0, 1, 5].contains(&k);
+        let tolerances = std::array::from_fn(|k| {
+            frame.and_then(|frame| frame.tolerances[k]).or(self.tolerances.limits[k]).filter(|_| applies(k))
+        });
+        let [dx, dy, dz, roll, pitch, yaw] = components;
+        let decisions = self.tolerances.judge(components, u, tolerances, self.coverage_factor);
+        Ok(GroupMove {
+            name: name.into(),
+            points: pairs.len(),
+            has_design_frame: frame.is_some(),
+            dx,
+            dy,
+            dz,
+            roll,
+            pitch,
+            yaw,
+            u,
+            tolerances,
+            decisions,
+            decision: decisions.into_iter().flatten().max(),
+            misfit: pairs.iter().map(|pair| pair.misfit(&motion)).fold(0.0, f64::max),
+        })
+    }
+
+    /// The frame's origin, and the rotation from the target's axes into its own.
+    fn axes_of(&self, frame: Option<&DesignFrame>, nominal: &[Vector3<f64>]) -> Result<(Vector3<f64>, Matrix3<f64>)> {
+        let Some(frame) = frame else {
+            return Ok((nominal.iter().sum::<Vector3<f64>>() / nominal.len() as f64, Matrix3::identity()));
+        };
+        if self.extent.height && frame.origin.z.is_nan() {
+            return Err(Error::input(
+                &frame.source,
+                "a design frame in space needs a `z`",
+                "add the column, or fit with --plane",
+            ));
+        }
+        let [roll, pitch, yaw] = frame.angles;
+        let tilt = if self.extent.height { [roll, pitch] } else { [0.0; 2] };
+        Ok((
+            self.extent.keep(&frame.origin),
+            UnitQuaternion::from_euler_angles(tilt[0], tilt[1], yaw).inverse().to_rotation_matrix().into(),
+        ))
+    }
+
+    /// How the six components follow from the points' moves in the frame's axes, and which of them do at all.
+    fn gain(&self, pairs: &[Pair], radius: f64) -> (DMatrix<f64>, [bool; 6]) {
+        let centre = pairs.iter().map(|pair| pair.from).sum::<Vector3<f64>>() / pairs.len() as f64;
+        let mask = Matrix3::from_diagonal(&self.extent.keep(&Vector3::repeat(1.0)));
+        let motions = |arm: Vector3<f64>| {
+            Matrix3xX::from_fn(6, |row, k| {
+                if k < 3 { mask[(row, k)] } else { -(mask * arm.cross_matrix())[(row, k - 3)] / radius }
+            })
+        };
+        // About the points' own centre, how well a turn is determined does not depend on where the origin lies.
+        let design = stacked(&pairs.iter().map(|pair| motions(pair.from - centre)).collect::<Vec<_>>());
+        let normal = design.tr_mul(&design);
+        let least = SHORTEST_LEVER.powi(2) * pairs.len() as f64;
+        let inverse = normal.clone().pseudo_inverse(least).unwrap_or_else(|_| DMatrix::zeros(6, 6));
+        let mut at_origin = DMatrix::from_diagonal_element(6, 6, 1.0 / radius);
+        at_origin.rows_mut(0, 3).copy_from(&motions(-centre));
+        let open = &at_origin * (DMatrix::identity(6, 6) - &inverse * normal);
+        let is_known = std::array::from_fn(|k| {
+            open.row(k).norm() < 1e-2 * at_origin.row(k).norm().min(if k < 3 { 1.0 } else { f64::INFINITY })
+        });
+        (at_origin * inverse * design.transpose(), is_known)
+    }
+}

@@ -1,0 +1,78 @@
+//! The fitted transformation as users read it: parameters, quaternion and matrix, each with its uncertainties.
+
+use nalgebra::{DMatrix, Matrix3, Matrix3xX, Quaternion, Vector3};
+
+use super::examination::Examined;
+use super::model::{Model, RX, RZ, dimension};
+use crate::geometry::axes_of_angles;
+use crate::jobs::transform::{FittedParameter, TransformationResult};
+use crate::units::wrap_angle;
+
+pub fn fill(result: &mut TransformationResult, model: &Model, examined: &Examined) {
+    let (fit, count) = (&examined.fit, model.unknowns.len());
+    let covariance = examined.variance.map(|variance| &examined.propagation.of_unknowns * variance);
+    let u = |slopes: &dyn Fn(usize) -> f64| {
+        let slopes = DMatrix::from_fn(count, 1, |unknown, _| slopes(unknown));
+        covariance.as_ref().map(|covariance| slopes.dot(&(covariance * &slopes)).max(0.0).sqrt())
+    };
+    let axes = model.turn_axes(&fit.transformation);
+    let turns = Matrix3xX::from_fn(count, |axis, unknown| match model.unknowns[unknown] {
+        parameter @ RX..=RZ => axes[(axis, parameter - RX)],
+        _ => 0.0,
+    });
+    let at_origin = fit.field.at(&Vector3::zeros());
+    let slopes: Vec<Option<Vec<f64>>> =
+        model.own.iter().map(|&parameter| slopes_of(parameter, model, examined, &at_origin)).collect();
+    for (&parameter, slopes) in model.own.iter().zip(&slopes) {
+        let (value, held) = (fit.transformation.values[parameter], model.held[parameter].is_some());
+        result.parameters.push(FittedParameter {
+            name: model.name(parameter).to_owned(),
+            dimension: dimension(parameter),
+            value: if (RX..=RZ).contains(&parameter) && !held { wrap_angle(value) } else { value },
+            u: if held { Some(0.0) } else { slopes.as_ref().and_then(|slopes| u(&|unknown| slopes[unknown])) },
+            held,
+        });
+    }
+    let correlation = |i: usize, k: usize| {
+        let [first, second] =
+            [i, k].map(|place| slopes[place].as_ref().map(|slopes| DMatrix::from_column_slice(count, 1, slopes)));
+        let bound = Some(result.parameters[i].u? * result.parameters[k].u?).filter(|bound| *bound > 0.0)?;
+        Some((first?.dot(&(covariance.as_ref()? * second?)) / bound).clamp(-1.0, 1.0))
+    };
+    result.correlation = (0..slopes.len()).map(|i| (0..slopes.len()).map(|k| correlation(i, k)).collect()).collect();
+
+    let rotation = *fit.transformation.rotation * fit.transformation.rotation.w.signum();
+    let scalar_first = |q: Quaternion<f64>| [q.w, q.i, q.j, q.k];
+    // A small turn ω changes q by ½ ω q.
+    let of_quaternion =
+        |row: usize| u(&|unknown| scalar_first(Quaternion::from_imag(turns.column(unknown) * 0.5) * rotation)[row]);
+    result.quaternion = Some(scalar_first(rotation));
+    result.u_quaternion = covariance.as_ref().map(|_| std::array::from_fn(|row| of_quaternion(row).unwrap_or(0.0)));
+    result.matrix = homogeneous(&fit.linear, &fit.transformation.shift());
+    let of_entry = |row: usize, column: usize| match (row, column) {
+        (3, _) => None,
+        (_, 3) => u(&|unknown| at_origin[(row, unknown)]).filter(|_| model.held[row].is_none()),
+        _ => u(&|unknown| fit.field.columns[unknown].1[(row, column)]),
+    };
+    result.u_matrix = covariance
+        .as_ref()
+        .map(|_| std::array::from_fn(|row| std::array::from_fn(|column| of_entry(row, column).unwrap_or(0.0))));
+}
+
+/// A parameter's derivatives by the unknowns; `None` for the angles where ry is a right angle, so that rx and rz are one.
+fn slopes_of(parameter: usize, model: &Model, examined: &Examined, at_origin: &Matrix3xX<f64>) -> Option<Vec<f64>> {
+    let angles = examined.fit.transformation.angles();
+    let of_unknown = |(place, &unknown): (usize, &usize)| match (parameter, unknown) {
+        (..RX, _) => Some(at_origin[(parameter, place)]),
+        (RX..=RZ, RX..=RZ) if model.turns_freely() => Some(
+            axes_of_angles(angles).try_inverse().filter(|_| angles[1].cos() > 1e-6)?[(parameter - RX, unknown - RX)],
+        ),
+        _ => Some(f64::from(u8::from(parameter == unknown))),
+    };
+    model.unknowns.iter().enumerate().map(of_unknown).collect()
+}
+
+/// By rows.
+pub fn homogeneous(linear: &Matrix3<f64>, shift: &Vector3<f64>) -> [[f64; 4]; 4] {
+    linear.to_homogeneous().append_translation(shift).transpose().into()
+}
