@@ -5,25 +5,29 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
-use super::intake::Intake;
+use super::project_builder::ProjectBuilder;
 use crate::error::{Error, Result, Source};
 use crate::instrument::{Instrument, READING_NAMES, Weather};
 use crate::survey::{Kind, Observation, Project, Role, Survey};
 
-pub fn finish(mut intake: Intake) -> Result<Project> {
-    let (survey, needs_weights) = (&intake.project.survey, !intake.common.readings_only && !intake.unweighted);
+pub fn finish(mut builder: ProjectBuilder) -> Result<Project> {
+    let (survey, needs_weights) = (&builder.project.survey, !builder.common.readings_only && !builder.unweighted);
     let check = || check_points(survey).and_then(|()| if needs_weights { check_observations(survey) } else { Ok(()) });
     let (similar, outcome) = rayon::join(|| similar_names(survey), check);
     outcome?;
     for pair in similar {
-        intake.tally(&Source::NONE, "names differ only in letter case or spacing, and count as different points", pair);
+        builder.tally(
+            &Source::NONE,
+            "names differ only in letter case or spacing, and count as different points",
+            pair,
+        );
     }
-    complete_instruments(&mut intake);
-    let Project { survey, warnings, .. } = &mut intake.project;
+    complete_instruments(&mut builder);
+    let Project { survey, warnings, .. } = &mut builder.project;
     for Instrument { name, provenance, .. } in &survey.instruments {
         warnings.extend(provenance.warnings.iter().map(|warning| format!("instrument {name}: {warning}")));
     }
-    Ok(intake.into_project())
+    Ok(builder.into_project())
 }
 
 fn check_points(survey: &Survey) -> Result<()> {
@@ -85,9 +89,9 @@ fn similar_names(survey: &Survey) -> Vec<String> {
 }
 
 /// An instrument takes from its rows what its file does not say: who it is, and the air that it worked in.
-fn complete_instruments(intake: &mut Intake) {
-    let Project { survey, conditions, .. } = &mut intake.project;
-    for individual in std::mem::take(&mut intake.individuals) {
+fn complete_instruments(builder: &mut ProjectBuilder) {
+    let Project { survey, conditions, .. } = &mut builder.project;
+    for individual in std::mem::take(&mut builder.individuals) {
         let Instrument { model, serial, compensation, .. } = &mut survey.instruments[individual.id];
         for (known, stated) in [model, serial, compensation].into_iter().zip(individual.identity) {
             *known = known.take().or(stated);

@@ -9,8 +9,8 @@
 use nalgebra::DMatrix;
 
 use super::csv_writer::CsvWriter;
-use super::intake::Intake;
 use super::matrix::covariance_fault;
+use super::project_builder::ProjectBuilder;
 use super::table::{Column, Heading, Layout, Row, Table};
 use crate::error::{Error, Result, Source};
 use crate::limits;
@@ -48,7 +48,7 @@ pub fn write(coordinates: &[(&str, usize, f64)], matrix: &DMatrix<f64>) -> Vec<u
     writer.finish()
 }
 
-pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
+pub fn read(table: &Table, builder: &mut ProjectBuilder) -> Result<()> {
     /// A singular matrix that was saved with six digits is indefinite by about this much.
     const SLACK: f64 = 1e-5;
     let mut columns = MatrixColumns::of(table)?;
@@ -56,7 +56,7 @@ pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
     let warning = table.read_rows(|row| {
         let (name, axis) = (row.name(Column::Name)?, row.require(Column::Axis, row.choice(Column::Axis, &AXES)?)?);
         order.push(columns.take(name, axis, &row.source)?);
-        coordinates.push((enter_coordinate(row, name, axis, intake)?, axis));
+        coordinates.push((enter_coordinate(row, name, axis, builder)?, axis));
         for (place, heading, unit) in &columns.all {
             let cell = row.cells.get(*place).map_or("", |cell| cell);
             values.push(read_quantity(cell, Measure::Area, *unit).map_err(|(cause, remedy)| {
@@ -65,7 +65,7 @@ pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
         }
         Ok(())
     })?;
-    intake.project.warnings.extend(warning);
+    builder.project.warnings.extend(warning);
     let refuse = |fault| {
         let remedy = "use the file as it was written, with all its rows and digits";
         Err(Error::input(table.source(), format!("the matrix is no covariance: {fault}"), remedy))
@@ -79,7 +79,7 @@ pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
     if let Some(fault) = covariance_fault(&matrix, SLACK, |row| columns.all[order[row]].1.name.clone()) {
         return refuse(fault);
     }
-    add_control(&coordinates, &matrix, table.source(), intake)
+    add_control(&coordinates, &matrix, table.source(), builder)
 }
 
 /// The columns that are headed by a point's name and an axis, in whatever order they stand.
@@ -119,12 +119,12 @@ impl<'a> MatrixColumns<'a> {
 }
 
 /// The covariance takes the place of what a points table says about the same coordinate.
-fn enter_coordinate(row: &Row, name: &str, axis: usize, intake: &mut Intake) -> Result<PointId> {
+fn enter_coordinate(row: &Row, name: &str, axis: usize, builder: &mut ProjectBuilder) -> Result<PointId> {
     /// A points table may have the same coordinate with fewer digits.
     const ROUNDING: f64 = 1e-6;
     let value = row.require(Column::Coordinate, row.quantity(Column::Coordinate, Measure::Length)?)?;
-    let id = intake.project.survey.point_named(name, &row.source);
-    let point = &mut intake.project.survey.points[id];
+    let id = builder.project.survey.point_named(name, &row.source);
+    let point = &mut builder.project.survey.points[id];
     let gap = point.given[axis].map_or(0.0, |given| (given - value).abs());
     if gap > ROUNDING && point.roles[axis] != Role::New {
         let cause = format!(
@@ -146,9 +146,9 @@ fn add_control(
     coordinates: &[(PointId, usize)],
     matrix: &DMatrix<f64>,
     source: &Source,
-    intake: &mut Intake,
+    builder: &mut ProjectBuilder,
 ) -> Result<()> {
-    let survey = &mut intake.project.survey;
+    let survey = &mut builder.project.survey;
     let mut seen: foldhash::HashSet<(PointId, usize)> =
         survey.control_covariances.iter().flat_map(|other| other.coordinates.iter().copied()).collect();
     for (row, &(id, axis)) in coordinates.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::intake::{Entry, Intake};
+use super::project_builder::{Entry, ProjectBuilder};
 use super::registry;
 use super::table::{Column as C, Layout, Row, Table, TableOptions};
 use crate::error::{Error, Result};
@@ -27,8 +27,8 @@ pub struct DesignFrames {
 }
 
 pub fn load(path: &Path, table: &TableOptions) -> Result<DesignFrames> {
-    let (mut intake, entry) = (Intake::default(), Entry { table: table.clone(), ..Entry::default() });
-    let file = registry::open(path, &path.to_string_lossy(), &[&LAYOUT], &entry, &mut intake)?;
+    let (mut builder, entry) = (ProjectBuilder::default(), Entry { table: table.clone(), ..Entry::default() });
+    let file = registry::open(path, &path.to_string_lossy(), &[&LAYOUT], &entry, &mut builder)?;
     let table = Table::open(&file, &[&LAYOUT], table)?;
     let (mut frames, mut groups) = (Vec::new(), foldhash::HashSet::default());
     let warning = table.read_rows(|row| {
@@ -43,8 +43,8 @@ pub fn load(path: &Path, table: &TableOptions) -> Result<DesignFrames> {
         frames.push(frame);
         Ok(())
     })?;
-    let warnings = intake.project.warnings.into_iter().chain(warning).chain(table.unknown_columns(false)).collect();
-    Ok(DesignFrames { frames, inputs: intake.project.inputs, warnings })
+    let warnings = builder.project.warnings.into_iter().chain(warning).chain(table.unknown_columns(false)).collect();
+    Ok(DesignFrames { frames, inputs: builder.project.inputs, warnings })
 }
 
 fn frame(row: &Row, has_heights: bool) -> Result<DesignFrame> {

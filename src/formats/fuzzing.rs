@@ -3,7 +3,7 @@
 use std::io::{Cursor, Write};
 use std::path::Path;
 
-use super::intake::{Entry, Intake};
+use super::project_builder::{Entry, ProjectBuilder};
 use super::table::TableOptions;
 use super::text::TextFile;
 use super::{checks, instrument_file, native, native_writer, project_file, registry, result_file};
@@ -32,16 +32,16 @@ pub fn instrument(bytes: &[u8]) {
 pub fn project(bytes: &[u8]) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen/format-1/project.yaml");
     if !bytes.iter().any(|byte| b"/\\".contains(byte)) {
-        read(bytes, |file, _, intake| {
-            *intake = Intake::default();
-            project_file::read(&TextFile { path, ..file }, intake)
+        read(bytes, |file, _, builder| {
+            *builder = ProjectBuilder::default();
+            project_file::read(&TextFile { path, ..file }, builder)
         });
     }
 }
 
 /// A table of observations, or a file of Gama, LGC2 or GSI, in any encoding.
 pub fn observations(bytes: &[u8]) -> Option<Project> {
-    read(bytes, |file, entry, intake| registry::read_observations(&file, &entry, intake))
+    read(bytes, |file, entry, builder| registry::read_observations(&file, &entry, builder))
 }
 
 /// The points of a `result.json`.
@@ -54,7 +54,7 @@ pub fn points(bytes: &[u8]) {
     for columns in [&[][..], &["name", "x [m]", "y [m]", "z [m]"]] {
         let table =
             TableOptions { columns: columns.iter().map(|name| name.to_string()).collect(), ..Default::default() };
-        read(bytes, |file, entry, intake| native::read_points(&[(file, Entry { table, ..entry })], intake));
+        read(bytes, |file, entry, builder| native::read_points(&[(file, Entry { table, ..entry })], builder));
     }
 }
 
@@ -69,13 +69,13 @@ pub fn workbook(bytes: &[u8]) {
     }
 }
 
-fn read(bytes: &[u8], reader: impl FnOnce(TextFile, Entry, &mut Intake) -> Result<()>) -> Option<Project> {
+fn read(bytes: &[u8], reader: impl FnOnce(TextFile, Entry, &mut ProjectBuilder) -> Result<()>) -> Option<Project> {
     let outcome = || {
-        let mut intake = Intake::default();
-        intake.add_instrument(instrument_file::profile("leica-at403", &Source::NONE)?);
-        intake.named_instruments = 1;
-        reader(TextFile::decode("fuzz", bytes.to_vec())?, Entry { alone: true, ..Entry::default() }, &mut intake)?;
-        let project = checks::finish(intake)?;
+        let mut builder = ProjectBuilder::default();
+        builder.add_instrument(instrument_file::profile("leica-at403", &Source::NONE)?);
+        builder.named_instruments = 1;
+        reader(TextFile::decode("fuzz", bytes.to_vec())?, Entry { alone: true, ..Entry::default() }, &mut builder)?;
+        let project = checks::finish(builder)?;
         drop(native_writer::project_files(&project));
         Ok(project)
     };

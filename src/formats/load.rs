@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::intake::{Entry, Intake};
+use super::project_builder::{Entry, ProjectBuilder};
 use super::restrictions::Levelling;
 use super::table::TableOptions;
 use super::{checks, instrument_file, native, project_file, registry, result_file};
@@ -37,47 +37,47 @@ impl Request {
 }
 
 pub fn load(request: &Request) -> Result<Project> {
-    let mut intake = Intake::default();
-    intake.project.name = request.input.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    intake.common.readings_only = request.readings_only;
-    intake.unweighted = request.unweighted;
-    intake.common.table.units = request.table.units.clone();
-    intake.common.restrictions.levelling = request.levelled.then_some(Levelling::Exact);
+    let mut builder = ProjectBuilder::default();
+    builder.project.name = request.input.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    builder.common.readings_only = request.readings_only;
+    builder.unweighted = request.unweighted;
+    builder.common.table.units = request.table.units.clone();
+    builder.common.restrictions.levelling = request.levelled.then_some(Levelling::Exact);
     if let Some(name) = &request.instrument {
-        let instrument = instrument_file::load(name, Path::new(""), &mut intake.project.inputs, &Source::NONE)?;
-        intake.common.instrument = Some(intake.add_instrument(instrument));
-        intake.named_instruments = 1;
+        let instrument = instrument_file::load(name, Path::new(""), &mut builder.project.inputs, &Source::NONE)?;
+        builder.common.instrument = Some(builder.add_instrument(instrument));
+        builder.named_instruments = 1;
     }
-    intake.other_points = request.points.clone().map(|path| (path, request.point_columns.clone()));
-    let entry = Entry { alone: true, table: request.table.clone(), ..intake.common.clone() };
+    builder.other_points = request.points.clone().map(|path| (path, request.point_columns.clone()));
+    let entry = Entry { alone: true, table: request.table.clone(), ..builder.common.clone() };
     let name = request.input.to_string_lossy();
-    let file = registry::open(&request.input, &name, native::OBSERVATION_LAYOUTS, &entry, &mut intake)?;
+    let file = registry::open(&request.input, &name, native::OBSERVATION_LAYOUTS, &entry, &mut builder)?;
     result_file::check_is_none(&file)?;
     let source = file.source.clone();
     if project_file::recognises(&file) {
-        project_file::read(&file, &mut intake)?;
+        project_file::read(&file, &mut builder)?;
     } else {
-        registry::read_observations(&file, &entry, &mut intake)?;
+        registry::read_observations(&file, &entry, &mut builder)?;
         drop(file);
-        registry::read_other_points(&mut intake)?;
+        registry::read_other_points(&mut builder)?;
     }
-    if intake.project.plan.is_some() && !request.may_be_empty {
+    if builder.project.plan.is_some() && !request.may_be_empty {
         let remedy = "run `trunnion plan` on it, or make readings with `trunnion simulate --plan`";
         return Err(Error::input(&source, "this is a plan, and has no readings", remedy));
     }
-    if intake.project.survey.observations.is_empty() && !request.may_be_empty && !request.readings_only {
+    if builder.project.survey.observations.is_empty() && !request.may_be_empty && !request.readings_only {
         return Err(Error::input(
             &source,
             "there are no observations",
             "add readings; a project lists their files under `observations`",
         ));
     }
-    checks::finish(intake)
+    checks::finish(builder)
 }
 
 /// A table of points by itself, as a project without observations.
 pub fn load_points(path: &Path, table: &TableOptions) -> Result<Project> {
-    let mut intake = Intake::default();
-    registry::read_points(path, table.clone(), &mut intake)?;
-    checks::finish(intake)
+    let mut builder = ProjectBuilder::default();
+    registry::read_points(path, table.clone(), &mut builder)?;
+    checks::finish(builder)
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use nalgebra::{DMatrix, Matrix3};
 
-use super::intake::{Entry, Intake};
+use super::project_builder::{Entry, ProjectBuilder};
 use super::table::{Table, TableOptions};
 use super::{checks, native, project_file, registry, result_file};
 use crate::error::Result;
@@ -12,12 +12,12 @@ use crate::survey::{CorrelatedPoints, ListedPoint, PointList, Survey};
 
 /// `None` where the file is a survey, which has to be adjusted first.
 pub fn load(path: &Path, table: &TableOptions) -> Result<Option<PointList>> {
-    let (mut intake, name) = (Intake::default(), path.to_string_lossy().into_owned());
+    let (mut builder, name) = (ProjectBuilder::default(), path.to_string_lossy().into_owned());
     let entry = Entry { table: table.clone(), ..Entry::default() };
     let layouts = [native::POINT_LAYOUTS, native::OBSERVATION_LAYOUTS].concat();
-    let file = registry::open(path, &name, &layouts, &entry, &mut intake)?;
+    let file = registry::open(path, &name, &layouts, &entry, &mut builder)?;
     if result_file::recognises(&file) {
-        return Ok(Some(PointList { name, inputs: intake.project.inputs, ..result_file::read(&file)? }));
+        return Ok(Some(PointList { name, inputs: builder.project.inputs, ..result_file::read(&file)? }));
     }
     if project_file::recognises(&file)
         || registry::is_of_a_peer(&file)
@@ -25,9 +25,9 @@ pub fn load(path: &Path, table: &TableOptions) -> Result<Option<PointList>> {
     {
         return Ok(None);
     }
-    intake.ignores_roles = true;
-    native::read_points(&[(file, entry)], &mut intake)?;
-    let project = checks::finish(intake)?;
+    builder.ignores_roles = true;
+    native::read_points(&[(file, entry)], &mut builder)?;
+    let project = checks::finish(builder)?;
     Ok(Some(PointList { name, inputs: project.inputs, warnings: project.warnings, ..from_tables(&project.survey) }))
 }
 

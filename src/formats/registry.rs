@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::intake::{Entry, Intake};
+use super::project_builder::{Entry, ProjectBuilder};
 use super::table::{Layout, TableOptions, workbook};
 use super::text::{TextFile, has_extension, read_bytes};
 use super::{gama, gsi, lgc2, native, peers};
@@ -12,7 +12,7 @@ use crate::limits;
 pub struct Format {
     pub name: &'static str,
     pub recognises: fn(&str) -> bool,
-    pub read: fn(&TextFile, &Entry, &mut Intake) -> Result<()>,
+    pub read: fn(&TextFile, &Entry, &mut ProjectBuilder) -> Result<()>,
 }
 
 /// Other programs' formats. What none of them recognises is read as a table.
@@ -28,7 +28,7 @@ pub fn open(
     name: &str,
     layouts: &[&'static Layout],
     entry: &Entry,
-    intake: &mut Intake,
+    builder: &mut ProjectBuilder,
 ) -> Result<TextFile> {
     let limit = if has_extension(path, &["yaml", "yml"]) { limits::YAML_BYTES } else { limits::FILE_BYTES };
     let (bytes, input) = read_bytes(path, name, limit)?;
@@ -44,9 +44,9 @@ pub fn open(
         TextFile::decode(name, bytes)?
     };
     file.path = path.to_owned();
-    intake.project.warnings.extend(file.doubt.take());
-    if !intake.project.inputs.contains(&input) {
-        intake.project.inputs.push(input);
+    builder.project.warnings.extend(file.doubt.take());
+    if !builder.project.inputs.contains(&input) {
+        builder.project.inputs.push(input);
     }
     Ok(file)
 }
@@ -55,30 +55,30 @@ pub fn is_of_a_peer(file: &TextFile) -> bool {
     FORMATS.iter().any(|format| (format.recognises)(&file.text))
 }
 
-pub fn read_observations(file: &TextFile, entry: &Entry, intake: &mut Intake) -> Result<()> {
+pub fn read_observations(file: &TextFile, entry: &Entry, builder: &mut ProjectBuilder) -> Result<()> {
     let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&file.text)) else {
-        return native::read_observations(file, entry, intake);
+        return native::read_observations(file, entry, builder);
     };
     if !(entry.table.columns.is_empty() && entry.table.defaults.is_empty() && entry.table.skip == 0) {
         let cause = format!("this is a file of {}, and `columns`, `skip` and `defaults` are for tables", format.name);
         return Err(Error::input(&file.source, cause, "take them out"));
     }
-    let earlier = intake.project.survey.setups.len();
-    (format.read)(file, entry, intake)?;
-    for setup in &mut intake.project.survey.setups[earlier..] {
+    let earlier = builder.project.survey.setups.len();
+    (format.read)(file, entry, builder)?;
+    for setup in &mut builder.project.survey.setups[earlier..] {
         setup.restrictions = entry.restrictions.applied_to(setup.restrictions);
     }
     Ok(())
 }
 
-pub fn read_points(path: &Path, table: TableOptions, intake: &mut Intake) -> Result<()> {
+pub fn read_points(path: &Path, table: TableOptions, builder: &mut ProjectBuilder) -> Result<()> {
     let entry = Entry { table, ..Entry::default() };
-    let file = open(path, &path.to_string_lossy(), native::POINT_LAYOUTS, &entry, intake)?;
-    native::read_points(&[(file, entry)], intake)
+    let file = open(path, &path.to_string_lossy(), native::POINT_LAYOUTS, &entry, builder)?;
+    native::read_points(&[(file, entry)], builder)
 }
 
 /// Reads the points that the command line names, if it names any.
-pub fn read_other_points(intake: &mut Intake) -> Result<()> {
-    let Some((path, columns)) = intake.other_points.take() else { return Ok(()) };
-    read_points(&path, TableOptions { columns, ..intake.common.table.clone() }, intake)
+pub fn read_other_points(builder: &mut ProjectBuilder) -> Result<()> {
+    let Some((path, columns)) = builder.other_points.take() else { return Ok(()) };
+    read_points(&path, TableOptions { columns, ..builder.common.table.clone() }, builder)
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::error::{Error, Result, Source};
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::table::{Column, Row, Table};
 use crate::units::{GON, print};
 
@@ -23,12 +23,13 @@ pub struct AngleHints {
 }
 
 impl AngleHints {
-    pub fn note(&mut self, row: &Row, hz: Option<f64>, v: Option<f64>, intake: &mut Intake) -> Result<()> {
+    pub fn note(&mut self, row: &Row, hz: Option<f64>, v: Option<f64>, builder: &mut ProjectBuilder) -> Result<()> {
         // A direction may have had an orientation added to it; a zenith angle never has.
         check_turns(row, Column::Hz, hz.unwrap_or(0.0) / 2.0)?;
         check_turns(row, Column::V, v.unwrap_or(0.0))?;
         if hz.is_some_and(|hz| hz.abs() > FULL_TURN) {
-            intake.tally_line(&row.source, "`hz` is beyond a full turn; is the angle unit wrong, such as deg for gon?");
+            builder
+                .tally_line(&row.source, "`hz` is beyond a full turn; is the angle unit wrong, such as deg for gon?");
         }
         if v.is_some_and(|v| v < 0.0) {
             self.first_negative.get_or_insert_with(|| row.source.clone());
@@ -44,7 +45,7 @@ impl AngleHints {
     }
 
     /// Most sights are nearly level, so the typical zenith angle is a quarter turn in the true unit.
-    pub fn conclude(self, table: &Table, intake: &mut Intake) -> Result<()> {
+    pub fn conclude(self, table: &Table, builder: &mut ProjectBuilder) -> Result<()> {
         let rows = self.zenith_angles.len();
         let share = |test: &dyn Fn(f64) -> bool| {
             self.zenith_angles.iter().filter(|&&v| test(v)).count() as f64 / rows.max(1) as f64
@@ -73,7 +74,7 @@ impl AngleHints {
         } else {
             return Ok(());
         };
-        intake.warn(table.source(), hint);
+        builder.warn(table.source(), hint);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! The time and weather columns.
 
 use crate::error::Result;
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::table::{Column as C, Row};
 use crate::instrument::Weather;
 use crate::survey::Conditions;
@@ -22,8 +22,8 @@ pub fn weather(row: &Row) -> Result<Weather> {
 }
 
 /// Widens the project's ranges. These only go into the report, so a cell that cannot be read is just a warning.
-pub fn note(row: &Row, intake: &mut Intake) {
-    let Conditions { temperature, pressure, humidity, .. } = &mut intake.project.conditions;
+pub fn note(row: &Row, builder: &mut ProjectBuilder) {
+    let Conditions { temperature, pressure, humidity, .. } = &mut builder.project.conditions;
     let mut unread = Vec::new();
     for (range, (column, measure)) in [temperature, pressure, humidity].into_iter().zip(WEATHER) {
         match row.quantity(column, measure) {
@@ -33,10 +33,10 @@ pub fn note(row: &Row, intake: &mut Intake) {
         }
     }
     for name in unread {
-        intake.tally_line(&row.source, &format!("`{name}` has no unit or is no number, and is not reported"));
+        builder.tally_line(&row.source, &format!("`{name}` has no unit or is no number, and is not reported"));
     }
     if let Some(time) = row.text(C::Time) {
-        let [first, last] = intake.project.conditions.time.get_or_insert_with(|| [time.to_owned(), time.to_owned()]);
+        let [first, last] = builder.project.conditions.time.get_or_insert_with(|| [time.to_owned(), time.to_owned()]);
         // Times that start with the year sort as text; of others, the table's order is all that is known.
         let sorts = time.bytes().take_while(u8::is_ascii_digit).count() == 4;
         if sorts && time < first.as_str() {

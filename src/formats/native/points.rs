@@ -1,7 +1,7 @@
 //! The table of points.
 
 use crate::error::{Error, Result};
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::table::{Column as C, Layout, Row, Table};
 use crate::survey::{Axes, Point, Role};
 use crate::units::Measure::Length;
@@ -15,13 +15,13 @@ pub const LAYOUT: Layout = Layout {
 pub const ROLES: [(&str, Role); 4] =
     [("new", Role::New), ("datum", Role::Datum), ("control", Role::Control), ("fixed", Role::Fixed)];
 
-pub fn read(table: &Table, intake: &mut Intake) -> Result<()> {
-    let columns = coordinate_columns(table, intake.project.survey.axes)?;
+pub fn read(table: &Table, builder: &mut ProjectBuilder) -> Result<()> {
+    let columns = coordinate_columns(table, builder.project.survey.axes)?;
     let warning = table.read_rows(|row| {
         let point = point(row, columns)?;
-        intake.list_point(if intake.ignores_roles { point } else { with_roles(point, row)? }).map(drop)
+        builder.list_point(if builder.ignores_roles { point } else { with_roles(point, row)? }).map(drop)
     })?;
-    intake.project.warnings.extend(warning);
+    builder.project.warnings.extend(warning);
     Ok(())
 }
 

@@ -8,7 +8,7 @@ use super::angle_hints::AngleHints;
 use super::conditions;
 use super::sight::{self, Sight};
 use crate::error::{Error, Result};
-use crate::formats::intake::{Entry, Intake};
+use crate::formats::project_builder::{Entry, ProjectBuilder};
 use crate::formats::table::{Column as C, Layout, Row, Table};
 use crate::instrument::{Face, Instrument};
 use crate::survey::{InstrumentId, Observation, Restrictions, SetupId, Shot};
@@ -34,49 +34,49 @@ struct Reader<'a> {
     reduced: HashSet<SetupId>,
 }
 
-pub fn read(table: &Table, entry: &Entry, intake: &mut Intake) -> Result<()> {
-    let mut instrument = intake.instrument_for(entry);
-    if intake.named_instruments == 0 && [C::UHz, C::UV, C::USd].into_iter().any(|column| table.has(column)) {
+pub fn read(table: &Table, entry: &Entry, builder: &mut ProjectBuilder) -> Result<()> {
+    let mut instrument = builder.instrument_for(entry);
+    if builder.named_instruments == 0 && [C::UHz, C::UV, C::USd].into_iter().any(|column| table.has(column)) {
         let name = table.source().file().unwrap_or_default().to_owned();
-        instrument = Some(intake.add_instrument(Instrument { name, ..Instrument::default() }));
+        instrument = Some(builder.add_instrument(Instrument { name, ..Instrument::default() }));
     }
-    let first = intake.project.survey.observations.len();
+    let first = builder.project.survey.observations.len();
     let mut reader = Reader { entry, instrument, hints: AngleHints::default(), reduced: HashSet::default() };
-    let warning = table.read_rows(|row| reader.read_row(row, intake))?;
-    intake.project.warnings.extend(warning);
+    let warning = table.read_rows(|row| reader.read_row(row, builder))?;
+    builder.project.warnings.extend(warning);
     // Without a zenith angle, only the other rows of its set-up tell whether a direction was reduced.
-    for observation in &mut intake.project.survey.observations[first..] {
+    for observation in &mut builder.project.survey.observations[first..] {
         if let Observation::Polar(Shot { setup, face: Face::Two, readings: [Some(hz), None, _], .. }) = observation
             && reader.reduced.contains(setup)
         {
             *hz = (*hz + PI).rem_euclid(TAU);
         }
     }
-    reader.hints.conclude(table, intake)
+    reader.hints.conclude(table, builder)
 }
 
 impl Reader<'_> {
-    fn read_row(&mut self, row: &Row, intake: &mut Intake) -> Result<()> {
-        let instrument = sight::instrument(row, self.entry, self.instrument, intake)?;
+    fn read_row(&mut self, row: &Row, builder: &mut ProjectBuilder) -> Result<()> {
+        let instrument = sight::instrument(row, self.entry, self.instrument, builder)?;
         if instrument.is_none() && !self.entry.readings_only {
             let remedy = "give --instrument NAME-OR-FILE, or `instrument` in the file's entry in the project";
             return Err(Error::input(&row.source, "polar readings need an instrument for their uncertainties", remedy));
         }
         let (hz, v) = (row.quantity(C::Hz, Angle)?, row.quantity(C::V, Angle)?);
-        self.hints.note(row, hz, v, intake)?;
-        let mut readings = [hz, v.map(|v| v.rem_euclid(TAU)), distance(row, instrument, intake)?];
+        self.hints.note(row, hz, v, builder)?;
+        let mut readings = [hz, v.map(|v| v.rem_euclid(TAU)), distance(row, instrument, builder)?];
         if readings == [None; 3] {
-            intake.tally_line(&row.source, "rows without any reading are left out");
+            builder.tally_line(&row.source, "rows without any reading are left out");
             return Ok(());
         }
-        let (station, target) = sight::ends(row, [C::Station, C::Target], intake)?;
+        let (station, target) = sight::ends(row, [C::Station, C::Target], builder)?;
         let key = sight::setup_key(row, station, instrument);
-        let setup = intake.setup(key, Restrictions::default(), self.entry, &row.source)?;
-        let face = self.settle_face(row, setup, &mut readings, intake)?;
-        let Sight { instrument_height, target_height, reflector, centring } = Sight::read(row, intake)?;
+        let setup = builder.setup(key, Restrictions::default(), self.entry, &row.source)?;
+        let face = self.settle_face(row, setup, &mut readings, builder)?;
+        let Sight { instrument_height, target_height, reflector, centring } = Sight::read(row, builder)?;
         let uncertainties = [row.positive(C::UHz, Angle)?, row.positive(C::UV, Angle)?, row.positive(C::USd, Length)?];
-        conditions::note(row, intake);
-        intake.project.survey.observations.push(Observation::Polar(Shot {
+        conditions::note(row, builder);
+        builder.project.survey.observations.push(Observation::Polar(Shot {
             setup,
             target,
             face,
@@ -98,7 +98,7 @@ impl Reader<'_> {
         row: &Row,
         setup: SetupId,
         readings: &mut [Option<f64>; 3],
-        intake: &mut Intake,
+        builder: &mut ProjectBuilder,
     ) -> Result<Face> {
         let stated = row.choice(C::Face, &FACES)?;
         let Some(v) = readings[1] else { return Ok(stated.unwrap_or_default()) };
@@ -110,7 +110,7 @@ impl Reader<'_> {
                 Ok(Face::Two)
             }
             (Some(Face::One), Face::Two) => {
-                intake.tally_line(&row.source, "rows say face 1, but count as face 2, since v is beyond half a turn");
+                builder.tally_line(&row.source, "rows say face 1, but count as face 2, since v is beyond half a turn");
                 Ok(Face::Two)
             }
             (_, face) => Ok(face),
@@ -119,10 +119,10 @@ impl Reader<'_> {
 }
 
 /// A corrected distance goes before a raw one, so that none is corrected twice.
-fn distance(row: &Row, instrument: Option<InstrumentId>, intake: &Intake) -> Result<Option<f64>> {
+fn distance(row: &Row, instrument: Option<InstrumentId>, builder: &ProjectBuilder) -> Result<Option<f64>> {
     let corrected = row.positive(C::Sd, Length)?;
     let (None, Some(raw)) = (corrected, row.positive(C::SdRaw, Length)?) else { return Ok(corrected) };
-    let Some(atmosphere) = instrument.and_then(|id| intake.project.survey.instruments[id].atmosphere.as_ref()) else {
+    let Some(atmosphere) = instrument.and_then(|id| builder.project.survey.instruments[id].atmosphere.as_ref()) else {
         let remedy = "add `atmosphere` with `wavelength`, `index` and `reference` to the instrument file";
         return Err(row.fault(C::SdRaw, "the instrument does not say how its distances depend on the air", remedy));
     };

@@ -5,7 +5,7 @@ use super::conditions;
 use super::correlated::Groups;
 use super::sight::{self, Sight};
 use crate::error::Result;
-use crate::formats::intake::{Entry, Intake};
+use crate::formats::project_builder::{Entry, ProjectBuilder};
 use crate::formats::table::{Column as C, Layout, Row, Table};
 use crate::formats::yaml::{DISTRIBUTIONS, EVALUATIONS, STUDENT};
 use crate::instrument::Instrument;
@@ -33,40 +33,40 @@ pub const LAYOUT: Layout = Layout {
     ],
 };
 
-pub fn read(table: &Table, entry: &Entry, intake: &mut Intake) -> Result<()> {
+pub fn read(table: &Table, entry: &Entry, builder: &mut ProjectBuilder) -> Result<()> {
     let (mut groups, mut labelled) = (Groups::default(), Vec::new());
     let warning = table.read_rows(|row| {
-        let mut scalar = read_row(row, entry, intake)?;
-        let index = intake.project.survey.observations.len();
+        let mut scalar = read_row(row, entry, builder)?;
+        let index = builder.project.survey.observations.len();
         let key = sight::setup_key(row, scalar.from, scalar.instrument);
         if scalar.kind == Kind::Direction {
-            scalar.setup = Some(intake.setup(key, Restrictions::levelled(), entry, &row.source)?);
+            scalar.setup = Some(builder.setup(key, Restrictions::levelled(), entry, &row.source)?);
         } else if key.label.is_some() {
             labelled.push((index, key));
         }
         let stated = stated_uncertainty(row, scalar.kind)?;
-        let of_instrument = || typical_uncertainty(&scalar, &intake.project.survey.instruments[scalar.instrument?]);
+        let of_instrument = || typical_uncertainty(&scalar, &builder.project.survey.instruments[scalar.instrument?]);
         let known = if row.text(C::Covariance).is_some() { stated } else { stated.or_else(of_instrument) };
         scalar.uncertainty.standard = groups.add(row, index, scalar.kind, known)?;
-        conditions::note(row, intake);
-        intake.project.survey.observations.push(Observation::Scalar(scalar));
+        conditions::note(row, builder);
+        builder.project.survey.observations.push(Observation::Scalar(scalar));
         Ok(())
     })?;
-    intake.project.warnings.extend(warning);
+    builder.project.warnings.extend(warning);
     // Only directions make a set-up, since nothing else here would give its orientation.
     for (index, key) in labelled {
-        let setup = intake.find_setup(&key);
-        if let Observation::Scalar(scalar) = &mut intake.project.survey.observations[index] {
+        let setup = builder.find_setup(&key);
+        if let Observation::Scalar(scalar) = &mut builder.project.survey.observations[index] {
             scalar.setup = setup;
         }
     }
-    groups.finish(&mut intake.project.survey)
+    groups.finish(&mut builder.project.survey)
 }
 
 /// All but the set-up and the size of the uncertainty.
-fn read_row(row: &Row, entry: &Entry, intake: &mut Intake) -> Result<Scalar> {
+fn read_row(row: &Row, entry: &Entry, builder: &mut ProjectBuilder) -> Result<Scalar> {
     let kind = row.require(C::Kind, row.choice(C::Kind, &Kind::NAMED)?)?;
-    let (from, to) = ends(row, kind, intake)?;
+    let (from, to) = ends(row, kind, builder)?;
     let value = match kind {
         Kind::Distance | Kind::SlopeDistance | Kind::HorizontalDistance => row.positive(C::Value, Measure::Length)?,
         _ => row.quantity(C::Value, kind.dimension())?,
@@ -96,18 +96,18 @@ fn read_row(row: &Row, entry: &Entry, intake: &mut Intake) -> Result<Scalar> {
         dof,
         evaluation: row.choice(C::Evaluation, &EVALUATIONS)?.unwrap_or_default(),
     };
-    let Sight { instrument_height, target_height, reflector, centring } = Sight::read(row, intake)?;
+    let Sight { instrument_height, target_height, reflector, centring } = Sight::read(row, builder)?;
     Ok(Scalar {
         kind,
         from,
         to,
-        backsight: backsight(row, kind, [from, to], intake)?,
+        backsight: backsight(row, kind, [from, to], builder)?,
         setup: None,
         value,
         uncertainty,
         instrument_height,
         target_height,
-        instrument: sight::instrument(row, entry, None, intake)?,
+        instrument: sight::instrument(row, entry, None, builder)?,
         reflector,
         centring,
         source: row.source.clone(),
@@ -115,21 +115,21 @@ fn read_row(row: &Row, entry: &Entry, intake: &mut Intake) -> Result<Scalar> {
 }
 
 /// An observed coordinate has one point, in either column or in both.
-fn ends(row: &Row, kind: Kind, intake: &mut Intake) -> Result<(PointId, PointId)> {
+fn ends(row: &Row, kind: Kind, builder: &mut ProjectBuilder) -> Result<(PointId, PointId)> {
     if !matches!(kind, Kind::Coordinate(_)) {
-        return sight::ends(row, [C::From, C::To], intake);
+        return sight::ends(row, [C::From, C::To], builder);
     }
     if row.text(C::From).zip(row.text(C::To)).is_some_and(|(from, to)| from != to) {
         let remedy = "leave `from` empty; a difference between two points has the kind dx, dy or dz";
         return Err(row.fault(C::From, "an observed coordinate belongs to one point", remedy));
     }
-    let point = sight::point(row, if row.text(C::From).is_some() { C::From } else { C::To }, intake)?;
+    let point = sight::point(row, if row.text(C::From).is_some() { C::From } else { C::To }, builder)?;
     Ok((point, point))
 }
 
-fn backsight(row: &Row, kind: Kind, ends: [PointId; 2], intake: &mut Intake) -> Result<Option<PointId>> {
+fn backsight(row: &Row, kind: Kind, ends: [PointId; 2], builder: &mut ProjectBuilder) -> Result<Option<PointId>> {
     let (cause, remedy) = match (kind, row.text(C::Backsight)) {
-        (Kind::Angle, Some(_)) => match sight::point(row, C::Backsight, intake)? {
+        (Kind::Angle, Some(_)) => match sight::point(row, C::Backsight, builder)? {
             point if ends.contains(&point) => ("an angle needs three different points", "correct the names"),
             point => return Ok(Some(point)),
         },

@@ -1,7 +1,7 @@
 //! The columns that tables of readings share: instrument, set-up, heights, reflector and centring.
 
 use crate::error::{Error, Result};
-use crate::formats::intake::{Entry, Individual, Intake, SetupKey};
+use crate::formats::project_builder::{Entry, Individual, ProjectBuilder, SetupKey};
 use crate::formats::table::{Column as C, Row};
 use crate::instrument::Instrument;
 use crate::limits;
@@ -21,12 +21,12 @@ pub struct Sight {
 }
 
 impl Sight {
-    pub fn read(row: &Row, intake: &mut Intake) -> Result<Self> {
+    pub fn read(row: &Row, builder: &mut ProjectBuilder) -> Result<Self> {
         let spread = |column| row.not_negative(column, Length).map(Option::unwrap_or_default);
-        let reflector = row.text(C::Reflector).map(|name| reflector(row, name, intake)).transpose()?;
+        let reflector = row.text(C::Reflector).map(|name| reflector(row, name, builder)).transpose()?;
         let heights = [row.quantity(C::Th, Length)?.unwrap_or(0.0), reflector.map_or(0.0, |(_, height)| height)];
         if !heights.contains(&0.0) {
-            intake.tally_line(&row.source, "both the row and its reflector have a `th`, and the two are added");
+            builder.tally_line(&row.source, "both the row and its reflector have a `th`, and the two are added");
         }
         Ok(Self {
             instrument_height: row.quantity(C::Ih, Length)?.unwrap_or(0.0),
@@ -40,32 +40,32 @@ impl Sight {
     }
 }
 
-fn reflector(row: &Row, name: &str, intake: &mut Intake) -> Result<(ReflectorId, f64)> {
-    if let Some(known) = intake.reflectors.get(name) {
+fn reflector(row: &Row, name: &str, builder: &mut ProjectBuilder) -> Result<(ReflectorId, f64)> {
+    if let Some(known) = builder.reflectors.get(name) {
         return Ok(*known);
     }
-    let reflectors = &mut intake.project.survey.reflectors;
-    if intake.has_reflector_section {
+    let reflectors = &mut builder.project.survey.reflectors;
+    if builder.has_reflector_section {
         let remedy = suggest(name, reflectors.iter().map(|reflector| reflector.name.as_str()));
         return Err(row.fault(C::Reflector, format!("`{name}` is not among the project's `reflectors`"), remedy));
     }
     let added = (reflectors.len(), 0.0);
     reflectors.push(Reflector { name: name.to_owned(), ..Reflector::default() });
-    intake.reflectors.insert(name.to_owned(), added);
+    builder.reflectors.insert(name.to_owned(), added);
     // In a captured row it is the reflector whose constant the instrument has applied.
     if row.text(C::Serial).or(row.text(C::Instrument)).is_none() {
-        intake.tally(&row.source, "no `reflectors` are defined, so these add no offset", name.to_owned());
+        builder.tally(&row.source, "no `reflectors` are defined, so these add no offset", name.to_owned());
     }
     Ok(added)
 }
 
-pub fn point(row: &Row, column: C, intake: &mut Intake) -> Result<PointId> {
-    Ok(intake.project.survey.point_named(row.name(column)?, &row.source))
+pub fn point(row: &Row, column: C, builder: &mut ProjectBuilder) -> Result<PointId> {
+    Ok(builder.project.survey.point_named(row.name(column)?, &row.source))
 }
 
 /// The points in two columns, which must differ.
-pub fn ends(row: &Row, [from, to]: [C; 2], intake: &mut Intake) -> Result<(PointId, PointId)> {
-    let ends = (point(row, from, intake)?, point(row, to, intake)?);
+pub fn ends(row: &Row, [from, to]: [C; 2], builder: &mut ProjectBuilder) -> Result<(PointId, PointId)> {
+    let ends = (point(row, from, builder)?, point(row, to, builder)?);
     if ends.0 == ends.1 {
         return Err(row.fault(
             to,
@@ -85,13 +85,13 @@ pub fn instrument(
     row: &Row,
     entry: &Entry,
     usual: Option<InstrumentId>,
-    intake: &mut Intake,
+    builder: &mut ProjectBuilder,
 ) -> Result<Option<InstrumentId>> {
     if let Some(flags) = row.text(C::Flags) {
         let case = format!("line {} ({flags})", row.source.line().unwrap_or(0));
-        intake.tally(&row.source, "rows are flagged, and used all the same", case);
+        builder.tally(&row.source, "rows are flagged, and used all the same", case);
     }
-    let named = row.text(C::Instrument).and_then(|name| intake.find_instrument(name));
+    let named = row.text(C::Instrument).and_then(|name| builder.find_instrument(name));
     let Some(id) = entry.instrument.or(named).or(usual) else { return Ok(None) };
     if named.is_some_and(|named| named != id) {
         let cause = "the row names another of the project's instruments than the file's entry";
@@ -99,9 +99,9 @@ pub fn instrument(
     }
     let stated = IDENTITY.map(|(column, _)| row.text(column).map(str::trim));
     let stated = [stated[0].filter(|_| named.is_none()), stated[1], stated[2]];
-    check_identity(row, stated, &intake.project.survey.instruments[id])?;
-    let id = if stated == [None; 3] { id } else { individual(row, stated, id, intake) };
-    if intake.individuals.len() > limits::INSTRUMENTS {
+    check_identity(row, stated, &builder.project.survey.instruments[id])?;
+    let id = if stated == [None; 3] { id } else { individual(row, stated, id, builder) };
+    if builder.individuals.len() > limits::INSTRUMENTS {
         let cause = format!("the rows name more instruments than the limit of {}", limits::INSTRUMENTS);
         return Err(Error::limit(&row.source, cause, "check the columns `instrument`, `serial` and `compensation`"));
     }
@@ -126,26 +126,31 @@ fn check_identity(row: &Row, stated: [Option<&str>; 3], instrument: &Instrument)
 }
 
 /// Two serial numbers or compensations under one profile have its figures in common, but not their errors.
-fn individual(row: &Row, stated: [Option<&str>; 3], profile: InstrumentId, intake: &mut Intake) -> InstrumentId {
+fn individual(
+    row: &Row,
+    stated: [Option<&str>; 3],
+    profile: InstrumentId,
+    builder: &mut ProjectBuilder,
+) -> InstrumentId {
     let conflict = |seen: &Individual| disagreement(stated, seen.identity.each_ref().map(Option::as_deref));
-    let known = intake.individuals.iter().position(|seen| seen.profile == profile && conflict(seen).is_none());
+    let known = builder.individuals.iter().position(|seen| seen.profile == profile && conflict(seen).is_none());
     let place = known.unwrap_or_else(|| {
-        let differing = intake.individuals.iter().find(|seen| seen.profile == profile).and_then(conflict);
+        let differing = builder.individuals.iter().find(|seen| seen.profile == profile).and_then(conflict);
         let id = differing.map_or(profile, |field| {
-            let (first, value) = (intake.project.survey.instruments[profile].clone(), stated[field].unwrap_or(""));
-            let id = intake.add_instrument(Instrument { name: format!("{}-{value}", first.name), ..first });
-            let (key, name) = (IDENTITY[field].1, &intake.project.survey.instruments[id].name);
+            let (first, value) = (builder.project.survey.instruments[profile].clone(), stated[field].unwrap_or(""));
+            let id = builder.add_instrument(Instrument { name: format!("{}-{value}", first.name), ..first });
+            let (key, name) = (IDENTITY[field].1, &builder.project.survey.instruments[id].name);
             let warning = format!(
                 "the {key} changes to `{value}`: such rows count as another instrument, {name}, with the same stated \
                  figures and errors of its own"
             );
-            intake.warn(&row.source, warning);
+            builder.warn(&row.source, warning);
             id
         });
-        intake.individuals.push(Individual { profile, id, identity: Default::default() });
-        intake.individuals.len() - 1
+        builder.individuals.push(Individual { profile, id, identity: Default::default() });
+        builder.individuals.len() - 1
     });
-    let seen = &mut intake.individuals[place];
+    let seen = &mut builder.individuals[place];
     for (kept, stated) in seen.identity.iter_mut().zip(stated).filter(|pair| pair.0.is_none()) {
         *kept = stated.map(str::to_owned);
     }

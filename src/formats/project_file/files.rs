@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::Section;
 use crate::error::{Error, Result};
-use crate::formats::intake::{Entry, Intake};
+use crate::formats::project_builder::{Entry, ProjectBuilder};
 use crate::formats::restrictions::{self, RestrictionChanges};
 use crate::formats::table::{Column, Layout, TableOptions};
 use crate::formats::text::{TextFile, locate};
@@ -38,7 +38,7 @@ const OBSERVATION_KEYS: &[&[Key]] = &[FILE_KEYS, INSTRUMENT_KEY, restrictions::K
 pub const UNITS: Section = Section {
     key: Key("units", Shape::Keys(UNIT_KEYS), "For table columns that name no unit."),
     // The command line's units are there already, and stay the last word.
-    read: |node, intake| units(node).map(|units| drop(intake.common.table.units.splice(..0, units))),
+    read: |node, builder| units(node).map(|units| drop(builder.common.table.units.splice(..0, units))),
 };
 
 pub const OBSERVATIONS: Section = Section {
@@ -72,41 +72,41 @@ fn units(node: &Node) -> Result<Vec<(Measure, Unit)>> {
     UNIT_KEYS.iter().zip(UNIT_MEASURES).filter_map(unit).collect()
 }
 
-fn observations(node: &Node, intake: &mut Intake) -> Result<()> {
+fn observations(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
     let mut seen = HashSet::default();
     for item in node.list() {
-        let (mut entry, mut name) = (intake.common.clone(), item.clone());
+        let (mut entry, mut name) = (builder.common.clone(), item.clone());
         if item.has_keys() {
             let keys = item.keys(OBSERVATION_KEYS.iter().copied().flatten())?;
             name = table_keys(&keys, &mut entry.table)?;
-            keys.update("instrument", &mut entry.instrument, |node| instrument(node, intake).map(Some))?;
+            keys.update("instrument", &mut entry.instrument, |node| instrument(node, builder).map(Some))?;
             entry.restrictions = RestrictionChanges::read(&keys)?;
-            entry.restrictions.levelling = intake.common.restrictions.levelling.or(entry.restrictions.levelling);
+            entry.restrictions.levelling = builder.common.restrictions.levelling.or(entry.restrictions.levelling);
         }
-        let file = open(&name, native::OBSERVATION_LAYOUTS, &entry, intake)?;
+        let file = open(&name, native::OBSERVATION_LAYOUTS, &entry, builder)?;
         if !seen.insert((file.path.canonicalize().ok(), entry.table.sheet.clone())) {
             return Err(name.fault("the file is listed twice, which would double its weight", "list it once"));
         }
-        registry::read_observations(&file, &entry, intake)?;
+        registry::read_observations(&file, &entry, builder)?;
     }
     Ok(())
 }
 
-pub fn instrument(node: &Node, intake: &Intake) -> Result<usize> {
+pub fn instrument(node: &Node, builder: &ProjectBuilder) -> Result<usize> {
     let name = node.text()?;
-    let known = intake.project.survey.instruments.iter().map(|instrument| instrument.name.as_str());
+    let known = builder.project.survey.instruments.iter().map(|instrument| instrument.name.as_str());
     let unknown = || node.fault(format!("`{name}` is not among the project's `instruments`"), suggest(name, known));
-    intake.find_instrument(name).ok_or_else(unknown)
+    builder.find_instrument(name).ok_or_else(unknown)
 }
 
-fn points(node: &Node, intake: &mut Intake) -> Result<()> {
+fn points(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
     let mut files = Vec::new();
     for item in node.list() {
-        let mut entry = intake.common.clone();
+        let mut entry = builder.common.clone();
         let name = if item.has_keys() { table_keys(&item.keys(FILE_KEYS)?, &mut entry.table)? } else { item };
-        files.push((open(&name, native::POINT_LAYOUTS, &entry, intake)?, entry));
+        files.push((open(&name, native::POINT_LAYOUTS, &entry, builder)?, entry));
     }
-    native::read_points(&files, intake)
+    native::read_points(&files, builder)
 }
 
 /// Reads how a table is to be taken, and gives its `file`.
@@ -131,9 +131,9 @@ fn table_keys(keys: &Keys, table: &mut TableOptions) -> Result<Node> {
 }
 
 /// The text of the file that a value names.
-pub fn open(name: &Node, layouts: &[&'static Layout], entry: &Entry, intake: &mut Intake) -> Result<TextFile> {
-    let path = locate(&intake.folder, name.text()?);
-    registry::open(&path, name.text()?, layouts, entry, intake).map_err(|error| match error {
+pub fn open(name: &Node, layouts: &[&'static Layout], entry: &Entry, builder: &mut ProjectBuilder) -> Result<TextFile> {
+    let path = locate(&builder.folder, name.text()?);
+    registry::open(&path, name.text()?, layouts, entry, builder).map_err(|error| match error {
         Error::File { .. } => {
             name.fault(error.to_string(), "check the path, which starts from the project file's folder")
         }

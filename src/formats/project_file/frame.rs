@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape, block, inline, word_for};
 use crate::survey::{Axes, Gravity, Survey};
 use crate::units::Measure::Length;
@@ -45,17 +45,19 @@ pub const GRAVITY: Section = Section {
         Shape::Either(&[Shape::Words(&["parallel"]), Shape::Keys(GRAVITY_KEYS)]),
         "Plumb lines are parallel, or converge on a sphere.",
     ),
-    read: |node, intake| gravity(node, &intake.project.survey).map(|gravity| intake.project.survey.gravity = gravity),
+    read: |node, builder| {
+        gravity(node, &builder.project.survey).map(|gravity| builder.project.survey.gravity = gravity)
+    },
 };
 
-fn axes(node: &Node, intake: &mut Intake) -> Result<()> {
+fn axes(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
     let keys = node.keys(AXES_KEYS)?;
     let pointing = |key, usual: &str| Ok(keys.read(key, Node::string)?.unwrap_or(usual.into()).to_lowercase());
     let (x, y): (Result<String>, Result<String>) = (pointing("x", "east"), pointing("y", "north"));
     let remedy = "give x and y two of east, north, west and south";
     let mut axes = Axes::pointing(&x?, &y?).ok_or_else(|| node.fault("x and y are not at right angles", remedy))?;
     keys.update("angles", &mut axes.counter_clockwise, |node| node.choice(&SENSES))?;
-    intake.set_axes(axes, &node.source)
+    builder.set_axes(axes, &node.source)
 }
 
 fn gravity(node: &Node, survey: &Survey) -> Result<Gravity> {

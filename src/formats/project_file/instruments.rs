@@ -3,7 +3,7 @@
 use super::Section;
 use crate::error::{Error, Result};
 use crate::formats::instrument_file;
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape};
 use crate::instrument::Instrument;
 use crate::limits;
@@ -20,31 +20,31 @@ pub const SECTION: Section = Section {
     read,
 };
 
-fn read(node: &Node, intake: &mut Intake) -> Result<()> {
+fn read(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
     let entries = node.entries()?;
     if entries.len() > limits::INSTRUMENTS {
         let cause = format!("the project has more instruments than the limit of {}", limits::INSTRUMENTS);
         return Err(Error::limit(&node.source, cause, "name each instrument once"));
     }
     // The command line's instrument takes the place of the project's.
-    if let Some(replacement) = intake.common.instrument.take() {
+    if let Some(replacement) = builder.common.instrument.take() {
         let [(name, _)] = entries[..] else {
             return Err(node.fault("--instrument cannot tell which of these to replace", "change the project instead"));
         };
-        intake.project.survey.instruments[replacement].name = name.to_owned();
+        builder.project.survey.instruments[replacement].name = name.to_owned();
         return Ok(());
     }
     for (name, node) in &entries {
-        let instrument = Instrument { name: (*name).to_owned(), ..instrument(node, intake)? };
-        intake.project.survey.instruments.push(instrument);
+        let instrument = Instrument { name: (*name).to_owned(), ..instrument(node, builder)? };
+        builder.project.survey.instruments.push(instrument);
     }
-    intake.named_instruments = entries.len();
+    builder.named_instruments = entries.len();
     Ok(())
 }
 
-fn instrument(node: &Node, intake: &mut Intake) -> Result<Instrument> {
+fn instrument(node: &Node, builder: &mut ProjectBuilder) -> Result<Instrument> {
     let mut load =
-        |name: &Node| instrument_file::load(name.text()?, &intake.folder, &mut intake.project.inputs, &name.source);
+        |name: &Node| instrument_file::load(name.text()?, &builder.folder, &mut builder.project.inputs, &name.source);
     if !node.has_keys() {
         return load(node);
     }

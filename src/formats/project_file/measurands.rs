@@ -3,7 +3,7 @@
 use super::Section;
 use super::precision::{NAMES, point_name, point_names};
 use crate::error::Result;
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Keys, Node, Shape, UNCERTAINTY};
 use crate::survey::{DecisionRule, Geometry, Measurand, PointName, Term, Thermal, Tolerance};
 use crate::units::{Dimension, Measure, Uncertainty};
@@ -67,14 +67,14 @@ pub const SECTION: Section = Section {
     read,
 };
 
-fn read(node: &Node, intake: &mut Intake) -> Result<()> {
+fn read(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
     let mut names = foldhash::HashSet::default();
     for node in node.list() {
         let measurand = measurand(&node)?;
         if !names.insert(measurand.name.clone()) {
             return Err(node.fault(format!("two are called `{}`", measurand.name), "give each its own `name`"));
         }
-        intake.project.measurands.push(measurand);
+        builder.project.measurands.push(measurand);
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ mod stations;
 
 use std::path::Path;
 
-use super::intake::Intake;
+use super::project_builder::ProjectBuilder;
 use super::registry;
 use super::text::{TextFile, has_extension};
 use super::yaml::{self, FORMAT_KEY, Key, Node, Shape};
@@ -22,7 +22,7 @@ use crate::error::{Error, Result};
 /// A key at the top of a project, and its reader.
 pub struct Section {
     pub key: Key,
-    pub read: fn(&Node, &mut Intake) -> Result<()>,
+    pub read: fn(&Node, &mut ProjectBuilder) -> Result<()>,
 }
 
 /// In the order of reading, whatever the order in the file: a section may use what those before it have read.
@@ -30,7 +30,7 @@ const SECTIONS: &[Section] = &[
     Section { key: FORMAT_KEY, read: |_, _| Ok(()) },
     Section {
         key: Key("name", Shape::Text, "The title of the survey."),
-        read: |node, intake| node.string().map(|name| intake.project.name = name),
+        read: |node, builder| node.string().map(|name| builder.project.name = name),
     },
     files::UNITS,
     frame::AXES,
@@ -58,7 +58,7 @@ pub fn recognises(file: &TextFile) -> bool {
         || (!has_extension(&file.path, &["csv"]) && lists_observations())
 }
 
-pub fn read(file: &TextFile, intake: &mut Intake) -> Result<()> {
+pub fn read(file: &TextFile, builder: &mut ProjectBuilder) -> Result<()> {
     let root = yaml::parse(file)?;
     root.check_format()?;
     if root.entries()?.iter().any(|(key, _)| ["random", "systematic"].contains(key)) {
@@ -66,17 +66,17 @@ pub fn read(file: &TextFile, intake: &mut Intake) -> Result<()> {
         return Err(Error::input(&file.source, "this is an instrument file, not a project", remedy));
     }
     let found = root.keys(keys())?;
-    intake.folder = file.path.parent().unwrap_or(Path::new("")).to_owned();
+    builder.folder = file.path.parent().unwrap_or(Path::new("")).to_owned();
     for section in SECTIONS {
         match found.get(section.key.0) {
-            _ if section.key.0 == files::POINTS.key.0 && intake.other_points.is_some() => {
-                registry::read_other_points(intake)?;
+            _ if section.key.0 == files::POINTS.key.0 && builder.other_points.is_some() => {
+                registry::read_other_points(builder)?;
             }
-            Some(node) => (section.read)(node, intake)?,
+            Some(node) => (section.read)(node, builder)?,
             None => {}
         }
     }
-    if let Some(plan) = &mut intake.project.plan {
+    if let Some(plan) = &mut builder.project.plan {
         let copy = |key: &str| Some(format!("{key}: {}\n", found.get(key)?.as_yaml()));
         plan.questions = [measurands::SECTION.key.0, precision::SECTION.key.0].into_iter().filter_map(copy).collect();
     }

@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape};
 use crate::limits::{CO_DISPLACEMENT_POINTS, WEAKEST_MODES};
 use crate::survey::{Direction, PointName, PrecisionRequest};
@@ -27,7 +27,7 @@ const KEYS: &[Key] = &[
 pub const SECTION: Section =
     Section { key: Key("precision", Shape::Keys(KEYS), "Precision beyond that of single points."), read };
 
-fn read(node: &Node, intake: &mut Intake) -> Result<()> {
+fn read(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
     let keys = node.keys(KEYS)?;
     let items = |key: &str| keys.get(key).map_or(Vec::new(), Node::list);
     let pair = |node: &Node| point_names(node, 2..=2).map(|names| [names[0].clone(), names[1].clone()]);
@@ -39,7 +39,7 @@ fn read(node: &Node, intake: &mut Intake) -> Result<()> {
         Some(node) if items("pairs").first().is_some_and(|first| first.text().is_ok()) => vec![node.clone()],
         _ => items("pairs"),
     };
-    intake.project.precision = PrecisionRequest {
+    builder.project.precision = PrecisionRequest {
         pairs: pairs.iter().map(pair).collect::<Result<_>>()?,
         directions: items("directions").iter().map(direction).collect::<Result<_>>()?,
         co_displacements: loaded.unwrap_or_default(),

@@ -3,7 +3,7 @@
 use super::Section;
 use crate::error::Result;
 use crate::formats::instrument_file::{CORRECTION, systematic, systematic_text};
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape, UNCERTAINTY, block, inline, quoted};
 use crate::survey::{Centring, Reflector};
 use crate::units::Measure::Length;
@@ -27,12 +27,12 @@ pub const SECTION: Section = Section {
     read,
 };
 
-fn read(node: &Node, intake: &mut Intake) -> Result<()> {
-    intake.has_reflector_section = true;
+fn read(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
+    builder.has_reflector_section = true;
     for (name, node) in node.entries()? {
-        let (keys, reflectors) = (node.keys(KEYS)?, &mut intake.project.survey.reflectors);
+        let (keys, reflectors) = (node.keys(KEYS)?, &mut builder.project.survey.reflectors);
         let height = keys.read("th", |node| node.quantity(Length))?.unwrap_or(0.0);
-        intake.reflectors.insert(name.to_owned(), (reflectors.len(), height));
+        builder.reflectors.insert(name.to_owned(), (reflectors.len(), height));
         reflectors.push(Reflector {
             name: name.to_owned(),
             distance_offset: keys.read("distance_offset", |node| systematic(node, Length, 0.0))?.unwrap_or_default(),

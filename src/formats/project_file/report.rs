@@ -2,7 +2,7 @@
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape};
 use crate::survey::Particulars;
 
@@ -33,13 +33,13 @@ pub const SECTION: Section = Section {
     read,
 };
 
-fn read(node: &Node, intake: &mut Intake) -> Result<()> {
+fn read(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
     let keys = node.keys(KEYS)?;
     let lines = |node: &Node| node.list().iter().map(Node::string).collect::<Result<Vec<String>>>();
     let text = |key: &str| -> Result<Option<String>> {
         Ok(keys.read(key, lines)?.map(|lines| lines.join("\n").trim().to_owned()).filter(|text| !text.is_empty()))
     };
-    intake.project.particulars = Particulars {
+    builder.project.particulars = Particulars {
         id: text("id")?,
         laboratory: text("laboratory")?,
         customer: text("customer")?,

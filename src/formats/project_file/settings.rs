@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::Section;
 use crate::error::{Error, Result};
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape, block};
 use crate::survey::Settings;
 use crate::units::{Dimension, print};
@@ -28,8 +28,8 @@ const KEYS: &[Key] = &[
 pub const SECTION: Section =
     Section { key: Key("adjustment", Shape::Keys(KEYS), "The choices that steer the adjustment."), read };
 
-fn read(node: &Node, intake: &mut Intake) -> Result<()> {
-    let (keys, settings) = (node.keys(KEYS)?, &mut intake.project.settings);
+fn read(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
+    let (keys, settings) = (node.keys(KEYS)?, &mut builder.project.settings);
     keys.update("systematics", &mut settings.systematics, variant)?;
     keys.update("outliers", &mut settings.outliers, variant)?;
     keys.update("reject_beyond", &mut settings.reject_beyond, |node| node.quantity(Dimension::Length).map(Some))?;

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::restrictions::{self, RestrictionChanges};
 use crate::formats::yaml::{Key, Node, Shape};
 use crate::spelling::suggest;
@@ -19,8 +19,8 @@ pub const SECTION: Section = Section {
     read,
 };
 
-fn read(node: &Node, intake: &mut Intake) -> Result<()> {
-    let Survey { setups, points, .. } = &mut intake.project.survey;
+fn read(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
+    let Survey { setups, points, .. } = &mut builder.project.survey;
     let mut by_station: HashMap<&str, Vec<SetupId>> = HashMap::default();
     for (id, setup) in setups.iter().enumerate() {
         by_station.entry(&points[setup.station].name).or_default().push(id);

@@ -5,7 +5,7 @@ mod stations;
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::intake::Intake;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape, UNCERTAINTY};
 use crate::spelling::suggest;
 use crate::survey::{Gravity, Kind, Plan, PointId, Scalar, Survey};
@@ -34,21 +34,21 @@ pub const SECTION: Section = Section {
     read,
 };
 
-fn read(node: &Node, intake: &mut Intake) -> Result<()> {
+fn read(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
     let keys = node.keys(KEYS.iter().copied().flatten())?;
-    check_project(node, &intake.project.survey)?;
+    check_project(node, &builder.project.survey)?;
     let mut plan = Plan { is_calibration: keys.read("calibration", Node::flag)?.unwrap_or(false), ..Plan::default() };
-    [plan.stations, plan.candidates] = stations::read(&keys, intake)?;
-    let survey = &intake.project.survey;
+    [plan.stations, plan.candidates] = stations::read(&keys, builder)?;
+    let survey = &builder.project.survey;
     for (key, kind) in [("lengths", Kind::Distance), ("height_differences", Kind::HeightDifference)] {
         for item in keys.get(key).map(Node::list).unwrap_or_default() {
             plan.scalars.push(scalar(&item, kind, survey)?);
         }
     }
     for item in keys.get("required").map(Node::list).unwrap_or_default() {
-        plan.requirements.extend(requirements::read(&item, &intake.project)?);
+        plan.requirements.extend(requirements::read(&item, &builder.project)?);
     }
-    intake.project.plan = Some(plan);
+    builder.project.plan = Some(plan);
     Ok(())
 }
 

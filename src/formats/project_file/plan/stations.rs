@@ -5,8 +5,8 @@ use nalgebra::Vector3;
 
 use super::{members, points_named};
 use crate::error::{Error, Result};
-use crate::formats::intake::Intake;
 use crate::formats::native;
+use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::project_file::files;
 use crate::formats::restrictions::RestrictionChanges;
 use crate::formats::table::{Column, Layout, Table};
@@ -40,14 +40,14 @@ const SIGHT_TABLE: Layout =
     Layout { name: "a table of sights", required: &[&[Column::Station], &[Column::Target]], optional: &[] };
 
 /// The stations, and the candidates.
-pub fn read(keys: &Keys, intake: &mut Intake) -> Result<[Vec<PlannedStation>; 2]> {
+pub fn read(keys: &Keys, builder: &mut ProjectBuilder) -> Result<[Vec<PlannedStation>; 2]> {
     const NO_INSTRUMENT: usize = usize::MAX;
-    let instrument = intake.instrument_for(&intake.common).unwrap_or(NO_INSTRUMENT);
+    let instrument = builder.instrument_for(&builder.common).unwrap_or(NO_INSTRUMENT);
     let mut usual = PlannedStation { instrument, ..PlannedStation::default() };
-    read_shared(keys, &mut usual, intake)?;
-    let mut stations = listed(keys.require("stations")?, &usual, intake)?;
+    read_shared(keys, &mut usual, builder)?;
+    let mut stations = listed(keys.require("stations")?, &usual, builder)?;
     let count = stations.len();
-    stations.extend(keys.read("candidates", |node| listed(node, &usual, intake))?.unwrap_or_default());
+    stations.extend(keys.read("candidates", |node| listed(node, &usual, builder))?.unwrap_or_default());
     let mut places = HashMap::default();
     for (place, station) in stations.iter().enumerate() {
         let fault =
@@ -55,7 +55,7 @@ pub fn read(keys: &Keys, intake: &mut Intake) -> Result<[Vec<PlannedStation>; 2]
         if station.instrument == NO_INSTRUMENT {
             return fault("has no instrument", "name one under `instruments`; of several, choose with `instrument`");
         }
-        let survey = &intake.project.survey;
+        let survey = &builder.project.survey;
         let mark = survey.find_point(&station.name).and_then(|point| survey.points[point].place().ok());
         if mark.is_some_and(|mark| mark != station.position) {
             let remedy =
@@ -66,15 +66,15 @@ pub fn read(keys: &Keys, intake: &mut Intake) -> Result<[Vec<PlannedStation>; 2]
             return fault("is both a station and a candidate", "give each its own name");
         }
     }
-    for (place, targets) in keys.read("sights", |node| sights(node, &places, intake))?.unwrap_or_default() {
+    for (place, targets) in keys.read("sights", |node| sights(node, &places, builder))?.unwrap_or_default() {
         stations[place].sights.get_or_insert_default().extend(targets);
     }
     let candidates = stations.split_off(count);
     Ok([stations, candidates])
 }
 
-fn read_shared(keys: &Keys, station: &mut PlannedStation, intake: &Intake) -> Result<()> {
-    keys.update("instrument", &mut station.instrument, |node| files::instrument(node, intake))?;
+fn read_shared(keys: &Keys, station: &mut PlannedStation, builder: &ProjectBuilder) -> Result<()> {
+    keys.update("instrument", &mut station.instrument, |node| files::instrument(node, builder))?;
     keys.update("both_faces", &mut station.both_faces, Node::flag)?;
     station.restrictions = RestrictionChanges::of_levelling(keys)?.applied_to(station.restrictions);
     let limits = &mut station.limits;
@@ -89,10 +89,10 @@ fn read_shared(keys: &Keys, station: &mut PlannedStation, intake: &Intake) -> Re
     Ok(())
 }
 
-fn listed(node: &Node, usual: &PlannedStation, intake: &mut Intake) -> Result<Vec<PlannedStation>> {
+fn listed(node: &Node, usual: &PlannedStation, builder: &mut ProjectBuilder) -> Result<Vec<PlannedStation>> {
     let stations: Vec<PlannedStation> = match node.has_keys() {
-        true => node.entries()?.iter().map(|(name, node)| named(name, node, usual, intake)).collect::<Result<_>>()?,
-        false => in_table(node, usual, intake)?,
+        true => node.entries()?.iter().map(|(name, node)| named(name, node, usual, builder)).collect::<Result<_>>()?,
+        false => in_table(node, usual, builder)?,
     };
     if stations.is_empty() {
         Err(node.fault("there is no station", "give each its name, x, y and z"))
@@ -101,8 +101,8 @@ fn listed(node: &Node, usual: &PlannedStation, intake: &mut Intake) -> Result<Ve
     }
 }
 
-fn named(name: &str, node: &Node, usual: &PlannedStation, intake: &Intake) -> Result<PlannedStation> {
-    let (keys, survey) = (node.keys(STATION_KEYS.iter().copied().flatten())?, &intake.project.survey);
+fn named(name: &str, node: &Node, usual: &PlannedStation, builder: &ProjectBuilder) -> Result<PlannedStation> {
+    let (keys, survey) = (node.keys(STATION_KEYS.iter().copied().flatten())?, &builder.project.survey);
     let mark = survey.find_point(name).map_or([None; 3], |point| survey.points[point].given);
     let coordinate = |axis: usize| match mark[axis] {
         Some(given) if keys.get(POSE_KEYS[axis].0).is_none() => Ok(given),
@@ -115,15 +115,15 @@ fn named(name: &str, node: &Node, usual: &PlannedStation, intake: &Intake) -> Re
         source: node.source.clone(),
         ..usual.clone()
     };
-    read_shared(&keys, &mut station, intake).map(|()| station)
+    read_shared(&keys, &mut station, builder).map(|()| station)
 }
 
-fn in_table(node: &Node, usual: &PlannedStation, intake: &mut Intake) -> Result<Vec<PlannedStation>> {
-    let (entry, mut apart) = (intake.common.clone(), Intake::default());
-    apart.project.survey.axes = intake.project.survey.axes;
-    native::read_points(&[(files::open(node, native::POINT_LAYOUTS, &entry, intake)?, entry)], &mut apart)?;
+fn in_table(node: &Node, usual: &PlannedStation, builder: &mut ProjectBuilder) -> Result<Vec<PlannedStation>> {
+    let (entry, mut apart) = (builder.common.clone(), ProjectBuilder::default());
+    apart.project.survey.axes = builder.project.survey.axes;
+    native::read_points(&[(files::open(node, native::POINT_LAYOUTS, &entry, builder)?, entry)], &mut apart)?;
     let table = apart.into_project();
-    intake.project.warnings.extend(table.warnings);
+    builder.project.warnings.extend(table.warnings);
     let station = |point: crate::survey::Point| {
         Ok(PlannedStation { position: point.place()?, name: point.name, source: point.source, ..usual.clone() })
     };
@@ -131,7 +131,11 @@ fn in_table(node: &Node, usual: &PlannedStation, intake: &mut Intake) -> Result<
 }
 
 /// Places among the stations, each with some of its targets.
-fn sights(node: &Node, places: &HashMap<String, usize>, intake: &mut Intake) -> Result<Vec<(usize, Vec<PointId>)>> {
+fn sights(
+    node: &Node,
+    places: &HashMap<String, usize>,
+    builder: &mut ProjectBuilder,
+) -> Result<Vec<(usize, Vec<PointId>)>> {
     let place = |name: &str| {
         let unknown =
             || (format!("`{name}` is no station of the plan"), suggest(name, places.keys().map(String::as_str)));
@@ -141,20 +145,20 @@ fn sights(node: &Node, places: &HashMap<String, usize>, intake: &mut Intake) -> 
     if node.has_keys() {
         for (name, node) in node.entries()? {
             let place = place(name).map_err(|(cause, remedy)| node.fault(cause, remedy))?;
-            sights.push((place, points_named(&node, &intake.project.survey)?));
+            sights.push((place, points_named(&node, &builder.project.survey)?));
         }
         return Ok(sights);
     }
-    let entry = intake.common.clone();
-    let file = files::open(node, &[&SIGHT_TABLE], &entry, intake)?;
+    let entry = builder.common.clone();
+    let file = files::open(node, &[&SIGHT_TABLE], &entry, builder)?;
     let table = Table::open(&file, &[&SIGHT_TABLE], &entry.table)?;
     let warning = table.read_rows(|row| {
         let station =
             place(row.name(Column::Station)?).map_err(|(cause, remedy)| row.fault(Column::Station, cause, remedy));
-        let targets = members(row.name(Column::Target)?, &intake.project.survey);
+        let targets = members(row.name(Column::Target)?, &builder.project.survey);
         sights.push((station?, targets.map_err(|(cause, remedy)| row.fault(Column::Target, cause, remedy))?));
         Ok(())
     })?;
-    intake.project.warnings.extend(warning.into_iter().chain(table.unknown_columns(false)));
+    builder.project.warnings.extend(warning.into_iter().chain(table.unknown_columns(false)));
     Ok(sights)
 }

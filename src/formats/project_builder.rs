@@ -45,7 +45,7 @@ pub struct Individual {
 }
 
 #[derive(Debug, Default)]
-pub struct Intake {
+pub struct ProjectBuilder {
     pub project: Project,
     /// What paths in the project file are relative to.
     pub folder: PathBuf,
@@ -69,7 +69,7 @@ pub struct Intake {
     tallies: BTreeMap<String, Vec<String>>,
 }
 
-impl Intake {
+impl ProjectBuilder {
     pub fn warn(&mut self, source: &Source, warning: impl AsRef<str>) {
         self.project.warnings.push(source.prefix() + warning.as_ref());
     }
