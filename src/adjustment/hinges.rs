@@ -37,9 +37,9 @@ impl LoosestTurn {
                 DMatrix::from_fn(mode.nrows(), 1, |unknown, _| if is_turn(unknown) { mode[unknown] } else { 0.0 });
             let Some(turns) = turns.try_normalize(0.0) else { break };
             let mut gradient = turns.clone();
-            network.datum.transform_gradients(&mut gradient);
+            network.datum.s_transformation.apply_to_gradients(&mut gradient);
             mode = network.factor.solve_columns(gradient);
-            network.datum.transform(&mut mode);
+            network.datum.s_transformation.apply(&mut mode);
             variance = turns.dot(&mode) * turns.amax().powi(2);
         }
         Self { change: mode.column(0).into_owned(), u: variance.sqrt() }

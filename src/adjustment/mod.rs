@@ -15,7 +15,6 @@ mod solution;
 mod trial;
 pub mod variance_components;
 
-pub use datum::{Motion, of_coordinate};
 pub use global_test::GlobalTest;
 pub use hidden_errors::HiddenError;
 pub use monte_carlo::FurtherOutput;
@@ -68,7 +67,9 @@ fn solve(survey: Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Res
         if is_final {
             network.factor.finish();
         }
-        let find_datum_part = |network: &Network| network.datum.part_of_cofactors(&network.factor);
+        let find_datum_part = |network: &Network| {
+            network.datum.s_transformation.cofactor_correction(|gain| network.factor.solve_columns(gain))
+        };
         let (examination, datum_part) =
             beside(|| Examination::new(&network, monitor), || is_final.then(|| find_datum_part(&network)));
         let examination = examination?;

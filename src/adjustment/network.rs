@@ -70,7 +70,7 @@ impl Network {
             self.datum = datum;
         }
         monitor.begin("factorisation")?;
-        if !self.factor.factorise(&self.datum.unknowns_to_tie(&self.problem, &diagonal)) {
+        if !self.factor.factorise(&self.datum.minimal_constraints(&self.problem, &diagonal)) {
             return Err(self.not_converged(self.iterations, "the normal equations overflow"));
         }
         monitor.begin("solving")?;

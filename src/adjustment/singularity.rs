@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, DVector, Vector3};
 use super::datum::{Datum, direction_name};
 use super::problem::{Problem, Unknown};
 use crate::error::{Error, list_names};
+use crate::geometry::STransformation;
 use crate::survey::{PointId, SetupId, Survey};
 
 /// Less than this share of the largest change is rounding.
@@ -69,16 +70,18 @@ fn points_at_rest<'a>(survey: &'a Survey, stations: &[SetupId], moves: impl Fn(P
     points.into_iter().map(|point| &*survey.points[point].name).collect()
 }
 
-/// The ties may lie in the loose part. This takes off the motion of the greater part, by least absolute deviations.
+/// The minimal constraints may lie in the loose part. This takes off the motion of the greater part, by least absolute
+/// deviations.
 fn without_common_motion(datum: &Datum, vector: DVector<f64>) -> DVector<f64> {
     const ROUNDS: usize = 60;
-    let (motions, mut rest) = (&datum.motions, vector);
+    let motions = &datum.s_transformation.motions;
+    let mut rest = vector;
     let mut weights = DVector::repeat(rest.len(), 1.0);
     for _ in 0..if datum.defect() == 0 { 0 } else { ROUNDS } {
         let weighted =
             DMatrix::from_fn(rest.len(), datum.defect(), |row, column| motions[(row, column)] * weights[row]);
-        let Some(inverse) = weighted.tr_mul(motions).try_inverse() else { break };
-        rest -= motions * (inverse * weighted.tr_mul(&rest));
+        let Some(to_weighted) = STransformation::new(motions.clone(), &weighted) else { break };
+        rest -= motions * to_weighted.amounts(&rest);
         let least = 1e-9 * rest.amax();
         weights = rest.map(|entry| least / (entry.abs() + least));
     }

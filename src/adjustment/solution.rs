@@ -3,12 +3,12 @@
 
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
-use super::datum::Motion;
 use super::examination::Examination;
 use super::network::Network;
 use super::outliers::{CriticalValues, Rejections};
 use super::problem::{Estimate, Influence, Linearisation, Owner, Problem, Row, Unknown};
 use crate::error::{Error, Result, Source};
+use crate::geometry::Motion;
 use crate::limits::COVARIANCE_ROWS;
 use crate::solver::{BlockId, Design};
 use crate::survey::{InstrumentId, PointId, Settings, Survey, Systematics};
@@ -84,7 +84,7 @@ impl Solution {
 
     /// The network's free motions: one column over the unknowns for each degree of the defect.
     pub fn free_motions(&self) -> &DMatrix<f64> {
-        &self.network.datum.motions
+        &self.network.datum.s_transformation.motions
     }
 
     /// The same over some points, with three rows for each.
@@ -104,7 +104,7 @@ impl Solution {
     pub fn datum_ties(&self) -> Vec<usize> {
         let factor = &self.network.factor;
         let diagonal: Vec<f64> = (0..factor.unknown_count()).map(|unknown| factor.scale_of(unknown).powi(-2)).collect();
-        self.network.datum.unknowns_to_tie(self.problem(), &diagonal)
+        self.network.datum.minimal_constraints(self.problem(), &diagonal)
     }
 
     /// The whitened equations at the solution, without what is rejected and without these rows.
@@ -227,9 +227,9 @@ impl Solution {
 
     /// The covariance of all unknowns times these columns: one solve for each.
     pub fn covariance_times(&self, mut columns: DMatrix<f64>) -> DMatrix<f64> {
-        self.network.datum.transform_gradients(&mut columns);
+        self.network.datum.s_transformation.apply_to_gradients(&mut columns);
         let mut product = self.network.factor.solve_columns(columns);
-        self.network.datum.transform(&mut product);
+        self.network.datum.s_transformation.apply(&mut product);
         product * self.covariance_scale
     }
 
@@ -238,7 +238,7 @@ impl Solution {
     /// `covariance_scale` of 1; the rest of that variance is due to correlation.
     pub fn contributions(&self, gradient: &DVector<f64>) -> Vec<f64> {
         let mut gradient = DMatrix::from_column_slice(gradient.len(), 1, gradient.as_slice());
-        self.network.datum.transform_gradients(&mut gradient);
+        self.network.datum.s_transformation.apply_to_gradients(&mut gradient);
         let (problem, design) = (self.problem(), &self.network.linear.design);
         let mut by_row = design.times(&self.network.factor.solve(gradient.as_slice()));
         by_row.iter_mut().zip(&design.weights).for_each(|(entry, weight)| *entry *= weight);

@@ -28,7 +28,7 @@ impl<'a> Trial<'a> {
             let tied = network.factor.solve(&slope);
             let gain = dot(&slope, &tied);
             let mut step = -DMatrix::from_vec(tied.len(), 1, tied);
-            network.datum.transform(&mut step);
+            network.datum.s_transformation.apply(&mut step);
             estimate.apply(&network.problem.unknowns, step.as_slice());
             if gain < network.negligible_gain() {
                 return Ok(estimate);

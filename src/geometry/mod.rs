@@ -2,11 +2,15 @@
 
 mod consensus;
 mod euler_angles;
+pub mod motion;
+mod s_transformation;
 #[cfg(test)]
 mod tests;
 
 pub use consensus::{Consensus, consensus_fit, minimal_sets, widening_consensus_fit};
 pub use euler_angles::{angles_nearest, axes_of_angles};
+pub use motion::Motion;
+pub use s_transformation::STransformation;
 
 use nalgebra::{Matrix3, Matrix4, Quaternion, Similarity3, SymmetricEigen, UnitQuaternion, Vector3};
 
@@ -142,10 +146,17 @@ pub fn shortest_turn(from: &Vector3<f64>, to: &Vector3<f64>) -> UnitQuaternion<f
     UnitQuaternion::from_scaled_axis(axis * across.norm().atan2(from.dot(to)))
 }
 
+/// The mean position; the origin if there is none.
+pub fn centroid(positions: impl IntoIterator<Item = Vector3<f64>>) -> Vector3<f64> {
+    let add = |(sum, count): (Vector3<f64>, usize), position| (sum + position, count + 1);
+    let (sum, count) = positions.into_iter().fold((Vector3::zeros(), 0), add);
+    sum / count.max(1) as f64
+}
+
 /// The mean of the products of the positions about their centre.
 pub fn scatter(positions: impl ExactSizeIterator<Item = Vector3<f64>> + Clone) -> Matrix3<f64> {
     let count = positions.len().max(1) as f64;
-    let centre = positions.clone().sum::<Vector3<f64>>() / count;
+    let centre = centroid(positions.clone());
     positions.map(|position| (position - centre) * (position - centre).transpose()).sum::<Matrix3<f64>>() / count
 }
 
@@ -177,8 +188,7 @@ pub fn typical_radius(positions: impl Iterator<Item = Vector3<f64>> + Clone) -> 
 }
 
 fn centres(pairs: &[Pair]) -> Pair {
-    let mean = |end: fn(&Pair) -> Vector3<f64>| pairs.iter().map(end).sum::<Vector3<f64>>() / pairs.len().max(1) as f64;
-    Pair { from: mean(|pair| pair.from), to: mean(|pair| pair.to) }
+    Pair { from: centroid(pairs.iter().map(|pair| pair.from)), to: centroid(pairs.iter().map(|pair| pair.to)) }
 }
 
 /// The motion with this rotation and scale that fits one pair exactly.

@@ -1,6 +1,6 @@
 //! Which points are observed in plan, in height, or in both.
 
-use nalgebra::Vector3;
+use nalgebra::{Matrix3, Vector3};
 
 use super::{Kind, Observation, Survey};
 
@@ -42,6 +42,11 @@ impl Extent {
     /// The vector with nil outside this extent.
     pub fn keep(self, vector: &Vector3<f64>) -> Vector3<f64> {
         Vector3::from_fn(|axis, _| if self.has_axis(axis) { vector[axis] } else { 0.0 })
+    }
+
+    /// [`Self::keep`] as a matrix.
+    pub fn mask(self) -> Matrix3<f64> {
+        Matrix3::from_diagonal(&self.keep(&Vector3::repeat(1.0)))
     }
 }
 

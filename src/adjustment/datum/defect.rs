@@ -4,10 +4,11 @@
 use nalgebra::SMatrix;
 use rayon::prelude::*;
 
-use super::motions::{self, MOTION_COUNT, Motion};
+use super::motions;
 use super::triangle::Triangle;
 use crate::adjustment::equations::View;
 use crate::adjustment::problem::{Problem, Row, Unknown};
+use crate::geometry::motion::{MOTION_COUNT, Motion};
 use crate::solver::Design;
 use crate::survey::PointId;
 

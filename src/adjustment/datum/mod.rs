@@ -1,11 +1,11 @@
-//! The free datum. The solver ties a minimal set of unknowns; the S-transformation S = I − G Kᵀ then takes steps and
-//! cofactors to the inner constraints Bᵀ(x − given) = 0 on the datum points, with G the free motions and K = B (GᵀB)⁻¹.
+//! The free datum. The solver works under minimal constraints. An S-transformation then takes steps and cofactors to the
+//! inner constraints Bᵀ(x − given) = 0 on the datum points.
 
 mod defect;
 mod motions;
 mod triangle;
 
-pub use motions::{Motion, direction_name, of_coordinate};
+pub use motions::direction_name;
 
 use nalgebra::{DMatrix, DVector, Vector3};
 use rayon::prelude::*;
@@ -15,15 +15,14 @@ use super::equations::View;
 use super::problem::Estimate;
 use super::problem::{Attitude, Linearisation, Problem, Unknown};
 use crate::error::{Error, Result, list_names};
-use crate::solver::{Design, Factor, dense};
+use crate::geometry::{Motion, STransformation, motion};
+use crate::solver::{Design, dense};
 use crate::survey::{PointId, Role, SetupId};
 
 #[derive(Debug, Clone)]
 pub struct Datum {
-    /// G, one column for each degree of the defect.
-    pub motions: DMatrix<f64>,
-    /// K
-    pub shares: DMatrix<f64>,
+    pub s_transformation: STransformation,
+    /// The free motions, one for each degree of the defect.
     pub kinds: Vec<Motion>,
     /// Kᵀ(x − given)
     excess: DVector<f64>,
@@ -31,8 +30,11 @@ pub struct Datum {
 
 impl Datum {
     pub fn without_defect(unknown_count: usize) -> Self {
-        let empty = DMatrix::zeros(unknown_count, 0);
-        Self { motions: empty.clone(), shares: empty, kinds: Vec::new(), excess: DVector::zeros(0) }
+        Self {
+            s_transformation: STransformation::identity(unknown_count),
+            kinds: Vec::new(),
+            excess: DVector::zeros(0),
+        }
     }
 
     pub fn find(problem: &Problem, estimate: &Estimate, design: &Design) -> Result<Self> {
@@ -72,9 +74,9 @@ impl Datum {
         check_carrying(&view, &Triangle::of_many(&rows), row_count, &kinds)?;
         let constraints = columns_of(&rows, kinds.len(), |row, column| row[column]);
         drop(rows);
-        let inverse = motions.tr_mul(&constraints).try_inverse().ok_or_else(|| cannot_carry(&view, &kinds[0]))?;
-        let shares = constraints * inverse;
-        Ok(Self { excess: shares.tr_mul(&excess), motions, shares, kinds })
+        let s_transformation =
+            STransformation::new(motions, &constraints).ok_or_else(|| cannot_carry(&view, &kinds[0]))?;
+        Ok(Self { excess: s_transformation.amounts(&excess), s_transformation, kinds })
     }
 
     pub fn defect(&self) -> usize {
@@ -82,30 +84,15 @@ impl Datum {
     }
 
     /// Just enough unknowns to stop every motion: far apart and well observed.
-    pub fn unknowns_to_tie(&self, problem: &Problem, diagonal: &[f64]) -> Vec<usize> {
-        let mut rows = self.motions.transpose();
+    pub fn minimal_constraints(&self, problem: &Problem, diagonal: &[f64]) -> Vec<usize> {
+        /// Any other unknown is held only where no coordinate would stop the motion.
+        const LAST_RESORT: f64 = 1e-6;
+        let mut rows = self.s_transformation.motions.transpose();
         for (unknown, mut row) in rows.column_iter_mut().enumerate() {
             let is_coordinate = matches!(problem.unknowns.all[unknown], Unknown::Coordinate { .. });
-            row *= diagonal[unknown].sqrt().sqrt() * if is_coordinate { 1.0 } else { 1e-6 };
+            row *= diagonal[unknown].sqrt().sqrt() * if is_coordinate { 1.0 } else { LAST_RESORT };
         }
         dense::spanning_columns(rows)
-    }
-
-    /// Y, where the cofactors in the datum are Q − G Yᵀ − Y Gᵀ.
-    pub fn part_of_cofactors(&self, factor: &Factor) -> DMatrix<f64> {
-        let mut part = factor.solve_columns(self.shares.clone());
-        part.gemm(-0.5, &self.motions, &self.shares.tr_mul(&part), 1.0);
-        part
-    }
-
-    /// S x for each column.
-    pub fn transform(&self, columns: &mut DMatrix<f64>) {
-        *columns -= &self.motions * self.shares.tr_mul(columns);
-    }
-
-    /// Sᵀ g for each column.
-    pub fn transform_gradients(&self, columns: &mut DMatrix<f64>) {
-        *columns -= &self.shares * self.motions.tr_mul(columns);
     }
 
     /// Moves a step so that it ends in the datum. Returns by how much that turned or scaled the network.
@@ -113,13 +100,14 @@ impl Datum {
         if self.kinds.is_empty() {
             return 0.0;
         }
-        let mut amounts = -(self.shares.tr_mul(step) + &self.excess);
+        let motions = &self.s_transformation.motions;
+        let mut amounts = -(self.s_transformation.amounts(step) + &self.excess);
         if let Some(setup) = frame_station(problem) {
-            amounts += self.onto_station(problem, estimate, setup, &(&*step + &self.motions * &amounts));
+            amounts += self.onto_station(problem, estimate, setup, &(&*step + motions * &amounts));
         }
-        *step += &self.motions * &amounts;
+        *step += motions * &amounts;
         let motion: Motion = self.kinds.iter().zip(&amounts).map(|(kind, &amount)| kind * amount).sum();
-        motion.fixed_rows::<5>(3).norm()
+        motion::turn_and_scale(&motion)
     }
 
     /// The amounts of the motions that bring a station to the origin, with its axes along the network's.
@@ -130,6 +118,8 @@ impl Datum {
         setup: SetupId,
         step: &DVector<f64>,
     ) -> DVector<f64> {
+        /// A motion that moves the station by less than this share of what others do leaves it where it is.
+        const NIL_EFFECT: f64 = 1e-12;
         let station = problem.survey.setups[setup].station;
         let turn = match estimate.attitudes[setup] {
             Attitude::Free(rotation) => rotation.scaled_axis(),
@@ -139,8 +129,8 @@ impl Datum {
         let values = estimate.coordinates(station).data.0[0].into_iter().chain(turn.data.0[0]);
         let (rows, misses): (Vec<usize>, Vec<f64>) =
             unknowns.zip(values).filter_map(|(unknown, value)| Some((unknown?, -value - step[unknown?]))).unzip();
-        let motions = self.motions.select_rows(&rows);
-        let least = 1e-12 * motions.amax();
+        let motions = self.s_transformation.motions.select_rows(&rows);
+        let least = NIL_EFFECT * motions.amax();
         let amounts = (!rows.is_empty()).then(|| motions.svd(true, true).solve(&DVector::from(misses), least).ok());
         amounts.flatten().unwrap_or_else(|| DVector::zeros(self.defect()))
     }
@@ -173,11 +163,14 @@ fn columns_of(rows: &[Motion], count: usize, entry: impl Fn(&Motion, usize) -> f
 
 /// Every free motion must move the datum points, and a turn by more than the rounding of their coordinates would.
 fn check_carrying(view: &View, rows: &Triangle, row_count: usize, kinds: &[Motion]) -> Result<()> {
+    /// The free motions have effects of size 1 on all unknowns, so a smaller one on the datum points is rounding.
+    const NIL_EFFECT: f64 = 1e-9;
+    /// In metres: coordinates are often given to millimetres.
     const SHORTEST_LEVER: f64 = 1e-3;
     let typical = (row_count.max(1) as f64).sqrt();
     for (value, amounts) in rows.singular(kinds.len()) {
         let motion: Motion = kinds.iter().zip(&amounts).map(|(kind, &amount)| kind * amount).sum();
-        if value < 1e-9 || value / typical < SHORTEST_LEVER * motion.fixed_rows::<5>(3).norm() {
+        if value < NIL_EFFECT || value / typical < SHORTEST_LEVER * motion::turn_and_scale(&motion) {
             return Err(cannot_carry(view, &motion));
         }
     }

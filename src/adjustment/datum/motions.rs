@@ -1,22 +1,15 @@
 //! How the unknowns change when the whole network shifts, turns or grows.
 
-use nalgebra::{SVector, Vector3};
+use nalgebra::Vector3;
 use rayon::prelude::*;
 
 use crate::adjustment::equations::View;
 use crate::adjustment::problem::{Attitude, Influence, Unknown};
 use crate::geometry::axes_of_angles;
+use crate::geometry::motion::{Motion, PLAN_SCALE, of_coordinate};
 use crate::instrument::{Knowledge, Parameter};
 use crate::survey::{Observation, PointId};
 use crate::units::Dimension;
-
-pub const MOTION_COUNT: usize = 8;
-
-/// Three shifts, three turns, and the scale in plan and in height: directions with levelling leave only the first scale
-/// open. The same type holds an unknown's derivatives by these.
-pub type Motion = SVector<f64, MOTION_COUNT>;
-
-const PLAN_SCALE: usize = 6;
 
 /// The derivatives of each unknown.
 pub fn of_unknowns(view: &View) -> Vec<Motion> {
@@ -53,11 +46,6 @@ pub fn at_given(view: &View, point: PointId, axis: usize) -> Motion {
     let excess = Vector3::from_fn(|axis, _| given[axis].map_or(0.0, |given| estimate.excess_over(point, axis, given)));
     let position = estimate.positions[point] - estimate.axes * excess;
     of_coordinate(&estimate.axes.column(axis).into_owned(), &position, &position)
-}
-
-pub fn of_coordinate(along: &Vector3<f64>, turning: &Vector3<f64>, growing: &Vector3<f64>) -> Motion {
-    let (turn, growth) = (turning.cross(along), growing.component_mul(along));
-    Motion::from([along.x, along.y, along.z, turn.x, turn.y, turn.z, growth.x + growth.y, growth.z])
 }
 
 /// Heights above a mark neither grow nor, along the plumb line, turn with the network. So what moves rigidly is the

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector, SMatrix};
 use rayon::prelude::*;
 
-use super::motions::{MOTION_COUNT, Motion};
+use crate::geometry::motion::{MOTION_COUNT, Motion};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Triangle(SMatrix<f64, MOTION_COUNT, MOTION_COUNT>);
@@ -31,10 +31,12 @@ impl Triangle {
         Self::of(parts.iter().flat_map(Self::rows))
     }
 
-    /// By Givens rotations. Rows are of size 1 at most, so an entry at the level of rounding is skipped.
+    /// By Givens rotations.
     pub fn add(&mut self, mut row: Motion) {
+        /// Rows are of size 1 at most, so a smaller entry is rounding.
+        const ROUNDING: f64 = 1e-14;
         for pivot in 0..MOTION_COUNT {
-            if row[pivot].abs() > 1e-14 {
+            if row[pivot].abs() > ROUNDING {
                 let length = (self.0[(pivot, pivot)].powi(2) + row[pivot].powi(2)).sqrt();
                 let (cos, sin) = (self.0[(pivot, pivot)] / length, row[pivot] / length);
                 for column in pivot..MOTION_COUNT {

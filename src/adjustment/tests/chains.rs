@@ -15,7 +15,7 @@ fn free_chain(targets: usize) -> (AdjustmentResult, f64) {
     for (point, axis) in [(0, 1), (targets / 2, 2), (targets - 1, 0), (targets - 1, 2)] {
         let gradient = solution.gradient(&[(point, Vector3::ith(axis, 1.0))]);
         let mut gradient = DMatrix::from_column_slice(gradient.len(), 1, gradient.as_slice());
-        network.datum.transform_gradients(&mut gradient);
+        network.datum.s_transformation.apply_to_gradients(&mut gradient);
         let refined =
             dot(gradient.as_slice(), &network.factor.solve_refined(&network.linear.design, gradient.as_slice()));
         worst = worst.max(((solution.point_covariance(point)[(axis, axis)] / refined).sqrt() - 1.0).abs());

@@ -4,8 +4,8 @@ use nalgebra::{DMatrix, Matrix3, SMatrix, Vector3};
 
 use super::common::{Common, CommonPoint};
 use super::epoch::Epoch;
-use crate::adjustment::{Motion, of_coordinate};
 use crate::error::{Error, Result};
+use crate::geometry::motion::{self, HEIGHT_SCALE, MOTION_COUNT, Motion, PLAN_SCALE, TURNS};
 use crate::geometry::{Freedom, Pair, Turn, best_fit, median, widening_consensus_fit};
 use crate::solver::dense;
 use crate::survey::{Extent, Gravity, Kind, Observation};
@@ -14,7 +14,7 @@ use crate::survey::{Extent, Gravity, Kind, Observation};
 pub const SHORTEST_LEVER: f64 = 1e-3;
 
 /// How each motion of the frame shifts one point; the columns beyond their number are nil.
-pub type Field = SMatrix<f64, 3, 8>;
+pub type Field = SMatrix<f64, 3, MOTION_COUNT>;
 
 pub struct Frames {
     /// The motions of one whole epoch against the other, which mean nothing.
@@ -37,8 +37,8 @@ impl Frames {
             && common.points.iter().all(|point| point.extent == Extent::SPACE);
         let tilts = is_curved || !shares_plumb_line(epochs);
         let is_open = [extent.plan, extent.plan, extent.height, tilts, tilts, extent.plan];
-        let mut motions: Vec<Motion> = (0..6).filter(|&k| is_open[k]).map(|k| Motion::ith(k, 1.0)).collect();
-        let scales = [Motion::ith(6, 1.0), Motion::ith(6, 1.0) + Motion::ith(7, 1.0)];
+        let mut motions: Vec<Motion> = (0..6).filter(|&k| is_open[k]).map(motion::unit).collect();
+        let scales = [motion::unit(PLAN_SCALE), motion::unit(PLAN_SCALE) + motion::unit(HEIGHT_SCALE)];
         let is_free = |scale: &Motion| epochs.iter().any(|epoch| is_free_in(epoch, scale));
         let scale = scales.into_iter().find(is_free).filter(|_| extent.plan);
         motions.extend(scale);
@@ -58,7 +58,7 @@ impl Frames {
             shift: Vector3::zeros(),
         };
         frames.check(common)?;
-        frames.fit(&epochs[1], common, scale.is_some_and(|scale| scale[7] != 0.0));
+        frames.fit(&epochs[1], common, scale.is_some_and(|scale| scale[HEIGHT_SCALE] != 0.0));
         Ok(frames)
     }
 
@@ -72,7 +72,7 @@ impl Frames {
         let (points, count) = (common.among(marks), self.motions.len());
         let centre = centre_of(points.clone());
         let fields = points.clone().map(|point| self.field(common, point, &centre));
-        let normal: SMatrix<f64, 8, 8> = fields.map(|field| field.tr_mul(&field)).sum();
+        let normal: SMatrix<f64, MOTION_COUNT, MOTION_COUNT> = fields.map(|field| field.tr_mul(&field)).sum();
         let (values, _) = dense::symmetric_eigen(&normal.view((0, 0), (count, count)).into_owned())?;
         let coordinates: usize = points.map(|point| point.axes().len()).sum();
         coordinates.checked_sub(count).filter(|_| values[0] > coordinates as f64 * SHORTEST_LEVER.powi(2))
@@ -142,7 +142,7 @@ impl Frames {
 pub fn field_of(motions: &[Motion], axes: &Matrix3<f64>, position: &Vector3<f64>, point: &CommonPoint) -> Field {
     let mut field = Field::zeros();
     for axis in point.axes() {
-        let derivatives = of_coordinate(&axes.column(axis).into_owned(), position, position);
+        let derivatives = motion::of_coordinate(&axes.column(axis).into_owned(), position, position);
         motions.iter().enumerate().for_each(|(column, motion)| field[(axis, column)] = derivatives.dot(motion));
     }
     field
@@ -166,7 +166,7 @@ pub fn shares_plumb_line(epochs: &[Epoch; 2]) -> bool {
             }
             _ => observation.setup().is_some_and(|setup| survey.setups[setup].restrictions.is_levelled()),
         };
-        let tilts = beyond(epoch.solution.free_motion_kinds(), &[3, 4].map(|axis| Motion::ith(axis, 1.0)));
+        let tilts = beyond(epoch.solution.free_motion_kinds(), &[TURNS[0], TURNS[1]].map(motion::unit));
         roles.points.iter().all(|point| point.extent != Extent::SPACE)
             || (tilts.len() == 2 && survey.observations.iter().any(follows_plumb_line))
     })
@@ -178,13 +178,17 @@ fn is_free_in(epoch: &Epoch, motion: &Motion) -> bool {
 
 /// Those of `more` that neither `known` nor those before them can make up.
 fn beyond(known: &[Motion], more: &[Motion]) -> Vec<Motion> {
+    /// Of a motion of size 1: a known one adds a direction unless this little is left of it, which is rounding.
+    const ROUNDING: f64 = 1e-12;
+    /// The free motions of an adjusted network are off the pure ones by less than this.
+    const NEW_DIRECTION: f64 = 1e-3;
     let mut basis: Vec<Motion> = Vec::new();
     let mut extends = |motion: &Motion, least: f64| {
         let rest = basis.iter().fold(motion.normalize(), |rest, earlier| rest - earlier * earlier.dot(&rest));
         rest.try_normalize(least).map(|direction| basis.push(direction)).is_some()
     };
     for motion in known {
-        extends(motion, 1e-12);
+        extends(motion, ROUNDING);
     }
-    more.iter().filter(|motion| extends(motion, 1e-3)).copied().collect()
+    more.iter().filter(|motion| extends(motion, NEW_DIRECTION)).copied().collect()
 }

@@ -11,8 +11,7 @@ use super::frames::{SHORTEST_LEVER, centre_of, field_of};
 use super::joint::Fit;
 use super::levels::Levels;
 use super::substitution::Whitened;
-use crate::adjustment::Motion;
-use crate::geometry::{Freedom, Pair, Turn, carry, least_motion};
+use crate::geometry::{Freedom, Motion, Pair, Turn, carry, least_motion};
 use crate::jobs::compare::GroupMotion;
 use crate::survey::Extent;
 

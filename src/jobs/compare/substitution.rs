@@ -100,7 +100,7 @@ impl Substitution {
         for (place, point) in common.points.iter().enumerate() {
             let covariance = own[0][place] + to_first * own[1][place] * to_first.transpose();
             let root = covariance.cholesky().map_or_else(Matrix3::identity, |factor| factor.l());
-            let within = Matrix3::from_diagonal(&point.extent.keep(&Vector3::repeat(1.0)));
+            let within = point.extent.mask();
             let unknowns = self.add_block(point.axes().len());
             let (root, inverse_root) = (within * root, within * root.try_inverse().unwrap_or_default());
             self.displacements.push(Whitened { block: self.block_of[unknowns.start], root, inverse_root });

@@ -1,28 +1,31 @@
-//! The S-transformation: a free network and its covariance, moved to the inner constraints of other datum points.
+//! A change of datum: a free network and its covariance, S-transformed to the inner constraints of other datum points.
 
-use nalgebra::{DMatrix, DVector, Matrix3, Matrix3xX, Matrix4, Vector3};
+use nalgebra::{Const, DMatrix, DVector, Dyn, Matrix3, Matrix3xX, Matrix4, OMatrix, Vector3};
 
 use super::coordinates::Coordinates;
 use super::images::{self, Image};
 use super::lists::{Common, Lists, Propagation, stacked};
-use super::model::Field;
 use super::parameters::homogeneous;
 use super::verdict;
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::result_file::FullCovariance;
-use crate::geometry::{Freedom, Pair, Turn, best_fit, typical_radius};
+use crate::geometry::motion::{self, MOTION_COUNT, Motion, SHIFTS, TURNS};
+use crate::geometry::{Freedom, Pair, STransformation, Turn, best_fit, centroid, typical_radius};
 use crate::jobs::transform::{TransformationResult, TransformationSettings};
 use crate::survey::{Extent, ListedPoint, PointList};
 
-/// Three shifts, three turns, and the scale in plan and in height.
-const ELEMENTARY: usize = 8;
+/// In metres. A change of datum that is wrong by less passes without a warning.
+const NEGLIGIBLE_ERROR: f64 = 1e-7;
 
-/// The free motions as motions of space, which can be followed over any distance.
-struct Motions {
-    field: Field,
-    /// The share of each elementary motion in each free one.
-    shares: DMatrix<f64>,
-    /// What the field leaves of each point's motion: heights above a mark do not turn with the network.
+/// The free motions as similarity motions of space, which can be followed over any distance.
+struct FreeMotions {
+    /// They turn and grow about this.
+    centre: Vector3<f64>,
+    /// The network's typical radius.
+    radius: f64,
+    /// One in each column.
+    kinds: OMatrix<f64, Const<MOTION_COUNT>, Dyn>,
+    /// What these leave of each point's motion: heights above a mark do not turn with the network.
     rest: DMatrix<f64>,
 }
 
@@ -35,7 +38,7 @@ pub fn change_datum(
     covariance_of: Option<&[String]>,
 ) -> Result<TransformationResult> {
     let places: Vec<usize> = (0..source.list.points.len()).filter(|&place| source.is_correlated(place)).collect();
-    let motions = Motions::of(&source.list, &places)?;
+    let motions = FreeMotions::of(&source.list, &places)?;
     let has_target = target.is_some();
     let mut target = target.unwrap_or_else(|| given_or_adjusted(&source.list));
     // Datum points carry no error into the network.
@@ -69,8 +72,7 @@ pub fn change_datum(
         amounts.len(),
         lists.names(&used)
     );
-    result.matrix =
-        homogeneous(&linear, &(motion.column(3).xyz() + motions.field.centre - linear * motions.field.centre));
+    result.matrix = homogeneous(&linear, &(motion.column(3).xyz() + motions.centre - linear * motions.centre));
     result.points = images::points(&propagation, &images, Some(1.0))?;
     result.full_covariance =
         covariance_of.map(|names| images::full_covariance(&propagation, &images, Some(1.0), names)).transpose()?;
@@ -95,7 +97,7 @@ pub fn change_datum(
             places.len()
         ));
     }
-    if motions.rest.amax() * amounts.amax() * (linear - Matrix3::identity()).amax() > 1e-7 {
+    if motions.rest.amax() * amounts.amax() * (linear - Matrix3::identity()).amax() > NEGLIGIBLE_ERROR {
         result
             .warnings
             .push("the network has target heights and is tilted far: adjust it afresh in the new datum".to_owned());
@@ -116,8 +118,10 @@ fn given_or_adjusted(list: &PointList) -> PointList {
     }
 }
 
-impl Motions {
+impl FreeMotions {
     fn of(list: &PointList, places: &[usize]) -> Result<Self> {
+        /// For each point: a combination of motions with a smaller square moves nothing, as a tilt does in the plane.
+        const NIL_SQUARE: f64 = 1e-13;
         let place = Source::in_file(&*list.name);
         let free = list.free_motions.as_ref().filter(|_| !places.is_empty()).ok_or_else(|| {
             Error::input(
@@ -133,56 +137,59 @@ impl Motions {
                 "give its points the role `datum`",
             ));
         }
-        let positions = places.iter().map(|&place| &list.points[place]);
+        let points = places.iter().map(|&place| &list.points[place]);
         let mean = |extent: Extent| {
-            let having: Vec<Vector3<f64>> = positions
-                .clone()
-                .filter(|point| point.extent.covers(extent))
-                .map(|point| extent.keep(&point.position))
-                .collect();
-            having.iter().sum::<Vector3<f64>>() / having.len().max(1) as f64
+            let having = points.clone().filter(|point| point.extent.covers(extent));
+            centroid(having.map(|point| extent.keep(&point.position)))
         };
         let centre = mean(Extent::PLAN) + mean(Extent::HEIGHT);
-        let radius =
-            typical_radius(positions.clone().map(|point| point.extent.keep(&(point.position - centre)))).max(1.0);
-        let elementary = elementary(centre, radius);
-        let design = stacked(&positions.map(|point| at_point(&elementary, point, &point.position)).collect::<Vec<_>>());
+        let radius = typical_radius(points.map(|point| point.extent.keep(&(point.position - centre)))).max(1.0);
+        // Each of the eight motions, sized to move a point at the radius by about 1, is fitted to the free ones.
+        let kinds = OMatrix::<f64, Const<MOTION_COUNT>, Dyn>::from_fn(MOTION_COUNT, |row, column| {
+            if row == column { reach(row, radius).recip() } else { 0.0 }
+        });
+        let mut motions = Self { centre, radius, kinds, rest: DMatrix::zeros(free.nrows(), free.ncols()) };
+        let slopes = |motions: &Self, place: usize| motions.slopes(&list.points[place], &list.points[place].position);
+        let design = stacked(&places.iter().map(|&place| slopes(&motions, place)).collect::<Vec<_>>());
         let rows: Vec<usize> = places.iter().flat_map(|place| 3 * place..3 * place + 3).collect();
         let inverse = design
             .tr_mul(&design)
-            .pseudo_inverse(1e-13 * places.len() as f64)
-            .unwrap_or_else(|_| DMatrix::zeros(ELEMENTARY, ELEMENTARY));
-        let shares = inverse * design.tr_mul(&free.select_rows(&rows));
-        let column = |share: nalgebra::DVectorView<f64>| {
-            elementary
-                .columns
-                .iter()
-                .zip(&share)
-                .fold((Vector3::zeros(), Matrix3::zeros()), |sum, ((shift, slope), &share)| {
-                    (sum.0 + shift * share, sum.1 + slope * share)
-                })
-        };
-        let field = Field { centre, columns: shares.column_iter().map(column).collect() };
-        let mut rest = free
-            - stacked(&list.points.iter().map(|point| at_point(&field, point, &point.position)).collect::<Vec<_>>());
-        (0..list.points.len())
-            .filter(|place| places.binary_search(place).is_err())
-            .for_each(|place| rest.rows_mut(3 * place, 3).fill(0.0));
-        Ok(Self { field, shares, rest })
+            .pseudo_inverse(NIL_SQUARE * places.len() as f64)
+            .unwrap_or_else(|_| DMatrix::zeros(MOTION_COUNT, MOTION_COUNT));
+        motions.kinds = &motions.kinds * inverse * design.tr_mul(&free.select_rows(&rows));
+        for &place in places {
+            let rest = free.fixed_rows::<3>(3 * place) - slopes(&motions, place);
+            motions.rest.fixed_rows_mut::<3>(3 * place).copy_from(&rest);
+        }
+        Ok(motions)
     }
 
-    /// `motion` is about the field's centre, and `amounts` are the sum of the steps that made it.
+    /// How each motion moves a point at `position`. A coordinate that it lacks counts as the centre's, and does not move.
+    fn slopes(&self, point: &ListedPoint, position: &Vector3<f64>) -> Matrix3xX<f64> {
+        point.extent.mask() * motion::of_point(&point.extent.keep(&(position - self.centre))) * &self.kinds
+    }
+
+    /// With turns and scales as what they do at the radius, so that they compare with shifts.
+    fn kinds_at_radius(&self) -> DMatrix<f64> {
+        DMatrix::from_fn(MOTION_COUNT, self.kinds.ncols(), |row, column| {
+            self.kinds[(row, column)] * reach(row, self.radius)
+        })
+    }
+
+    /// `motion` is about the centre, and `amounts` are the sum of the steps that made it.
     fn image(&self, point: &ListedPoint, place: usize, motion: &Matrix4<f64>, amounts: &DVector<f64>) -> Image {
-        let (centre, rest) = (self.field.centre, self.rest.fixed_rows::<3>(3 * place));
-        let moved = (motion * point.extent.keep(&(point.position - centre)).push(1.0)).xyz() + centre;
+        let rest = self.rest.fixed_rows::<3>(3 * place);
+        let moved = (motion * point.extent.keep(&(point.position - self.centre)).push(1.0)).xyz() + self.centre;
         let position = point.extent.keep(&(moved + rest * amounts));
-        Image { place, position, extent: point.extent, slopes: at_point(&self.field, point, &position) + rest }
+        Image { place, position, extent: point.extent, slopes: self.slopes(point, &position) + rest }
     }
 
-    /// The motion that meets Bᵀ (x − given) = 0, its amounts, and Kᵀ = B (GᵀB)⁻¹. B is the field at the given coordinates.
+    /// The motion that meets Bᵀ (x − given) = 0, its amounts, and the gain K. B is G at the given coordinates.
     fn onto(&self, lists: Lists, used: &[Common]) -> Result<(Matrix4<f64>, DVector<f64>, DMatrix<f64>)> {
         const MOST_ROUNDS: usize = 100;
-        let (mut motion, mut amounts) = (self.closed_form(lists, used), DVector::zeros(self.field.columns.len()));
+        /// In metres. A step that moves no point by more, beside rounding, is the last.
+        const SETTLED: f64 = 1e-11;
+        let (mut motion, mut amounts) = (self.closed_form(lists, used), DVector::zeros(self.kinds.ncols()));
         for _ in 0..MOST_ROUNDS {
             let images: Vec<Image> = used
                 .iter()
@@ -194,27 +201,23 @@ impl Motions {
                 .map(|(one, image)| one.extent.keep(&(lists.pair(one).to - image.position)))
                 .collect();
             let at_given = |((one, image), gap): ((&Common, &Image), &Vector3<f64>)| {
-                one.mask() * at_point(&self.field, lists.source.point(one.source), &(image.position + gap))
+                one.mask() * self.slopes(lists.source.point(one.source), &(image.position + gap))
             };
             let constraints = stacked(&used.iter().zip(&images).zip(&gaps).map(at_given).collect::<Vec<_>>());
             let slopes = stacked(&images.into_iter().map(|image| image.slopes).collect::<Vec<_>>());
-            let inverse = (!used.is_empty() && self.is_carried_by(&constraints))
-                .then(|| slopes.tr_mul(&constraints).try_inverse());
-            let gain = &constraints * inverse.flatten().ok_or_else(|| cannot_carry(lists, used))?;
-            let step = gain.tr_mul(&DVector::from_iterator(3 * used.len(), gaps.iter().flatten().copied()));
-            let mut generator = Matrix4::zeros();
-            for ((shift, slope), &amount) in self.field.columns.iter().zip(&step) {
-                generator += slope.insert_column(3, 0.0).insert_row(3, 0.0) * amount;
-                generator.set_column(3, &(generator.column(3) + shift.push(0.0) * amount));
-            }
-            if !generator.norm().is_finite() {
+            let to_datum = (!used.is_empty() && self.is_carried_by(&constraints))
+                .then(|| STransformation::new(slopes, &constraints));
+            let to_datum = to_datum.flatten().ok_or_else(|| cannot_carry(lists, used))?;
+            let step = to_datum.amounts(&DVector::from_iterator(3 * used.len(), gaps.iter().flatten().copied()));
+            let further: Motion = &self.kinds * &step;
+            if !further.norm().is_finite() {
                 break;
             }
-            (motion, amounts) = (generator.exp() * motion, amounts + &step);
-            if (slopes * step).amax()
-                < 1e-11 + 16.0 * f64::EPSILON * (self.field.centre.norm() + motion.column(3).norm())
-            {
-                return Ok((motion, amounts, gain));
+            motion = motion::integrate(&further) * motion;
+            amounts += &step;
+            let rounding = 16.0 * f64::EPSILON * (self.centre.norm() + motion.column(3).norm());
+            if (to_datum.motions * step).amax() < SETTLED + rounding {
+                return Ok((motion, amounts, to_datum.gain));
             }
         }
         let (cause, remedy) =
@@ -222,50 +225,48 @@ impl Motions {
         Err(Error::NotConverged { iterations: MOST_ROUNDS, cause, remedy })
     }
 
-    /// Every free motion must move the datum points by more than a trace of what it does to the network.
     fn is_carried_by(&self, constraints: &DMatrix<f64>) -> bool {
-        let Some(basis) = self.shares.clone().qr().r().try_inverse() else { return false };
+        /// Every free motion must move the datum points by this share of what it does to the network.
+        const LEAST_EFFECT: f64 = 1e-5;
+        let Some(basis) = self.kinds_at_radius().qr().r().try_inverse() else { return false };
         let moved = constraints * basis;
-        moved.nrows() >= moved.ncols() && moved.singular_values().min() > 1e-5 * (moved.nrows() as f64).sqrt()
+        moved.nrows() >= moved.ncols() && moved.singular_values().min() > LEAST_EFFECT * (moved.nrows() as f64).sqrt()
     }
 
     /// A start for any turn, where the network is free to shift and to turn.
     fn closed_form(&self, lists: Lists, used: &[Common]) -> Matrix4<f64> {
-        let span = self.shares.clone().qr().q();
-        let is_free = |motions: &[usize]| motions.iter().all(|&motion| span.row(motion).norm() > 1.0 - 1e-9);
-        let is_rigid = self.rest.amax() < 1e-6 * self.shares.amax();
-        let (turn, extent) = match is_rigid && is_free(&[0, 1, 2, 3, 4, 5]) {
+        /// How far rounding may take a motion that is free out of the span of the free ones.
+        const ROUNDING: f64 = 1e-9;
+        /// A rest below this share of the motions is rounding too.
+        const NIL_REST: f64 = 1e-6;
+        /// In metres. Datum points that are nearer to one line give no start.
+        const SHORTEST_LEVER: f64 = 1e-3;
+        let span = self.kinds_at_radius().qr().q();
+        let is_free = |motions: &[usize]| motions.iter().all(|&motion| span.row(motion).norm() > 1.0 - ROUNDING);
+        let is_rigid = self.rest.amax() < NIL_REST * self.kinds_at_radius().amax();
+        let (turn, extent) = match is_rigid && is_free(&SHIFTS) && is_free(&TURNS) {
             true => (Turn::Free, Extent::SPACE),
-            false if is_free(&[0, 1, 5]) => (Turn::AboutZ, Extent::PLAN),
+            false if is_free(&[SHIFTS[0], SHIFTS[1], TURNS[2]]) => (Turn::AboutZ, Extent::PLAN),
             false => return Matrix4::identity(),
         };
         let reduced = |pair: Pair| Pair {
-            from: extent.keep(&(pair.from - self.field.centre)),
-            to: extent.keep(&(pair.to - self.field.centre)),
+            from: extent.keep(&(pair.from - self.centre)),
+            to: extent.keep(&(pair.to - self.centre)),
         };
         let pairs: Vec<Pair> =
             used.iter().filter(|one| one.extent.covers(extent)).map(|one| reduced(lists.pair(one))).collect();
         let freedom = Freedom { turn, scale: false };
-        if freedom.lever(&pairs) > 1e-3 { best_fit(&pairs, freedom).to_homogeneous() } else { Matrix4::identity() }
+        if freedom.lever(&pairs) > SHORTEST_LEVER {
+            best_fit(&pairs, freedom).to_homogeneous()
+        } else {
+            Matrix4::identity()
+        }
     }
 }
 
-/// Each moves a point at the network's radius by about 1.
-fn elementary(centre: Vector3<f64>, radius: f64) -> Field {
-    let shifts = (0..3).map(|axis| (Vector3::ith(axis, 1.0), Matrix3::zeros()));
-    let turns = (0..3).map(|axis| Vector3::ith(axis, 1.0).cross_matrix());
-    let scales =
-        [Extent::PLAN, Extent::HEIGHT].map(|extent| Matrix3::from_diagonal(&extent.keep(&Vector3::repeat(1.0))));
-    Field {
-        centre,
-        columns: shifts.chain(turns.chain(scales).map(|slope| (Vector3::zeros(), slope / radius))).collect(),
-    }
-}
-
-/// A coordinate that the point lacks counts as the centre's, and does not move.
-fn at_point(field: &Field, point: &ListedPoint, position: &Vector3<f64>) -> Matrix3xX<f64> {
-    Matrix3::from_diagonal(&point.extent.keep(&Vector3::repeat(1.0)))
-        * field.at(&(field.centre + point.extent.keep(&(position - field.centre))))
+/// About how far one of the eight motions, by its place, moves a point at this distance from the centre.
+fn reach(place: usize, distance: f64) -> f64 {
+    if SHIFTS.contains(&place) { 1.0 } else { distance }
 }
 
 fn cannot_carry(lists: Lists, used: &[Common]) -> Error {

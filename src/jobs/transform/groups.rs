@@ -121,7 +121,7 @@ impl Groups<'_> {
     /// How the six components follow from the points' moves in the frame's axes, and which of them do at all.
     fn gain(&self, pairs: &[Pair], radius: f64) -> (DMatrix<f64>, [bool; 6]) {
         let centre = pairs.iter().map(|pair| pair.from).sum::<Vector3<f64>>() / pairs.len() as f64;
-        let mask = Matrix3::from_diagonal(&self.extent.keep(&Vector3::repeat(1.0)));
+        let mask = self.extent.mask();
         let motions = |arm: Vector3<f64>| {
             Matrix3xX::from_fn(6, |row, k| {
                 if k < 3 { mask[(row, k)] } else { -(mask * arm.cross_matrix())[(row, k - 3)] / radius }

@@ -1,6 +1,6 @@
 //! The two lists, their common points, and how errors in both reach a transformed point.
 
-use nalgebra::{DMatrix, Matrix3, Matrix3xX, Vector3};
+use nalgebra::{DMatrix, Matrix3, Matrix3xX};
 
 use super::coordinates::{Coordinates, block_of, by_blocks};
 use crate::error::{Error, Result, Source, list_names};
@@ -24,7 +24,7 @@ pub struct Common {
 impl Common {
     /// Keeps the rows that are compared.
     pub fn mask(&self) -> Matrix3<f64> {
-        Matrix3::from_diagonal(&self.extent.keep(&Vector3::repeat(1.0)))
+        self.extent.mask()
     }
 
     pub fn axes(&self) -> impl Iterator<Item = usize> + use<> {

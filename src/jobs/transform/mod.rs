@@ -21,7 +21,7 @@ pub use coordinates::Coordinates;
 pub use datum::change_datum;
 pub use tolerances::Tolerances;
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Matrix3;
 
 use self::examination::{Basis, Examined, Examiner};
 use self::fit::Problem;
@@ -123,7 +123,7 @@ const NO_WEIGHTS: &str = "some coordinates have no uncertainty in either list, s
 
 /// Such that each coordinate's difference has the variance 1.
 fn give_unit_variance(source: &mut Coordinates, model: &Model, linear: &Matrix3<f64>) {
-    let mask = Matrix3::from_diagonal(&model.extent().keep(&Vector3::repeat(1.0)));
+    let mask = model.extent().mask();
     let covariance = mask * linear.tr_mul(linear).try_inverse().unwrap_or_default() * mask;
     source.list.points.iter_mut().for_each(|point| point.covariance = Some(covariance));
 }

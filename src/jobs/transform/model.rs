@@ -110,7 +110,7 @@ impl Model {
         match parameter {
             RX..=RZ => self.turn_axes(at).column(parameter - RX).cross_matrix() * self.linear(at),
             SCALE if self.is_affine() => turned(unit(0, 0)),
-            SCALE => turned(Matrix3::from_diagonal(&self.extent().keep(&Vector3::repeat(1.0)))),
+            SCALE => turned(self.extent().mask()),
             SCALE_Y => turned(unit(1, 1) + unit(0, 1) * at.values[SHEAR]),
             SHEAR => turned(unit(0, 1) * (1.0 + at.values[SCALE_Y])),
             _ => Matrix3::zeros(),
