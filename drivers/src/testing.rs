@@ -29,18 +29,18 @@ pub fn flags(reading: &crate::Reading) -> Vec<&'static str> {
 }
 
 /// A perfect instrument among reflectors 0, 1, 2 ... at hz 0.5, 1.0, 1.5 ..., v 1.5, and 10, 11, 12 ... m.
-pub struct Row {
+pub struct ReflectorLine {
     /// The reflector at which an operator aims for the next measurement.
     pub next: Option<u32>,
 }
 
-impl Row {
+impl ReflectorLine {
     pub fn direction(reflector: u32) -> Direction {
         Direction::new(0.5 * f64::from(reflector + 1), 1.5)
     }
 }
 
-impl Scene for Row {
+impl Scene for ReflectorLine {
     fn first_aim(&self) -> Direction {
         Self::direction(0)
     }

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::*;
 use crate::emulator::Emulator;
-use crate::testing::{Row, flags, script};
+use crate::testing::{ReflectorLine, flags, script};
 use crate::{Driver, Options};
 
 type Exchange = (Vec<u8>, Vec<u8>);
@@ -243,7 +243,7 @@ fn a_change_of_units_by_another_program_is_noticed() {
 
 #[test]
 fn the_emulator_keeps_units_system_face_and_initialisation() {
-    let emulator = Emulator::new(Driver::EMSCON, Box::new(Row { next: None }));
+    let emulator = Emulator::new(Driver::EMSCON, Box::new(ReflectorLine { next: None }));
     let measure = |expected: [f64; 3]| {
         let answer = Packet(emulator.answer(&hex(START_MEASUREMENT)));
         assert_eq!((answer.0.len(), answer.ints(0)), (16 + 156, Some([16, 0, 49, 0, 156, 2, 0])));

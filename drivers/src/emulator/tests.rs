@@ -4,13 +4,13 @@ use std::io::Write;
 use std::sync::atomic::Ordering;
 
 use super::*;
-use crate::testing::Row;
+use crate::testing::ReflectorLine;
 use crate::transport::{Replay, WireLog};
 use crate::{Ability, Error, Options, PolarInstrument};
 
 fn listening(driver: Driver, next: Option<u32>, faults: &[(Fault, u32)]) -> String {
     let (emulator, listener) =
-        (Emulator::new(driver, Box::new(Row { next })), TcpListener::bind("127.0.0.1:0").unwrap());
+        (Emulator::new(driver, Box::new(ReflectorLine { next })), TcpListener::bind("127.0.0.1:0").unwrap());
     faults.iter().for_each(|&(fault, every)| emulator.add_fault(fault, every));
     let address = listener.local_addr().unwrap().to_string();
     thread::spawn(move || emulator.listen(&listener));
@@ -35,7 +35,7 @@ fn motorised_instruments_turn_find_and_change_face_with_split_replies() {
         for face in [Face::Two, Face::One] {
             let reading = instrument.measure().unwrap();
             assert_eq!((reading.distance, reading.direction.face()), (Some(12.0), face));
-            assert!(reading.direction.angle_to(Row::direction(2)) < 1e-12 && reading.warnings.is_empty());
+            assert!(reading.direction.angle_to(ReflectorLine::direction(2)) < 1e-12 && reading.warnings.is_empty());
             instrument.change_face().unwrap();
         }
         assert!(instrument.turn_to_reflector(Direction::new(0.75, 1.5), 12.0).is_err());
@@ -79,7 +79,7 @@ fn every_driver_works_on_a_serial_port_and_again_after_closing_it() {
     for &driver in Driver::ALL {
         let mut terminal = PseudoTerminal::open().unwrap();
         let port = terminal.port();
-        thread::spawn(move || Emulator::new(driver, Box::new(Row { next: Some(0) })).serve(&mut terminal));
+        thread::spawn(move || Emulator::new(driver, Box::new(ReflectorLine { next: Some(0) })).serve(&mut terminal));
         for distance in [10.0, 11.0] {
             let serial = Box::new(Serial::open(&port, LineSettings::default()).unwrap());
             let reading = driver.connect(serial, &Options::default()).unwrap().measure().unwrap();

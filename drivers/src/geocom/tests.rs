@@ -3,7 +3,7 @@
 use super::message::{Flaw, Message, REPLY, REQUEST};
 use super::*;
 use crate::emulator::Emulator;
-use crate::testing::{Row, flags, lines, script};
+use crate::testing::{ReflectorLine, flags, lines, script};
 use crate::{Driver, Options};
 
 /// It ends on id 7, so that a test's own requests start at 1.
@@ -204,7 +204,7 @@ fn settings_that_spoil_readings_are_noticed() {
 
 #[test]
 fn the_emulator_keeps_a_stale_distance_and_its_other_state() {
-    let emulator = Emulator::new(Driver::GEOCOM, Box::new(Row { next: None }));
+    let emulator = Emulator::new(Driver::GEOCOM, Box::new(ReflectorLine { next: None }));
     for (request, answer) in [
         ("%R1Q,0,11,28925:", "%R1P,0,11,22896:0"),
         ("%R1Q,2108:0,1", "%R1P,0,0:1285,0.5,1.5,0.0"),

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::emulator::Emulator;
-use crate::testing::{Row, flags, lines, script};
+use crate::testing::{ReflectorLine, flags, lines, script};
 use crate::{Ability, Driver, Error, Options, PolarInstrument};
 
 const MEASURE: &str = "GET/M/WI21/WI22/WI31";
@@ -95,7 +95,7 @@ fn a_late_error_does_not_shift_the_readings_after_it() {
 
 #[test]
 fn the_emulator_keeps_its_format_and_its_last_distance() {
-    let emulator = Emulator::new(Driver::GSI, Box::new(Row { next: None }));
+    let emulator = Emulator::new(Driver::GSI, Box::new(ReflectorLine { next: None }));
     for (request, answer) in [
         ("GET/I/WI31", "31..06+00000000 "),
         // 0.5 rad is 31.830989 gon, and 1.5 rad 95.492966 gon.

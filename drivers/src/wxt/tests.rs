@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::emulator::Emulator;
-use crate::testing::{Row, lines, script};
+use crate::testing::{ReflectorLine, lines, script};
 
 fn poll(checksum: bool, request: &str, answer: &str) -> Result<Weather> {
     Wxt::connect(script(lines(&[(request, answer)])), &Options { checksum, ..Options::default() })?.read()
@@ -36,7 +36,7 @@ fn a_damaged_line_gives_no_weather() {
 
 #[test]
 fn the_emulator_answers_only_its_own_address() {
-    let emulator = Emulator::wxt(Box::new(Row { next: None }));
+    let emulator = Emulator::wxt(Box::new(ReflectorLine { next: None }));
     assert_eq!(emulator.answer(b"0R2"), b"0R2,Ta=20.0C,Ua=50.0P,Pa=1013.2H\r\n");
     assert!(message::decode(emulator.answer(b"0r2Gje").trim_ascii_end()).unwrap().is_ok());
     assert_eq!(emulator.answer(b"1R2"), b"");

@@ -29,7 +29,7 @@ pub struct NetworkPoint {
 /// One `<obs>`, `<height-differences>`, `<coordinates>` or `<vectors>`. Its directions share an orientation.
 #[derive(Default)]
 pub struct Cluster {
-    pub rows: Vec<Row>,
+    pub rows: Vec<ListedScalar>,
     /// Above the diagonal, row by row, where they are not nil.
     pub covariances: Vec<Cell>,
     pub source: Source,
@@ -38,13 +38,13 @@ pub struct Cluster {
 /// Row, column and value.
 pub type Cell = (usize, usize, f64);
 
-pub struct Row {
+pub struct ListedScalar {
     /// Its points are places in [`Network::points`].
     pub scalar: Scalar,
     pub used: bool,
 }
 
-impl Row {
+impl ListedScalar {
     pub fn points(&self) -> impl Iterator<Item = usize> + use<> {
         [self.scalar.from, self.scalar.to].into_iter().chain(self.scalar.backsight)
     }
@@ -74,7 +74,7 @@ impl Network {
         })
     }
 
-    pub fn used_rows(&self) -> impl Iterator<Item = &Row> {
+    pub fn used_rows(&self) -> impl Iterator<Item = &ListedScalar> {
         self.clusters.iter().flat_map(|cluster| &cluster.rows).filter(|row| row.used)
     }
 

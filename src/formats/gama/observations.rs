@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::covariance;
-use super::network::{Cluster, Network, Row};
+use super::network::{Cluster, ListedScalar, Network};
 use super::xml::Element;
 use crate::error::{Error, Result};
 use crate::survey::{Kind, Scalar};
@@ -203,7 +203,7 @@ fn weigh(mut entries: Vec<Entry>, matrix: Option<&Element>, set: &Element) -> Re
             Error::input(&scalar.source, cause, remedy)
         })?;
         scalar.uncertainty = Uncertainty::normal(deviation * unit);
-        cluster.rows.push(Row { scalar, used: true });
+        cluster.rows.push(ListedScalar { scalar, used: true });
     }
     Ok(cluster)
 }

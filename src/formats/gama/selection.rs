@@ -3,7 +3,7 @@
 
 use foldhash::HashSet;
 
-use super::network::{HEIGHT, Network, NetworkPoint, PLAN, Row};
+use super::network::{HEIGHT, ListedScalar, Network, NetworkPoint, PLAN};
 use crate::survey::{Kind, Role};
 
 const PART_NAMES: [&str; 2] = ["plan", "height"];
@@ -30,14 +30,14 @@ pub fn leave_out_unusable(network: &mut Network) -> Vec<String> {
 
 impl Selection {
     fn release_fixed_without_coordinates(&mut self, network: &mut Network) {
-        let sights = sights_by_point(network);
-        for (point, sights) in network.points.iter_mut().zip(sights) {
+        let conditions = conditions_by_point(network);
+        for (point, conditions) in network.points.iter_mut().zip(conditions) {
             for part in [PLAN, HEIGHT] {
                 if point.roles[part] != Some(Role::Fixed) || point.is_given(part) {
                     continue;
                 }
                 point.roles[part] = Some(Role::New);
-                if sights.iter().any(|sight| sight.reach[part]) {
+                if conditions.iter().any(|condition| condition.reach[part]) {
                     self.warnings.push(format!(
                         "{}: {} is fixed in {} without coordinates, so it is adjusted there",
                         point.source, point.name, PART_NAMES[part]
@@ -55,7 +55,7 @@ impl Selection {
         }
     }
 
-    fn why_idle(&self, row: &Row, id: usize, point: &NetworkPoint) -> Option<String> {
+    fn why_idle(&self, row: &ListedScalar, id: usize, point: &NetworkPoint) -> Option<String> {
         // Trigonometric heighting needs plan coordinates, but does not need them adjusted.
         let plan_suffices =
             row.scalar.kind == Kind::Zenith && point.is_given(PLAN) && !self.undetermined.contains(&(id, PLAN));
@@ -71,7 +71,7 @@ impl Selection {
     }
 
     fn drop_lone_directions(&mut self, network: &mut Network) {
-        let is_direction = |row: &Row| row.used && row.scalar.kind == Kind::Direction;
+        let is_direction = |row: &ListedScalar| row.used && row.scalar.kind == Kind::Direction;
         for cluster in &mut network.clusters {
             let mut targets = cluster.rows.iter().filter(|row| is_direction(row)).map(|row| row.scalar.to);
             if targets.next().is_some_and(|first| targets.all(|other| other == first)) {
@@ -84,14 +84,14 @@ impl Selection {
 
     fn drop_undetermined_points(&mut self, network: &mut Network) -> bool {
         let before = self.undetermined.len();
-        let sights = sights_by_point(network);
-        let adrift = [PLAN, HEIGHT].map(|part| adrift(network, &sights, part));
+        let conditions = conditions_by_point(network);
+        let adrift = [PLAN, HEIGHT].map(|part| adrift(network, &conditions, part));
         // Between two points a distance is the whole network, and the datum does the rest.
         let is_pair =
             network.points.len() == 2 && network.points.iter().all(|point| point.roles[PLAN] > Some(Role::New));
-        for (id, sights) in sights.iter().enumerate().filter(|_| !is_pair) {
+        for (id, conditions) in conditions.iter().enumerate().filter(|_| !is_pair) {
             let unreached = [PLAN, HEIGHT].into_iter().find(|&part| adrift[part][id]);
-            if let Some(part) = unreached.or_else(|| open_part(&network.points[id], sights)) {
+            if let Some(part) = unreached.or_else(|| open_part(&network.points[id], conditions)) {
                 network.points[id].roles[part] = None;
                 self.undetermined.insert((id, part));
             }
@@ -99,7 +99,7 @@ impl Selection {
         self.undetermined.len() > before
     }
 
-    fn drop(&mut self, row: &mut Row, reason: &str) {
+    fn drop(&mut self, row: &mut ListedScalar, reason: &str) {
         row.used = false;
         let kind = row.scalar.kind.name().replace('_', " ");
         self.warnings.push(format!("{}: the {kind} is left out, as in Gama: {reason}", row.scalar.source));
@@ -108,7 +108,7 @@ impl Selection {
 
 /// One condition on a point. Repeated and reciprocal observations give equal ones.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Sight {
+struct Condition {
     kind: Kind,
     other: usize,
     /// Of an angle.
@@ -116,8 +116,8 @@ struct Sight {
     reach: [bool; 2],
 }
 
-fn sights_by_point(network: &Network) -> Vec<HashSet<Sight>> {
-    let mut sights = vec![HashSet::default(); network.points.len()];
+fn conditions_by_point(network: &Network) -> Vec<HashSet<Condition>> {
+    let mut conditions = vec![HashSet::default(); network.points.len()];
     for cluster in &network.clusters {
         let mut first_target = None;
         for row in cluster.rows.iter().filter(|row| row.used) {
@@ -129,46 +129,47 @@ fn sights_by_point(network: &Network) -> Vec<HashSet<Sight>> {
             };
             let seen_from_station = if kind == Kind::Angle { Kind::Azimuth } else { kind };
             for target in [to].into_iter().chain(backsight) {
-                sights[target].insert(Sight { kind: seen_from_station, other: from, third: None, reach });
+                conditions[target].insert(Condition { kind: seen_from_station, other: from, third: None, reach });
             }
             match backsight {
                 Some(back) if back == to => false,
                 Some(back) => {
-                    sights[from].insert(Sight { kind, other: to.min(back), third: Some(to.max(back)), reach })
+                    conditions[from].insert(Condition { kind, other: to.min(back), third: Some(to.max(back)), reach })
                 }
-                None => sights[from].insert(Sight { kind, other: to, third: None, reach }),
+                None => conditions[from].insert(Condition { kind, other: to, third: None, reach }),
             };
         }
     }
-    sights
+    conditions
 }
 
 /// For each point, whether it is observed but not joined to any given coordinate. Where none is given, the network is free.
-fn adrift(network: &Network, sights: &[HashSet<Sight>], part: usize) -> Vec<bool> {
-    let within = |id: usize| sights[id].iter().filter(move |sight| sight.reach[part]);
-    let mut adrift: Vec<bool> = (0..sights.len()).map(|id| within(id).next().is_some()).collect();
+fn adrift(network: &Network, conditions: &[HashSet<Condition>], part: usize) -> Vec<bool> {
+    let within = |id: usize| conditions[id].iter().filter(move |condition| condition.reach[part]);
+    let mut adrift: Vec<bool> = (0..conditions.len()).map(|id| within(id).next().is_some()).collect();
     let mut reached: Vec<usize> =
-        (0..sights.len()).filter(|&id| adrift[id] && network.points[id].is_given(part)).collect();
+        (0..conditions.len()).filter(|&id| adrift[id] && network.points[id].is_given(part)).collect();
     if reached.is_empty() {
         adrift.fill(false);
     }
     while let Some(id) = reached.pop() {
         if std::mem::take(&mut adrift[id]) {
-            reached.extend(within(id).flat_map(|sight| [sight.other].into_iter().chain(sight.third)));
+            reached.extend(within(id).flat_map(|condition| [condition.other].into_iter().chain(condition.third)));
         }
     }
     adrift
 }
 
 /// The part of a point that has fewer conditions than unknowns, or two mirror-image solutions and no approximation.
-fn open_part(point: &NetworkPoint, sights: &HashSet<Sight>) -> Option<usize> {
-    let count = |part: usize| sights.iter().filter(|sight| sight.reach[part]).count();
+fn open_part(point: &NetworkPoint, conditions: &HashSet<Condition>) -> Option<usize> {
+    let count = |part: usize| conditions.iter().filter(|condition| condition.reach[part]).count();
     let is_unknown = |part: usize| matches!(point.roles[part], Some(Role::New | Role::Datum)) && count(part) > 0;
-    let only_distances = sights.iter().all(|sight| !sight.reach[PLAN] || sight.kind == Kind::HorizontalDistance);
+    let only_distances =
+        conditions.iter().all(|condition| !condition.reach[PLAN] || condition.kind == Kind::HorizontalDistance);
     let needed_in_plan = if only_distances && !point.is_given(PLAN) { 3 } else { 2 };
     if is_unknown(PLAN) && count(PLAN) < needed_in_plan {
         Some(PLAN)
     } else {
-        (is_unknown(PLAN) && is_unknown(HEIGHT) && sights.len() < 3).then_some(HEIGHT)
+        (is_unknown(PLAN) && is_unknown(HEIGHT) && conditions.len() < 3).then_some(HEIGHT)
     }
 }

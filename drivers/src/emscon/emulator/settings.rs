@@ -28,9 +28,9 @@ const ANGLES: [f64; 3] = [1.0, PI / 180.0, PI / 200.0];
 const PRESSURES: [f64; 7] = [1.0, 1.0, 10.0, 1.33322, 68.94757, 2.49082, 33.86379];
 
 /// Setter, getter, the event that a change raises, and the doubles and integers at power-on.
-type Row = (i32, i32, i32, &'static [f64], &'static [i32]);
+type Setting = (i32, i32, i32, &'static [f64], &'static [i32]);
 
-const ROWS: [Row; 12] = [
+const SETTINGS: [Setting; 12] = [
     (UNITS, 6, 6, &[], &[0; 5]),
     (ORIENTATION, 13, 15, &[0.0; 6], &[]),
     (TRANSFORMATION, 15, 16, &[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], &[]),
@@ -48,13 +48,13 @@ const ROWS: [Row; 12] = [
 /// The last command of each setter.
 pub struct Settings(HashMap<i32, Packet>);
 
-fn power_on(row: &Row) -> Packet {
+fn power_on(row: &Setting) -> Packet {
     Packet::command(row.0).with_floats(row.3).with_ints(row.4)
 }
 
 impl Settings {
     pub fn new() -> Self {
-        Self(ROWS.iter().map(|row| (row.0, power_on(row))).collect())
+        Self(SETTINGS.iter().map(|row| (row.0, power_on(row))).collect())
     }
 
     pub fn int(&self, setter: i32, place: usize) -> i32 {
@@ -63,13 +63,13 @@ impl Settings {
 
     /// The payload of a getter's reply.
     pub fn get(&self, command: i32) -> Option<Vec<u8>> {
-        let row = ROWS.iter().find(|row| row.1 == command)?;
+        let row = SETTINGS.iter().find(|row| row.1 == command)?;
         Some(self.0.get(&row.0)?.0[ARGUMENTS..].to_vec())
     }
 
     /// The event to raise, or the status of a refusal.
     pub fn set(&mut self, command: i32, request: &Packet) -> Option<Result<i32, i32>> {
-        let row = ROWS.iter().find(|row| row.0 == command)?;
+        let row = SETTINGS.iter().find(|row| row.0 == command)?;
         let (initial, first) = (power_on(row), request.int(ARGUMENTS).unwrap_or_default());
         let known = |[length, angle, temperature, pressure, humidity]: [i32; 5]| {
             matches!((length, angle, temperature, pressure, humidity), (0..=5, 0..=2, 0..=1, 0..=6, 0))
