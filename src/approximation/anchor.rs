@@ -4,7 +4,9 @@ use nalgebra::{Matrix3, Similarity3, UnitQuaternion, Vector3};
 
 use super::body::{Body, Frame, Pose};
 use super::join::{Care, Common};
-use crate::geometry::{Freedom, Pair, Turn, angles_nearest, least_motion, principal_axes, shortest_turn, through};
+use crate::geometry::{
+    Freedom, Pair, Turn, angles_nearest, least_motion, principal_deviations, shortest_turn, through,
+};
 use crate::survey::{Extent, Restrictions, Survey};
 
 /// Moves a body into the axes of its first levelled station, or else of its first station, as far as it is free to.
@@ -69,7 +71,7 @@ pub fn lean_on(body: &mut Body, targets: &Frame) {
 pub fn up_from_rises(rises: &[(Vector3<f64>, f64)]) -> Option<Vector3<f64>> {
     let products: Matrix3<f64> = rises.iter().map(|(vector, _)| vector * vector.transpose()).sum();
     let weighted: Vector3<f64> = rises.iter().map(|(vector, rise)| vector * *rise).sum();
-    let axes = principal_axes(&products);
+    let axes = principal_deviations(&products);
     let (mut up, mut open) = (Vector3::zeros(), Vector3::zeros());
     for (length, axis) in axes {
         if length > 1e-2 * axes[0].0 {

@@ -8,7 +8,7 @@ use nalgebra::{Matrix3, Vector3};
 use super::body::Frame;
 use super::tie::{Attitude, Measure, SetId, Tie};
 use super::ties::Ties;
-use crate::geometry::{Turn, best_rotation, principal_axes};
+use crate::geometry::{Turn, best_rotation, principal_deviations};
 use crate::survey::PointId;
 use crate::units::wrap_angle;
 
@@ -117,7 +117,8 @@ pub fn attitude_of(pointings: &[Pointing]) -> Option<Attitude> {
         }
     }
     if headings.is_empty() {
-        return (principal_axes(&spread)[1].0 > 1e-3).then(|| Attitude::Rotation(best_rotation(&products, Turn::Free)));
+        return (principal_deviations(&spread)[1].0 > 1e-3)
+            .then(|| Attitude::Rotation(best_rotation(&products, Turn::Free)));
     }
     middle_angle(&mut headings).map(Attitude::Heading)
 }

@@ -4,7 +4,7 @@ use nalgebra::{Quaternion, Similarity3, UnitQuaternion, Vector3};
 
 use super::body::{Body, Frame};
 use crate::geometry::{
-    Consensus, Freedom, Pair, Turn, consensus_fit, median, principal_axes, scatter, typical_radius,
+    Consensus, Freedom, Pair, Turn, consensus_fit, median, principal_deviations, scatter, typical_radius,
     widening_consensus_fit,
 };
 use crate::survey::Extent;
@@ -104,8 +104,8 @@ impl Common {
     fn better_hand(&self, direct: Option<Consensus>, pairs: &[Pair], care: Care) -> Option<(Consensus, bool)> {
         let flipped: Vec<Pair> = pairs.iter().map(Pair::mirrored).collect();
         let thickness = match self.freedom.turn {
-            Turn::Free => principal_axes(&scatter(pairs.iter().map(|pair| pair.to)))[2].0,
-            _ => principal_axes(&scatter(pairs.iter().map(|pair| Extent::PLAN.keep(&pair.to))))[1].0,
+            Turn::Free => principal_deviations(&scatter(pairs.iter().map(|pair| pair.to)))[2].0,
+            _ => principal_deviations(&scatter(pairs.iter().map(|pair| Extent::PLAN.keep(&pair.to))))[1].0,
         };
         let mean_misfit = |fit: &Consensus, pairs: &[Pair]| {
             pairs.iter().map(|pair| pair.misfit(&fit.motion).min(thickness)).sum::<f64>() / pairs.len() as f64

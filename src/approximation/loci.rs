@@ -7,7 +7,7 @@ use nalgebra::{Vector2, Vector3};
 
 use super::patch::{End, Patch, Row, Trial};
 use super::tie::{Attitude, Measure};
-use crate::geometry::minimal_sets;
+use crate::geometry::consensus::minimal_sets;
 use crate::survey::Extent;
 
 /// Of each kind. With more, the sets would cost more than they could add.

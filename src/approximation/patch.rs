@@ -6,7 +6,7 @@ use super::attitudes::{Attitudes, Pointing, attitude_of};
 use super::body::Frame;
 use super::tie::{Attitude, SetId, Tie};
 use super::ties::Ties;
-use crate::solver::{add_scaled, dot};
+use crate::solver::damped;
 use crate::survey::{Extent, PointId};
 
 /// More of one point's ties than this add nothing to first values.
@@ -117,29 +117,14 @@ impl<'a> Patch<'a> {
         self.rows.iter().filter(touches).map(|row| loss(&(trial.misfit(row) / softness))).sum()
     }
 
-    /// Levenberg and Marquardt's iteration, with tolerances widened by `softness`. `size` is the length of a typical sight.
+    /// Descends with tolerances widened by `softness`. `size` is the length of a typical sight.
     pub fn improve(&self, trial: &mut Trial, softness: f64, size: f64) {
-        const MOST_ROUNDS: usize = 60;
-        let (mut cost, mut damping) = (self.cost(trial, softness), 1e-4);
-        let (mut normal, mut right) = self.normal_equations(trial, softness, size);
-        for _ in 0..MOST_ROUNDS {
-            let mut damped = normal.clone();
-            damped.set_diagonal(&normal.diagonal().add_scalar(damping * normal.diagonal().mean()));
-            let Some(step) = solve_sparingly(damped, right.clone()) else { return };
-            let next = trial.stepped(&step, size);
-            let gain = cost - self.cost(&next, softness);
-            if gain > 0.0 {
-                (*trial, cost, damping) = (next, cost - gain, (damping / 10.0).max(1e-13));
-                if gain < 1e-5 * cost || step.amax() < 1e-9 {
-                    return;
-                }
-                (normal, right) = self.normal_equations(trial, softness, size);
-            } else if step.amax() < 1e-9 {
-                return;
-            } else {
-                damping *= 10.0;
-            }
-        }
+        damped::minimise(
+            trial,
+            |trial| self.cost(trial, softness),
+            |trial| self.normal_equations(trial, softness, size),
+            |trial, step| trial.stepped(step, size),
+        );
     }
 
     /// Three unknowns for each point, in units of `size`, and three for each set. Those without effect stay nil.
@@ -174,25 +159,6 @@ impl<'a> Patch<'a> {
         }
         (normal, right)
     }
-}
-
-/// Gauss's elimination from the last unknown, which passes over zeros. Stations come first in a cluster and targets share
-/// no ties, so this takes a tenth of a dense factorisation's work. `None` if the matrix is not positive definite.
-fn solve_sparingly(mut normal: DMatrix<f64>, mut right: DVector<f64>) -> Option<DVector<f64>> {
-    let (count, entries, values) = (right.len(), normal.as_mut_slice(), right.as_mut_slice());
-    for last in (0..count).rev() {
-        let (earlier, column) = entries.split_at_mut(last * count);
-        let pivot = Some(column[last]).filter(|pivot| *pivot > 0.0)?;
-        for other in (0..last).filter(|&other| column[other] != 0.0) {
-            let share = column[other] / pivot;
-            add_scaled(&mut earlier[other * count..][..=other], -share, &column[..=other]);
-            values[other] -= share * values[last];
-        }
-    }
-    for (next, column) in entries.chunks(count.max(1)).enumerate() {
-        values[next] = (values[next] - dot(&column[..next], &values[..next])) / column[next];
-    }
-    Some(right)
 }
 
 fn turned(attitude: Attitude, turn: Vector3<f64>) -> Attitude {

@@ -10,7 +10,7 @@ use super::patch::loss;
 use super::search::search_in;
 use super::tie::{Measure, Tie};
 use super::ties::Ties;
-use crate::geometry::{median, principal_axes};
+use crate::geometry::{median, principal_deviations};
 use crate::gum::Random;
 use crate::survey::{Extent, PointId, SetupId};
 
@@ -102,7 +102,7 @@ fn best_orientation(rays: &[[Ray; 2]]) -> Option<Orientation> {
 fn descend(rays: &[[Ray; 2]], mut rotation: UnitQuaternion<f64>) -> Orientation {
     const ROUNDS: i32 = 20;
     let normals = rays.iter().map(|[first, second]| first.direction.cross(&(rotation * second.direction)));
-    let mut base = principal_axes(&normals.map(|normal| normal * normal.transpose()).sum::<Matrix3<f64>>())[2].1;
+    let mut base = principal_deviations(&normals.map(|normal| normal * normal.transpose()).sum::<Matrix3<f64>>())[2].1;
     for round in 0..ROUNDS {
         let softness = 0.6_f64.powi(round).max(rays[0][0].tie.tolerance);
         let (mut normal, mut right) = (Matrix6::identity() * 1e-9, Vector6::zeros());

@@ -2,11 +2,12 @@
 
 use nalgebra::{DMatrix, Vector3};
 
+use super::centroid;
 use crate::solver::dense;
 
 type Vector = Vector3<f64>;
 
-pub struct Fit {
+pub struct LineOrPlane {
     pub centre: Vector,
     /// A line's direction or a plane's normal; NaN where the points define none.
     pub axis: Vector,
@@ -16,7 +17,7 @@ pub struct Fit {
     others: [(Vector, f64); 2],
 }
 
-impl Fit {
+impl LineOrPlane {
     /// It runs from the first point towards the last.
     pub fn line(points: &[Vector]) -> Self {
         Self::new(points, [2, 1, 0], &(points[points.len() - 1] - points[0]))
@@ -31,7 +32,7 @@ impl Fit {
     fn new(points: &[Vector], order: [usize; 3], sense: &Vector) -> Self {
         /// Of a plane's width over its length, squared. Points that only their errors keep off a line stay below it.
         const LEAST_GAP: f64 = 1e-8;
-        let centre = points.iter().sum::<Vector>() / points.len() as f64;
+        let centre = centroid(points.iter().copied());
         let arms: Vec<Vector> = points.iter().map(|point| point - centre).collect();
         let scatter = DMatrix::from_fn(3, 3, |row, column| arms.iter().map(|arm| arm[row] * arm[column]).sum());
         let eigen = dense::symmetric_eigen(&scatter)

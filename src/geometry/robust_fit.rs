@@ -1,15 +1,9 @@
-//! Fits that wrong points do not spoil: of the fits to minimal sets, the one that most points agree with wins.
+//! Best fits of one list of points to another that wrong points do not spoil.
 
 use nalgebra::Similarity3;
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
 
+use super::consensus::{Score, minimal_sets, sample};
 use super::{Freedom, Pair, best_fit};
-
-/// With half of the points wrong, this many triples miss a clean one once in 10¹¹ times.
-const MOST_SETS: usize = 200;
-/// Minimal sets are judged on a sample of the points, so that the cost does not grow with the list.
-const MOST_JUDGES: usize = 64;
 
 #[derive(Debug, Clone)]
 pub struct Consensus {
@@ -58,40 +52,16 @@ pub fn widening_consensus_fit(pairs: &[Pair], freedom: Freedom, tolerance: f64, 
 }
 
 fn best_minimal_fit(pairs: &[Pair], freedom: Freedom, tolerance: f64) -> Option<Similarity3<f64>> {
-    let judges: Vec<&Pair> = pairs.iter().step_by(pairs.len().div_ceil(MOST_JUDGES)).collect();
-    let mut best: Option<(f64, Similarity3<f64>)> = None;
-    for places in minimal_sets(pairs.len(), freedom.fewest_points()) {
+    const MOST_JUDGES: usize = 64;
+    let fit = |places: [usize; 3]| {
         let set = &places.map(|place| pairs[place])[..freedom.fewest_points()];
-        if !freedom.scale && !is_congruent(set, tolerance) {
-            continue;
-        }
-        let motion = best_fit(set, freedom);
-        let cost: f64 = judges.iter().map(|pair| (pair.misfit(&motion) / tolerance).powi(2).min(1.0)).sum();
-        if best.is_none_or(|(least, _)| cost < least) {
-            best = Some((cost, motion));
-        }
-        if cost < 0.15 * judges.len() as f64 {
-            break;
-        }
-    }
-    best.map(|(_, motion)| motion)
-}
-
-fn is_congruent(set: &[Pair], tolerance: f64) -> bool {
-    let stretch = |a: &Pair, b: &Pair| ((a.from - b.from).norm() - (a.to - b.to).norm()).abs();
-    set.iter().zip(set.iter().cycle().skip(1)).all(|(a, b)| stretch(a, b) <= 2.0 * tolerance)
-}
-
-/// Sets of `size` different places below `count`, in the first `size` entries: all of them, or a fixed random choice.
-pub fn minimal_sets(count: usize, size: usize) -> Box<dyn Iterator<Item = [usize; 3]>> {
-    let all = (0..size).map(|taken| count.saturating_sub(taken) as f64 / (taken + 1) as f64).product::<f64>();
-    if all <= MOST_SETS as f64 {
-        let after = move |place: usize, entry: usize| if entry < size { place + 1..count } else { 0..1 };
-        return Box::new(
-            (0..count).flat_map(move |a| after(a, 1).flat_map(move |b| after(b, 2).map(move |c| [a, b, c]))),
-        );
-    }
-    let mut random = ChaCha8Rng::seed_from_u64(count as u64);
-    let draws = std::iter::repeat_with(move || [(); 3].map(|()| random.random_range(0..count)));
-    Box::new(draws.filter(|[a, b, c]| a != b && b != c && a != c).take(MOST_SETS))
+        let is_congruent = set.iter().zip(set.iter().cycle().skip(1)).all(|(a, b)| a.stretch(b) <= 2.0 * tolerance);
+        (freedom.scale || is_congruent).then(|| best_fit(set, freedom))
+    };
+    let squares =
+        |motion: &Similarity3<f64>| sample(pairs, MOST_JUDGES).map(|pair| pair.misfit(motion).powi(2)).collect();
+    Score::Capped { tolerance }
+        .rank(minimal_sets(pairs.len(), freedom.fewest_points()), fit, squares)
+        .into_iter()
+        .next()
 }

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use nalgebra::{Similarity3, Vector3};
+
 use super::*;
 
 const CORNERS: [[f64; 3]; 7] =

@@ -4,7 +4,7 @@ use nalgebra::{Matrix2, Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use super::fisher_quantile;
-use crate::geometry::principal_variances;
+use crate::geometry::eigenpairs;
 
 /// The standard ellipse of a position in a plane.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -105,7 +105,7 @@ pub fn semi_axes_and_bearing(covariance: &Matrix2<f64>) -> ([f64; 2], f64) {
 
 /// Variances with their directions, the greatest first. Each direction's largest component is positive.
 pub fn principal_axes(covariance: &Matrix3<f64>) -> [(f64, Vector3<f64>); 3] {
-    let axes = principal_variances(covariance).unwrap_or([(f64::NAN, Vector3::zeros()); 3]);
+    let axes = eigenpairs(covariance).unwrap_or([(f64::NAN, Vector3::zeros()); 3]);
     axes.map(|(variance, direction)| (variance, direction * direction[direction.iamax()].signum()))
 }
 

@@ -11,8 +11,10 @@ fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
 }
 
 pub fn product(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
+    /// Threads pay from so many multiplications on.
+    const WORTH_THREADS: usize = 10_000_000;
     let (rows, columns) = (left.nrows(), right.ncols());
-    let threads = if rows * columns * left.ncols() > 10_000_000 { Par::rayon(0) } else { Par::Seq };
+    let threads = if rows * columns * left.ncols() > WORTH_THREADS { Par::rayon(0) } else { Par::Seq };
     let mut product = DMatrix::zeros(rows, columns);
     let target = MatMut::from_column_major_slice_mut(product.as_mut_slice(), rows, columns);
     matmul(target, Accum::Replace, view(left), view(right), 1.0, threads);
@@ -28,6 +30,14 @@ pub fn symmetric_eigen(matrix: &DMatrix<f64>) -> Option<(DVector<f64>, DMatrix<f
     let eigen = view(matrix).self_adjoint_eigen(Side::Lower).ok()?;
     let values = DVector::from_fn(size, |index, _| eigen.S()[index]);
     Some((values, DMatrix::from_fn(size, size, |row, column| eigen.U()[(row, column)])))
+}
+
+/// R, where R Rᵀ is the pseudo-inverse of a symmetric matrix: one column for each eigenvalue above `nil`.
+pub fn inverse_root(matrix: &DMatrix<f64>, nil: f64) -> DMatrix<f64> {
+    let eigen = (!matrix.is_empty()).then(|| symmetric_eigen(matrix)).flatten();
+    let Some((values, vectors)) = eigen else { return DMatrix::zeros(matrix.nrows(), 0) };
+    let first = values.as_slice().partition_point(|&value| value <= nil);
+    DMatrix::from_fn(values.len(), values.len() - first, |row, k| vectors[(row, first + k)] / values[first + k].sqrt())
 }
 
 /// L⁻¹, where L Lᵀ is the matrix; `None` if a pivot is not above `least_pivot`.

@@ -48,8 +48,8 @@ pub struct Factor {
     places: Vec<usize>,
     /// One over the root of the diagonal, in permuted order.
     pub(super) scales: Vec<f64>,
-    /// Unknowns that are tied to zero, with the weight of each tie.
-    pub(super) ties: Vec<(usize, f64)>,
+    /// The unknowns that are held at zero to remove a defect, each with its weight.
+    pub(super) minimal_constraints: Vec<(usize, f64)>,
 }
 
 impl Factor {
@@ -74,7 +74,7 @@ impl Factor {
             normal: Entries::zeros(pattern.row_idx().len()),
             values: Entries::zeros(entries),
             scales: vec![1.0; structure.unknown_count()],
-            ties: Vec::new(),
+            minimal_constraints: Vec::new(),
             ordering,
             pattern,
             symbolic,
@@ -97,12 +97,12 @@ impl Factor {
         self.places.iter().map(|&place| diagonal[place]).collect()
     }
 
-    /// Factorises the normal matrix with the `held` unknowns tied to zero. Where these are just enough to remove its
-    /// defect, the inverse is a generalised inverse, whatever the ties' weights. `false` if the matrix is not finite.
+    /// Factorises the normal matrix with the `held` unknowns kept at zero. Where these are just enough to remove its
+    /// defect, the inverse is a generalised inverse, whatever their weights. `false` if the matrix is not finite.
     #[must_use]
     pub fn factorise(&mut self, held: &[usize]) -> bool {
-        self.ties = held.iter().map(|&unknown| (unknown, self.scale_of(unknown).powi(-2))).collect();
-        self.scale_and_tie(held);
+        self.minimal_constraints = held.iter().map(|&unknown| (unknown, self.scale_of(unknown).powi(-2))).collect();
+        self.scale_and_constrain(held);
         if self.decompose() && self.smallest_pivot() > 0.0 {
             return true;
         }
@@ -118,8 +118,9 @@ impl Factor {
 
     fn decompose(&mut self) -> bool {
         let Some(symbolic) = self.symbolic.as_ref().and_then(supernodal_of) else { return self.places.is_empty() };
-        // Threads pay only where the supernodes are large.
-        let is_dense = symbolic.len_val() > 300 * symbolic.nrows();
+        /// Threads pay only where the supernodes are large: beyond so many entries in a mean row.
+        const DENSE_ROW: usize = 300;
+        let is_dense = symbolic.len_val() > DENSE_ROW * symbolic.nrows();
         let threads = if is_dense { Par::rayon(0) } else { Par::Seq };
         let scratch =
             supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(symbolic, threads, Default::default());
@@ -135,7 +136,7 @@ impl Factor {
         .is_ok()
     }
 
-    fn scale_and_tie(&mut self, held: &[usize]) {
+    fn scale_and_constrain(&mut self, held: &[usize]) {
         let held: Vec<usize> = held.iter().map(|&unknown| self.places[unknown]).collect();
         let (ordering, scales, mut rest) = (&self.ordering, &self.scales, &mut self.normal[..]);
         let parts: Vec<_> =

@@ -6,6 +6,8 @@
 
 mod assembly;
 mod check;
+pub mod condition;
+pub mod damped;
 pub mod dense;
 mod design;
 mod entries;

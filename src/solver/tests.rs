@@ -113,10 +113,10 @@ fn a_weak_matrix_is_regular_and_the_check_bounds_its_error() {
     let factor = factorised(&design, &[0, 1]);
     let mut tip = vec![0.0; COUNT];
     tip[COUNT - 1] = 1.0;
-    // The tip of a cantilever sums each row's error times its lever, and the two ties' errors.
+    // The tip of a cantilever sums each row's error times its lever, and the two constraints' errors.
     let levers = (0..COUNT - 2).map(|row| (COUNT - 2 - row) as f64 / (1.5 + (row as f64).sin()));
-    let ties = [(COUNT - 2) as f64 * factor.scale_of(0), (COUNT - 1) as f64 * factor.scale_of(1)];
-    let exact: f64 = levers.chain(ties).map(|lever| lever * lever).sum();
+    let minimal_constraints = [(COUNT - 2) as f64 * factor.scale_of(0), (COUNT - 1) as f64 * factor.scale_of(1)];
+    let exact: f64 = levers.chain(minimal_constraints).map(|lever| lever * lever).sum();
     let Soundness::Regular { variance_error } = factor.check(&design) else { panic!("singular") };
     let error = (factor.solve(&tip)[COUNT - 1] / exact - 1.0).abs();
     assert!(error > 1e-4, "the case is too easy: {error}");

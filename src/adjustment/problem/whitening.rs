@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use nalgebra::DMatrix;
 
-use crate::solver::dense;
+use crate::solver::{condition, dense};
 
 /// An eigenvalue of the correlation matrix below this is nil, and its direction a constraint.
 const NIL_EIGENVALUE: f64 = 1e-9;
-/// A constraint is held with this share of the rows' variance, which changes no result by more than that share.
-const CONSTRAINT_EIGENVALUE: f64 = 1e-6;
+/// Rounding may hide a nil eigenvalue behind a positive one of so many times the most negative.
+const ROUNDING_MARGIN: f64 = 4.0;
 /// Below this the matrix is no covariance, whatever its rounding.
 const NEGATIVE_EIGENVALUE: f64 = -1e-3;
 
@@ -28,9 +28,8 @@ impl Whitening {
         if values[0] < NEGATIVE_EIGENVALUE {
             return None;
         }
-        // A negative eigenvalue shows how coarsely the file was rounded, and as much may hide a nil one.
-        let nil = NIL_EIGENVALUE.max(-4.0 * values[0]);
-        let roots = values.map(|value| if value < nil { CONSTRAINT_EIGENVALUE.max(nil) } else { value }.sqrt());
+        let nil = NIL_EIGENVALUE.max(-ROUNDING_MARGIN * values[0]);
+        let roots = values.map(|value| if value < nil { condition::variance(1.0).max(nil) } else { value }.sqrt());
         let size = values.len();
         let root = DMatrix::from_fn(size, size, |row, column| vectors[(row, column)] * roots[column]);
         Some(Self {

@@ -81,9 +81,8 @@ impl KnownPoints {
         }
         // Until the station is located, only the lengths between points can be compared. One that fits is enough,
         // since an earlier point may be the wrong one.
-        let stretch = |other: &Pair| ((other.from - new.from).norm() - (other.to - new.to).norm()).abs();
         let (name, least) =
-            others.iter().map(|(name, pair)| (name, stretch(pair))).min_by(|a, b| a.1.total_cmp(&b.1))?;
+            others.iter().map(|(name, pair)| (name, pair.stretch(&new))).min_by(|a, b| a.1.total_cmp(&b.1))?;
         (least > 2.0 * self.tolerance)
             .then(|| format!("its distance from {name} is off by {}: one of the two is wrong", print::length(least)))
     }

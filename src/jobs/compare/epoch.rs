@@ -3,6 +3,7 @@
 use crate::adjustment::{Solution, adjust};
 use crate::error::{Error, Result, Source};
 use crate::monitor::Monitor;
+use crate::solver::condition;
 use crate::survey::{Project, Role, Survey};
 
 pub const ORDINALS: [&str; 2] = ["first", "second"];
@@ -31,8 +32,10 @@ impl<'a> Epoch<'a> {
 
 /// With this role for every fixed or control coordinate, and for the held positions of stations.
 fn with_anchors_as(survey: &Survey, role: Role) -> Survey {
-    /// Stands in for a fixed coordinate, which has to be an unknown to be compared.
-    const FIXED_UNCERTAINTY: f64 = 1e-7;
+    /// The variance of a well measured coordinate: (0.1 mm)².
+    const USUAL_VARIANCE: f64 = 1e-8;
+    // A fixed coordinate has to be an unknown to be compared.
+    let of_fixed = condition::variance(USUAL_VARIANCE);
     let mut survey = survey.clone();
     for setup in &mut survey.setups {
         let point = &mut survey.points[setup.station];
@@ -45,13 +48,13 @@ fn with_anchors_as(survey: &Survey, role: Role) -> Survey {
     for point in &mut survey.points {
         for axis in 0..3 {
             if point.roles[axis] == Role::Fixed {
-                point.uncertainties[axis] = Some(FIXED_UNCERTAINTY);
+                point.uncertainties[axis] = Some(of_fixed.sqrt());
             }
             point.roles[axis] = point.roles[axis].min(role);
         }
     }
     for covariance in &mut survey.control_covariances {
-        covariance.matrix.set_diagonal(&covariance.matrix.diagonal().map(|own| own.max(FIXED_UNCERTAINTY.powi(2))));
+        covariance.matrix.set_diagonal(&covariance.matrix.diagonal().map(|own| own.max(of_fixed)));
     }
     survey
 }

@@ -114,6 +114,7 @@ impl Frames {
 
     /// Only a place to linearise at: the joint adjustment mends what is left.
     fn fit(&mut self, second: &Epoch, common: &Common, heights_scale: bool) {
+        /// In metres. It is widened until most points agree.
         const TIGHTEST_TOLERANCE: f64 = 1e-4;
         let pairs = |extent: Extent| {
             let usable = common.points.iter().filter(move |point| point.is_candidate && point.extent.covers(extent));

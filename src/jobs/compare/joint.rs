@@ -11,22 +11,22 @@ use rayon::prelude::*;
 
 use super::common::Common;
 use super::epoch::Epoch;
-use super::evidence::{Evidence, Inference};
 use super::frames::Frames;
+use super::normals::{EstimatedShift, ReducedNormals};
 use super::sharing::Sharing;
 use super::substitution::{Expression, Substitution, Whitened};
 use crate::error::{Error, Result, Source};
 use crate::limits::GROUP_POINTS;
-use crate::solver::{BlockId, Design, Factor, SelectedInverse, Soundness, Structure, add_scaled};
+use crate::solver::{BlockId, Design, Factor, SelectedInverse, Soundness, Structure, add_scaled, condition};
 
-/// The weight that holds a whitened displacement: it yields a millionth, and leaves ten digits for the test.
-const HOLD: f64 = 1e6;
+/// The weight that holds a whitened displacement.
+const HOLD: f64 = condition::weight(1.0);
 
 pub struct Joint {
     /// Its misclosures are the residuals of the last solution.
     design: Design,
     factor: Factor,
-    ties: Vec<usize>,
+    minimal_constraints: Vec<usize>,
     solution: Vec<f64>,
     pub displacements: Vec<Whitened>,
     /// The term that holds the first displacement. Those of the others follow.
@@ -46,7 +46,7 @@ pub struct Fit {
     pub held: Vec<bool>,
     pub omega: f64,
     /// Each point's whitened displacement against the held points other than itself.
-    pub shifts: Vec<Inference>,
+    pub shifts: Vec<EstimatedShift>,
 }
 
 impl Joint {
@@ -64,7 +64,7 @@ impl Joint {
         Ok(Self {
             design,
             factor,
-            ties: substitution.ties,
+            minimal_constraints: substitution.minimal_constraints,
             solution,
             displacements: substitution.displacements,
             first_hold,
@@ -85,20 +85,21 @@ impl Joint {
     pub fn fit(&mut self, held: Vec<bool>) -> Result<Fit> {
         let omega = self.solve(|place, _| held[place])?;
         let inverse = SelectedInverse::new(&self.factor);
-        let shift = |place: usize| Some(self.evidence(&inverse, &held, &[place])?.infer(held[place]));
-        let shifts: Option<Vec<Inference>> = (0..held.len()).into_par_iter().with_min_len(512).map(shift).collect();
+        let shift = |place: usize| Some(self.normals(&inverse, &held, &[place])?.solve(held[place]));
+        let shifts: Option<Vec<EstimatedShift>> =
+            (0..held.len()).into_par_iter().with_min_len(512).map(shift).collect();
         Ok(Fit { omega, shifts: shifts.ok_or_else(too_weak)?, held })
     }
 
     /// For each group, about its points together, unless they are too many.
-    pub fn evidence_of_groups(&mut self, held: &[bool], common: &Common) -> Result<Vec<Option<Evidence>>> {
+    pub fn normals_of_groups(&mut self, held: &[bool], common: &Common) -> Result<Vec<Option<ReducedNormals>>> {
         if common.groups.is_empty() {
             return Ok(Vec::new());
         }
         self.solve(|place, _| held[place])?;
         let (inverse, groups) = (SelectedInverse::new(&self.factor), common.groups.values().collect::<Vec<_>>());
         let of_group =
-            |members: &Vec<usize>| (members.len() <= GROUP_POINTS).then(|| self.evidence(&inverse, held, members))?;
+            |members: &Vec<usize>| (members.len() <= GROUP_POINTS).then(|| self.normals(&inverse, held, members))?;
         Ok(groups.into_par_iter().map(of_group).collect())
     }
 
@@ -116,13 +117,13 @@ impl Joint {
     }
 
     /// About some points' whitened displacements, against the other held points.
-    fn evidence(&self, inverse: &SelectedInverse, held: &[bool], places: &[usize]) -> Option<Evidence> {
+    fn normals(&self, inverse: &SelectedInverse, held: &[bool], places: &[usize]) -> Option<ReducedNormals> {
         let blocks: Vec<BlockId> = places.iter().map(|&place| self.displacements[place].block).collect();
         let unknowns = || places.iter().flat_map(|&place| self.unknowns_of(place).map(move |own| (place, own.1)));
         let values: Vec<f64> = unknowns().map(|(_, unknown)| self.solution[unknown]).collect();
         let weights: Vec<f64> = unknowns().map(|(place, _)| if held[place] { HOLD } else { 0.0 }).collect();
         let cofactors = inverse.of_blocks(self.design.structure(), &blocks)?;
-        Evidence::without_holds(cofactors, &DVector::from(values), &DVector::from(weights))
+        ReducedNormals::without_holds(cofactors, &DVector::from(values), &DVector::from(weights))
     }
 
     /// Each axis that a point has, with its unknown.
@@ -141,14 +142,16 @@ impl Joint {
             }
         }
         self.factor.assemble(&self.design);
-        if !self.factor.factorise(&self.ties) {
+        if !self.factor.factorise(&self.minimal_constraints) {
             return Err(too_weak());
         }
         // The holds dwarf all else in the first step, whose rounding the second takes out.
         for _ in 0..if self.factor.is_weak() { 3 } else { 2 } {
             let mut slope = self.design.weighted_transpose_times(&self.design.misclosures);
-            // A moved point that is held pulls at the ties. They draw the frame back, where it would otherwise creep.
-            self.ties.iter().for_each(|&tied| slope[tied] += self.solution[tied] / self.factor.scale_of(tied).powi(2));
+            // A moved point that is held pulls at the minimal constraints, which keep the frame from creeping.
+            self.minimal_constraints
+                .iter()
+                .for_each(|&held| slope[held] += self.solution[held] / self.factor.scale_of(held).powi(2));
             let step = self.factor.solve(&slope);
             let change = self.design.times(&step);
             add_scaled(&mut self.design.misclosures, -1.0, &change);

@@ -5,11 +5,11 @@
 
 mod common;
 mod epoch;
-mod evidence;
 mod frames;
 mod groups;
 mod joint;
 mod levels;
+mod normals;
 mod outcome;
 mod result;
 mod search;

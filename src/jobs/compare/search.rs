@@ -60,8 +60,8 @@ impl Search<'_> {
     }
 
     fn motions(&mut self, fit: &Fit) -> Result<Vec<GroupMotion>> {
-        let evidence = self.joint.evidence_of_groups(&fit.held, self.common)?;
-        Ok(groups::motions(self.common, &self.joint.displacements, fit, &evidence, self.levels))
+        let normals = self.joint.normals_of_groups(&fit.held, self.common)?;
+        Ok(groups::motions(self.common, &self.joint.displacements, fit, &normals, self.levels))
     }
 
     fn congruence(&self, fit: &Fit, apart: &Apart) -> Option<CongruenceTest> {
@@ -114,10 +114,12 @@ impl Search<'_> {
 
     /// The points to hold or release, each of which alone would lower the cost, the most promising first.
     fn changes(&self, fit: &Fit, allowed: &[bool]) -> Vec<usize> {
+        /// A smaller fall in χ² may be rounding, and would let a point go to and fro.
+        const LEAST_GAIN: f64 = 1e-3;
         let excess = |place: usize| fit.shifts[place].statistic / self.levels.covariance_scale - self.price(place);
         let gain = |place: usize| if fit.held[place] { excess(place) } else { -excess(place) };
         let mut changes: Vec<usize> =
-            (0..allowed.len()).filter(|&place| allowed[place] && gain(place) > 1e-3).collect();
+            (0..allowed.len()).filter(|&place| allowed[place] && gain(place) > LEAST_GAIN).collect();
         changes.sort_by(|&first, &second| gain(second).total_cmp(&gain(first)));
         // Moved points spoil the tests of the others, so at most half of the held ones go at once.
         changes.truncate(count(&fit.held).div_ceil(2).max(changes.iter().filter(|&&place| !fit.held[place]).count()));
@@ -181,6 +183,8 @@ impl Search<'_> {
 
     /// The members of the groups that are partly held and moved as a body, as far as the worst does not explain them.
     fn moved_groups(&self, fit: &Fit, motions: &[GroupMotion]) -> Vec<&[usize]> {
+        /// A statistic that is so many times smaller than the worst may be a mere consequence of that group.
+        const OVERSHADOWED: f64 = 3.0;
         let statistic = |motion: &GroupMotion| motion.test.map_or(0.0, |test| test.statistic);
         let mut moved: Vec<(f64, &[usize])> = (motions.iter().zip(self.common.groups.values()))
             .filter(|(motion, members)| {
@@ -189,7 +193,7 @@ impl Search<'_> {
             .map(|(motion, members)| (statistic(motion), &members[..]))
             .collect();
         moved.sort_by(|first, second| second.0.total_cmp(&first.0));
-        moved.iter().take_while(|group| 3.0 * group.0 > moved[0].0).map(|group| group.1).collect()
+        moved.iter().take_while(|group| OVERSHADOWED * group.0 > moved[0].0).map(|group| group.1).collect()
     }
 }
 

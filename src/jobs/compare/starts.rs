@@ -5,13 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{SMatrix, SVector, Vector3};
+use nalgebra::{SMatrix, Vector3};
 use rayon::prelude::*;
 
 use super::common::Common;
 use super::frames::{Field, Frames, centre_of};
 use super::substitution::Whitened;
-use crate::geometry::{median, minimal_sets};
+use crate::geometry::consensus::{Score, minimal_sets};
+use crate::geometry::median;
+use crate::geometry::motion::{MOTION_COUNT, Motion};
 
 /// The median of χ² in three dimensions, and what it exceeds once in forty times.
 const TYPICAL_SQUARE: f64 = 2.366;
@@ -53,6 +55,11 @@ impl Starts<'_> {
     /// What is rigid within each set-up's view: in the long stretches alone, and everywhere. A stretch that moved as a
     /// whole is rigid in itself, but shares no points with its neighbours.
     pub fn local_sets(&self) -> Vec<Vec<bool>> {
+        /// A stretch is long from this share of the usual size on.
+        const LONG: f64 = 0.6;
+        /// A point is chosen if it agrees in more than two of five views that hold it.
+        const FOR_BEING_SEEN: i32 = -2;
+        const FOR_AGREEING: i32 = 5;
         let agreeing = self.agreeing_by_patch();
         let stretch_of = stretches(&agreeing, self.shifts.len());
         let mut sizes = vec![0.0; agreeing.len()];
@@ -62,13 +69,13 @@ impl Starts<'_> {
             let mut votes = vec![0; self.shifts.len()];
             for (index, set) in agreeing.iter().enumerate() {
                 if !set.is_empty() && sizes[stretch_of[index]] >= least_size {
-                    self.common.patches[index].iter().for_each(|&place| votes[place] -= 2);
-                    set.iter().for_each(|&place| votes[place] += 5);
+                    self.common.patches[index].iter().for_each(|&place| votes[place] += FOR_BEING_SEEN);
+                    set.iter().for_each(|&place| votes[place] += FOR_AGREEING);
                 }
             }
             votes.into_iter().map(|votes| votes > 0).collect()
         };
-        vec![by_vote(0.6 * usual), by_vote(0.0)]
+        vec![by_vote(LONG * usual), by_vote(0.0)]
     }
 
     /// Empty where a patch is too small, or has no rigid half.
@@ -103,45 +110,49 @@ impl Starts<'_> {
 impl Cloud {
     /// Each point's squared misfit, for each of the `count` best fits, the best first.
     fn best_fits(&self, fewest: usize, most_trials: usize, count: usize) -> Vec<Vec<f64>> {
-        let trials = minimal_sets(self.points.len(), fewest).take(most_trials);
-        let mut fits: Vec<(f64, [usize; 3])> =
-            trials.map(|set| (self.cost(&self.squares_after(set[..fewest].iter().copied())), set)).collect();
-        fits.sort_by(|first, second| first.0.total_cmp(&second.0));
-        let refine =
-            |&(_, set): &(f64, [usize; 3])| self.concentrate(self.squares_after(set[..fewest].iter().copied()));
-        let mut refined: Vec<(f64, Vec<f64>)> = fits.iter().take(count.max(3)).map(refine).collect();
-        refined.sort_by(|first, second| first.0.total_cmp(&second.0));
-        refined.into_iter().take(count).map(|fit| fit.1).collect()
+        /// A fit that starts behind may overtake, so at least so many are refined.
+        const FEWEST_REFINED: usize = 3;
+        let score = Score::Trimmed { kept: self.kept };
+        let sets = minimal_sets(self.points.len(), fewest).take(most_trials);
+        let squares = |amounts: &Motion| self.squares(amounts);
+        let fits = score.rank(sets, |set| Some(self.fit(set[..fewest].iter().copied())), squares);
+        let refined =
+            score.rank(fits.into_iter().take(count.max(FEWEST_REFINED)), |fit| Some(self.concentrate(fit)), squares);
+        refined.iter().take(count).map(squares).collect()
     }
 
     /// Fits again to the points that fit best, which never raises the cost (Rousseeuw and Van Driessen).
-    fn concentrate(&self, mut squares: Vec<f64>) -> (f64, Vec<f64>) {
-        for _ in 0..4 {
+    fn concentrate(&self, mut amounts: Motion) -> Motion {
+        const STEPS: usize = 4;
+        for _ in 0..STEPS {
+            let squares = self.squares(&amounts);
             let bound = self.largest_kept(&squares);
-            squares = self.squares_after((0..squares.len()).filter(|&index| squares[index] <= bound));
+            amounts = self.fit((0..squares.len()).filter(|&index| squares[index] <= bound));
         }
-        (self.cost(&squares), squares)
+        amounts
     }
 
-    fn squares_after(&self, fitted: impl Iterator<Item = usize>) -> Vec<f64> {
-        let (mut normal, mut right) = (SMatrix::<f64, 8, 8>::zeros(), SVector::<f64, 8>::zeros());
+    /// The amount of each of the frame's motions.
+    fn fit(&self, fitted: impl Iterator<Item = usize>) -> Motion {
+        /// Added to the diagonal, as a share and outright, so that motions which these points leave open stay at zero.
+        const RELATIVE_RIDGE: f64 = 1e-13;
+        const RIDGE: f64 = 1e-9;
+        let mut normal = SMatrix::<f64, MOTION_COUNT, MOTION_COUNT>::zeros();
+        let mut right = Motion::zeros();
         for (field, shift) in fitted.map(|index| &self.points[index]) {
             normal += field.transpose() * field;
             right += field.transpose() * shift;
         }
-        // Motions that these points leave open stay at zero.
-        normal.set_diagonal(&normal.diagonal().map(|entry| entry * (1.0 + 1e-13) + 1e-9));
-        let amounts = normal.cholesky().map_or_else(SVector::zeros, |factor| factor.solve(&right));
+        normal.set_diagonal(&normal.diagonal().map(|entry| entry * (1.0 + RELATIVE_RIDGE) + RIDGE));
+        normal.cholesky().map_or_else(Motion::zeros, |factor| factor.solve(&right))
+    }
+
+    fn squares(&self, amounts: &Motion) -> Vec<f64> {
         self.points.iter().map(|(field, shift)| (shift - field * amounts).norm_squared()).collect()
     }
 
     fn largest_kept(&self, squares: &[f64]) -> f64 {
         *squares.to_vec().select_nth_unstable_by(self.kept - 1, f64::total_cmp).1
-    }
-
-    fn cost(&self, squares: &[f64]) -> f64 {
-        let mut squares = squares.to_vec();
-        squares.select_nth_unstable_by(self.kept, f64::total_cmp).0.iter().sum()
     }
 }
 

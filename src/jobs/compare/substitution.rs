@@ -37,7 +37,7 @@ pub struct Substitution {
     /// For each common point.
     pub displacements: Vec<Whitened>,
     /// These unknowns stay as they are, which keeps the first epoch's frame.
-    pub ties: Vec<usize>,
+    pub minimal_constraints: Vec<usize>,
 }
 
 impl Substitution {
@@ -69,7 +69,7 @@ impl Substitution {
         };
         let loose =
             second.datum_ties().into_iter().filter(floats).map(|own| substitution.expressions[1][own].parts[0].0);
-        substitution.ties = epochs[0].solution.datum_ties().into_iter().chain(loose).collect();
+        substitution.minimal_constraints = epochs[0].solution.datum_ties().into_iter().chain(loose).collect();
         substitution
     }
 

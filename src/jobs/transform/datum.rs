@@ -78,9 +78,9 @@ pub fn change_datum(
         covariance_of.map(|names| images::full_covariance(&propagation, &images, Some(1.0), names)).transpose()?;
     if let Some(full) = result.full_covariance.as_mut() {
         let by_name = source.list.places_by_name();
-        let slopes: Vec<Matrix3xX<f64>> =
-            full.points.iter().filter_map(|name| Some(image(*by_name.get(&**name)?).slopes)).collect();
-        full.free_motions = Some(FullCovariance::columns(&stacked(&slopes)));
+        let derivatives: Vec<Matrix3xX<f64>> =
+            full.points.iter().filter_map(|name| Some(image(*by_name.get(&**name)?).derivatives)).collect();
+        full.free_motions = Some(FullCovariance::columns(&stacked(&derivatives)));
     }
     let unlisted: Vec<&str> =
         used.iter().filter(|one| source.point(one.source).given == [None; 3]).map(|one| lists.name(one)).collect();
@@ -149,8 +149,9 @@ impl FreeMotions {
             if row == column { reach(row, radius).recip() } else { 0.0 }
         });
         let mut motions = Self { centre, radius, kinds, rest: DMatrix::zeros(free.nrows(), free.ncols()) };
-        let slopes = |motions: &Self, place: usize| motions.slopes(&list.points[place], &list.points[place].position);
-        let design = stacked(&places.iter().map(|&place| slopes(&motions, place)).collect::<Vec<_>>());
+        let derivatives =
+            |motions: &Self, place: usize| motions.derivatives(&list.points[place], &list.points[place].position);
+        let design = stacked(&places.iter().map(|&place| derivatives(&motions, place)).collect::<Vec<_>>());
         let rows: Vec<usize> = places.iter().flat_map(|place| 3 * place..3 * place + 3).collect();
         let inverse = design
             .tr_mul(&design)
@@ -158,14 +159,14 @@ impl FreeMotions {
             .unwrap_or_else(|_| DMatrix::zeros(MOTION_COUNT, MOTION_COUNT));
         motions.kinds = &motions.kinds * inverse * design.tr_mul(&free.select_rows(&rows));
         for &place in places {
-            let rest = free.fixed_rows::<3>(3 * place) - slopes(&motions, place);
+            let rest = free.fixed_rows::<3>(3 * place) - derivatives(&motions, place);
             motions.rest.fixed_rows_mut::<3>(3 * place).copy_from(&rest);
         }
         Ok(motions)
     }
 
     /// How each motion moves a point at `position`. A coordinate that it lacks counts as the centre's, and does not move.
-    fn slopes(&self, point: &ListedPoint, position: &Vector3<f64>) -> Matrix3xX<f64> {
+    fn derivatives(&self, point: &ListedPoint, position: &Vector3<f64>) -> Matrix3xX<f64> {
         point.extent.mask() * motion::of_point(&point.extent.keep(&(position - self.centre))) * &self.kinds
     }
 
@@ -181,7 +182,7 @@ impl FreeMotions {
         let rest = self.rest.fixed_rows::<3>(3 * place);
         let moved = (motion * point.extent.keep(&(point.position - self.centre)).push(1.0)).xyz() + self.centre;
         let position = point.extent.keep(&(moved + rest * amounts));
-        Image { place, position, extent: point.extent, slopes: self.slopes(point, &position) + rest }
+        Image { place, position, extent: point.extent, derivatives: self.derivatives(point, &position) + rest }
     }
 
     /// The motion that meets Bᵀ (x − given) = 0, its amounts, and the gain K. B is G at the given coordinates.
@@ -201,12 +202,12 @@ impl FreeMotions {
                 .map(|(one, image)| one.extent.keep(&(lists.pair(one).to - image.position)))
                 .collect();
             let at_given = |((one, image), gap): ((&Common, &Image), &Vector3<f64>)| {
-                one.mask() * self.slopes(lists.source.point(one.source), &(image.position + gap))
+                one.mask() * self.derivatives(lists.source.point(one.source), &(image.position + gap))
             };
             let constraints = stacked(&used.iter().zip(&images).zip(&gaps).map(at_given).collect::<Vec<_>>());
-            let slopes = stacked(&images.into_iter().map(|image| image.slopes).collect::<Vec<_>>());
+            let derivatives = stacked(&images.into_iter().map(|image| image.derivatives).collect::<Vec<_>>());
             let to_datum = (!used.is_empty() && self.is_carried_by(&constraints))
-                .then(|| STransformation::new(slopes, &constraints));
+                .then(|| STransformation::new(derivatives, &constraints));
             let to_datum = to_datum.flatten().ok_or_else(|| cannot_carry(lists, used))?;
             let step = to_datum.amounts(&DVector::from_iterator(3 * used.len(), gaps.iter().flatten().copied()));
             let further: Motion = &self.kinds * &step;

@@ -119,11 +119,11 @@ impl<'a> Examiner<'a> {
         };
         let (mut moves, mut tests, mut place) = (Vec::new(), Vec::new(), 0);
         for (one, &used) in self.common.iter().zip(is_used) {
-            let slope = fit.field.at(&lists.pair(one).from);
-            let covariance = one.mask() * propagation.of_move(one, slope) * one.mask();
+            let derivative = fit.field.at(&lists.pair(one).from);
+            let covariance = one.mask() * propagation.of_move(one, derivative) * one.mask();
             let shift = gap(lists, one, &fit.transformation, &fit.linear);
             let (vector, spread, size) = match used && self.is_optimal && self.problem.weighting == Weighting::Full {
-                true => fit.evidence(place),
+                true => fit.weighted_residual(place),
                 false => (shift, covariance, lists.difference_of(one, &fit.linear).trace().max(covariance.trace())),
             };
             tests.push(variance.and_then(|variance| {
@@ -135,9 +135,12 @@ impl<'a> Examiner<'a> {
         Ok(Some(Examined { fit, propagation, variance, is_used: is_used.to_vec(), moves, tests }))
     }
 
+    /// What rounding may do to a misfit, in metres.
     fn rounding(&self) -> f64 {
+        /// Coordinates count as at least this large, since they may have been reduced from larger ones.
+        const LEAST_SIZE: f64 = 1e3;
         let ends = self.common.iter().map(|one| self.problem.lists.pair(one));
-        4.0 * f64::EPSILON * ends.map(|pair| pair.from.amax().max(pair.to.amax())).fold(1e3, f64::max)
+        4.0 * f64::EPSILON * ends.map(|pair| pair.from.amax().max(pair.to.amax())).fold(LEAST_SIZE, f64::max)
     }
 
     /// With an estimated variance, a point is held against that of the others.
@@ -163,6 +166,8 @@ impl<'a> Examiner<'a> {
 
 /// vᵀ C⁺ v and the rank of C, without the directions whose variance is lost beside `size`.
 fn squared_length(vector: &Vector3<f64>, covariance: &Matrix3<f64>, size: f64) -> (f64, usize) {
-    let axes = principal_axes(covariance).into_iter().filter(|(variance, _)| *variance > 1e-6 * size);
+    /// A variance below this share of `size` is what rounding leaves where the fit absorbs the whole misfit.
+    const NIL_VARIANCE: f64 = 1e-6;
+    let axes = principal_axes(covariance).into_iter().filter(|(variance, _)| *variance > NIL_VARIANCE * size);
     axes.fold((0.0, 0), |(sum, rank), (variance, axis)| (sum + axis.dot(vector).powi(2) / variance, rank + 1))
 }

@@ -1,15 +1,13 @@
 //! The least-squares fit with errors in both lists: a Gauss-Helmert model, linearised at the adjusted source.
 
-use std::sync::Arc;
-
 use nalgebra::{DMatrix, Matrix3, Matrix3xX, Vector3};
 
 use super::lists::{Common, Lists, stacked};
-use super::model::{Field, Model, RX, RZ, Transformation};
+use super::model::{DisplacementField, Model, RX, RZ, Transformation};
 use super::weights::{Weighting, Weights};
 use crate::error::{Error, Result};
-use crate::geometry::typical_radius;
-use crate::solver::{Design, Factor, Structure, dense};
+use crate::geometry::{centroid, typical_radius};
+use crate::solver::dense;
 use crate::units::print::counted;
 
 #[derive(Clone, Copy)]
@@ -25,13 +23,13 @@ pub struct Fit {
     pub used: Vec<Common>,
     pub transformation: Transformation,
     pub linear: Matrix3<f64>,
-    pub field: Field,
+    pub field: DisplacementField,
     /// Kᵀ = P A N⁻¹, with three rows for each point used.
     pub gain: DMatrix<f64>,
     pub omega: f64,
     pub redundancy: usize,
     /// P e and P A
-    forces: DMatrix<f64>,
+    weighted_residuals: DMatrix<f64>,
     weighted_design: DMatrix<f64>,
     weights: Weights,
 }
@@ -40,17 +38,22 @@ impl Problem<'_> {
     /// `None` where the covariances give no weights.
     pub fn fit(&self, used: Vec<Common>, mut at: Transformation) -> Result<Option<Fit>> {
         const MOST_ITERATIONS: usize = 200;
+        /// A step ends the iteration if it moves the points by less than this share of their misclosures, beside rounding.
+        const SETTLED: f64 = 1e-8;
+        /// What rounding does to a misclosure, as a share of the coordinates' size.
+        const ROUNDING: f64 = 1e2 * f64::EPSILON;
+        /// A full covariance is slow to invert, so its weights are kept until the transformation changes by this share.
+        const SAME_WEIGHTS: f64 = 1e-6;
         let (lists, model) = (self.lists, self.model);
         let sources: Vec<Vector3<f64>> = used.iter().map(|one| lists.pair(one).from).collect();
-        let centre = sources.iter().sum::<Vector3<f64>>() / used.len().max(1) as f64;
+        let centre = centroid(sources.iter().copied());
         self.check_geometry(&used, &model.field(&at, centre), &sources)?;
-        let rounding =
-            1e2 * f64::EPSILON * (centre.norm() + at.shift().norm() + typical_radius(sources.iter().copied()));
-        let (mut kept, mut pace): (Option<(Matrix3<f64>, Weights)>, _) = (None, Pace::default());
+        let rounding = ROUNDING * (centre.norm() + at.shift().norm() + typical_radius(sources.iter().copied()));
+        let (mut kept, mut relaxation): (Option<(Matrix3<f64>, Weights)>, _) = (None, Relaxation::default());
         for _ in 0..MOST_ITERATIONS {
             let (linear, field) = (model.linear(&at), model.field(&at, centre));
-            // A full covariance is slow to invert, and hardly changes with a small turn.
-            kept = kept.filter(|(of, _)| self.weighting == Weighting::Full && (of - linear).amax() < 1e-6 * of.amax());
+            kept = kept
+                .filter(|(of, _)| self.weighting == Weighting::Full && (of - linear).amax() < SAME_WEIGHTS * of.amax());
             if kept.is_none() {
                 kept = Weights::new(lists, &used, self.weighting, &linear, &design_of(&used, &field, &sources))?
                     .map(|weights| (linear, weights));
@@ -68,7 +71,7 @@ impl Problem<'_> {
             let solved = solve(&whitened).ok_or_else(|| self.undetermined(&used))?;
             let step = solved.tr_mul(&misclosures);
             let motion = &design * &step;
-            if motion.amax() <= rounding + 1e-8 * gaps.amax() {
+            if motion.amax() <= rounding + SETTLED * gaps.amax() {
                 let residuals = misclosures - &whitened * &step;
                 let transformation = model.stepped(&at, step.as_slice(), &centre);
                 return Ok(Some(Fit {
@@ -76,7 +79,7 @@ impl Problem<'_> {
                     linear: model.linear(&transformation),
                     gain: weights.unwhiten(&solved),
                     omega: residuals.norm_squared(),
-                    forces: weights.unwhiten(&residuals),
+                    weighted_residuals: weights.unwhiten(&residuals),
                     weighted_design: weights.unwhiten(&whitened),
                     used,
                     transformation,
@@ -84,7 +87,7 @@ impl Problem<'_> {
                     weights,
                 }));
             }
-            at = model.stepped(&at, (step * pace.share_of(motion)).as_slice(), &centre);
+            at = model.stepped(&at, (step * relaxation.share_of(motion)).as_slice(), &centre);
             kept = Some((weighted_at, weights));
         }
         let cause = format!("no fit of {} brings the lists near each other", model.describe());
@@ -96,20 +99,30 @@ impl Problem<'_> {
     }
 
     /// With equal weights all of the misfit is the target's, as in the closed forms.
-    fn adjusted_sources(&self, used: &[Common], forces: &DMatrix<f64>, linear: &Matrix3<f64>) -> Vec<Vector3<f64>> {
-        let (source, force) = (self.lists.source, |place: usize| forces.fixed_view::<3, 1>(3 * place, 0));
-        let full =
-            (self.weighting == Weighting::Full).then(|| source.times(&self.lists.spread(used, forces, linear)[0]));
+    fn adjusted_sources(
+        &self,
+        used: &[Common],
+        weighted_residuals: &DMatrix<f64>,
+        linear: &Matrix3<f64>,
+    ) -> Vec<Vector3<f64>> {
+        let source = self.lists.source;
+        let full = (self.weighting == Weighting::Full)
+            .then(|| source.times(&self.lists.spread(used, weighted_residuals, linear)[0]));
         let correction = |place: usize, one: &Common| match (&full, self.weighting) {
             (Some(all), _) => -all.fixed_view::<3, 1>(3 * one.source, 0),
             (_, Weighting::Equal) => Vector3::zeros(),
-            _ => source.block(one.source) * linear.tr_mul(&force(place)),
+            _ => source.block(one.source) * linear.tr_mul(&weighted_residuals.fixed_view::<3, 1>(3 * place, 0)),
         };
         used.iter().enumerate().map(|(place, one)| source.point(one.source).position + correction(place, one)).collect()
     }
 
     /// Every combination of the unknowns must move the points, and a turn by more than their misfit.
-    fn check_geometry(&self, used: &[Common], field: &Field, sources: &[Vector3<f64>]) -> Result<()> {
+    fn check_geometry(&self, used: &[Common], field: &DisplacementField, sources: &[Vector3<f64>]) -> Result<()> {
+        /// The normal equations lose a lever below this share of the longest in rounding.
+        const NIL_LEVER: f64 = 1e-7;
+        /// A lever of so many misfits holds a turn, and so does one of this share of the radius, whatever the misfit.
+        const LEVER_IN_MISFITS: f64 = 3.0;
+        const AMPLE_LEVER: f64 = 1e-2;
         let unknowns = &self.model.unknowns;
         if used.iter().map(|one| one.axes().count()).sum::<usize>() < unknowns.len().max(1) {
             return Err(self.undetermined(used));
@@ -124,7 +137,7 @@ impl Problem<'_> {
         let values = (!unknowns.is_empty()).then(|| dense::symmetric_eigen(&design.tr_mul(&design))).flatten();
         let lever = values.map_or(f64::INFINITY, |(values, _)| values[0].max(0.0).sqrt());
         let radius = typical_radius(sources.iter().copied());
-        let is_short = lever < 1e-7 * reach || lever < (3.0 * self.misfit).min(1e-2 * radius);
+        let is_short = lever < NIL_LEVER * reach || lever < (LEVER_IN_MISFITS * self.misfit).min(AMPLE_LEVER * radius);
         if is_short { Err(self.undetermined(used)) } else { Ok(()) }
     }
 
@@ -158,20 +171,22 @@ impl Problem<'_> {
 
 /// Where the lists differ by a good part of their size, full steps overshoot or creep. Aitken's rule finds the right share.
 #[derive(Default)]
-struct Pace(Option<(DMatrix<f64>, f64)>);
+struct Relaxation(Option<(DMatrix<f64>, f64)>);
 
-impl Pace {
+impl Relaxation {
     fn share_of(&mut self, motion: DMatrix<f64>) -> f64 {
+        /// In full steps.
+        const LONGEST: f64 = 10.0;
         let by_last = |(last, share): &(DMatrix<f64>, f64)| {
             -share * last.dot(&(&motion - last)) / (&motion - last).norm_squared()
         };
-        let share = self.0.as_ref().map(by_last).filter(|share| *share > 0.0).map_or(1.0, |share| share.min(10.0));
+        let share = self.0.as_ref().map(by_last).filter(|share| *share > 0.0).map_or(1.0, |share| share.min(LONGEST));
         self.0 = Some((motion, share));
         share
     }
 }
 
-fn design_of(used: &[Common], field: &Field, sources: &[Vector3<f64>]) -> DMatrix<f64> {
+fn design_of(used: &[Common], field: &DisplacementField, sources: &[Vector3<f64>]) -> DMatrix<f64> {
     stacked(
         &used.iter().zip(sources).map(|(one, source)| one.mask() * field.at(source)).collect::<Vec<Matrix3xX<f64>>>(),
     )
@@ -185,28 +200,18 @@ pub fn gap(lists: Lists, common: &Common, at: &Transformation, linear: &Matrix3<
 
 /// A N⁻¹ for a whitened design A.
 fn solve(whitened: &DMatrix<f64>) -> Option<DMatrix<f64>> {
-    let (count, mut structure) = (whitened.ncols(), Structure::default());
-    if count == 0 {
-        return Some(whitened.clone());
-    }
-    let block = structure.add_block(count);
-    (0..whitened.nrows() / 3).for_each(|_| structure.add_residual(3, &[block]));
-    let (mut factor, mut design) = (Factor::analyse(&structure).ok()?, Design::new(Arc::new(structure)));
-    let rows = whitened.transpose();
-    let evaluate = |_: &mut (), point: usize, jacobian: &mut [f64], _: &mut [f64], _: &mut [()]| {
-        jacobian.copy_from_slice(&rows.as_slice()[3 * count * point..3 * count * (point + 1)]);
-        Ok::<(), ()>(())
-    };
-    design.fill(&mut vec![(); whitened.nrows()], evaluate).ok()?;
-    factor.assemble(&design);
-    factor.factorise(&[]).then(|| whitened * factor.solve_columns(DMatrix::identity(count, count)))
+    Some(whitened * whitened.tr_mul(whitened).cholesky()?.inverse())
 }
 
 impl Fit {
     /// The part of P e, and of its covariance P Qee P, at one of the points used; and the size of P there.
-    pub fn evidence(&self, place: usize) -> (Vector3<f64>, Matrix3<f64>, f64) {
+    pub fn weighted_residual(&self, place: usize) -> (Vector3<f64>, Matrix3<f64>, f64) {
         let (weight, mask) = (self.weights.block(place), self.used[place].mask());
         let taken = self.weighted_design.fixed_rows::<3>(3 * place) * self.gain.fixed_rows::<3>(3 * place).transpose();
-        (self.forces.fixed_view::<3, 1>(3 * place, 0).into(), mask * (weight - taken) * mask, (mask * weight).trace())
+        (
+            self.weighted_residuals.fixed_view::<3, 1>(3 * place, 0).into(),
+            mask * (weight - taken) * mask,
+            (mask * weight).trace(),
+        )
     }
 }

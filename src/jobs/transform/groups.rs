@@ -2,18 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{DMatrix, Matrix3, Matrix3xX, UnitQuaternion, Vector3};
+use nalgebra::{Matrix3, Matrix3xX, MatrixXx3, UnitQuaternion, Vector3};
 
 use super::examination::Examined;
-use super::lists::{Common, stacked};
+use super::lists::Common;
 use super::tolerances::Tolerances;
 use crate::error::{Error, Result};
-use crate::geometry::{Freedom, Pair, Turn, least_motion, typical_radius};
+use crate::geometry::{BodyPoint, Freedom, Pair, RigidFit, Turn, centroid, least_motion, typical_radius};
 use crate::jobs::transform::GroupMove;
 use crate::survey::{DesignFrame, Extent};
 
 /// Fiducials that are nearer to one line than this share of their spread do not show a turn about it.
 const SHORTEST_LEVER: f64 = 1e-3;
+/// Collinear fiducials show their own direction if they spread along it by this share of their radius.
+const SHORTEST_LINE: f64 = 0.1;
+/// In metres. Stands in for the radius of a single fiducial.
+const LEAST_RADIUS: f64 = 1e-3;
 
 pub struct Groups<'a> {
     pub examined: &'a Examined<'a>,
@@ -54,23 +58,26 @@ impl Groups<'_> {
             to: into_frame * (to - origin - self.examined.moves[place].0),
         };
         let pairs: Vec<Pair> = nominal.iter().zip(places).map(pair).collect();
-        let radius = typical_radius(pairs.iter().map(|pair| pair.from)).max(1e-3);
+        let radius = typical_radius(pairs.iter().map(|pair| pair.from)).max(LEAST_RADIUS);
         let freedom = Freedom { turn: if self.extent.height { Turn::Free } else { Turn::AboutZ }, scale: false };
         let is_collinear = freedom.lever(&pairs.iter().map(|pair| Pair { to: pair.from, ..*pair }).collect::<Vec<_>>())
             < SHORTEST_LEVER * radius;
-        let motion = least_motion(&pairs, freedom, if is_collinear { 0.1 * radius } else { 0.0 });
+        let motion = least_motion(&pairs, freedom, if is_collinear { SHORTEST_LINE * radius } else { 0.0 });
         let (roll, pitch, yaw) = motion.isometry.rotation.inverse().euler_angles();
         let shift = -motion.isometry.translation.vector;
-        let (mut gain, is_known) = self.gain(&pairs, radius);
+        let whitening = MatrixXx3::<f64>::identity(3) * self.extent.mask();
+        let points: Vec<BodyPoint> =
+            pairs.iter().map(|pair| BodyPoint { arm: pair.from, whitening: whitening.clone() }).collect();
+        let RigidFit { mut gain, is_determined, .. } = RigidFit::new(&points, None, freedom.turn, SHORTEST_LEVER);
         for first in (0..gain.ncols()).step_by(3) {
             let in_target_axes = gain.fixed_columns::<3>(first) * into_frame;
             gain.fixed_columns_mut::<3>(first).copy_from(&in_target_axes);
         }
-        let slopes: Vec<Matrix3xX<f64>> =
+        let derivatives: Vec<Matrix3xX<f64>> =
             members.iter().map(|one| self.examined.fit.field.at(&lists.pair(one).from)).collect();
-        let covariance = self.examined.propagation.of_combined_moves(&members, &slopes, &gain)?;
+        let covariance = self.examined.propagation.of_combined_moves(&members, &derivatives, &gain)?;
         let values = [shift.x, shift.y, shift.z, roll, pitch, yaw];
-        let components: [Option<f64>; 6] = std::array::from_fn(|k| is_known[k].then_some(values[k]));
+        let components: [Option<f64>; 6] = std::array::from_fn(|k| is_determined[k].then_some(values[k]));
         let u = std::array::from_fn(|k| {
             components[k].and(self.examined.variance).map(|variance| (covariance[(k, k)] * variance).max(0.0).sqrt())
         });
@@ -101,7 +108,7 @@ impl Groups<'_> {
     /// The frame's origin, and the rotation from the target's axes into its own.
     fn axes_of(&self, frame: Option<&DesignFrame>, nominal: &[Vector3<f64>]) -> Result<(Vector3<f64>, Matrix3<f64>)> {
         let Some(frame) = frame else {
-            return Ok((nominal.iter().sum::<Vector3<f64>>() / nominal.len() as f64, Matrix3::identity()));
+            return Ok((centroid(nominal.iter().copied()), Matrix3::identity()));
         };
         if self.extent.height && frame.origin.z.is_nan() {
             return Err(Error::input(
@@ -116,28 +123,5 @@ impl Groups<'_> {
             self.extent.keep(&frame.origin),
             UnitQuaternion::from_euler_angles(tilt[0], tilt[1], yaw).inverse().to_rotation_matrix().into(),
         ))
-    }
-
-    /// How the six components follow from the points' moves in the frame's axes, and which of them do at all.
-    fn gain(&self, pairs: &[Pair], radius: f64) -> (DMatrix<f64>, [bool; 6]) {
-        let centre = pairs.iter().map(|pair| pair.from).sum::<Vector3<f64>>() / pairs.len() as f64;
-        let mask = self.extent.mask();
-        let motions = |arm: Vector3<f64>| {
-            Matrix3xX::from_fn(6, |row, k| {
-                if k < 3 { mask[(row, k)] } else { -(mask * arm.cross_matrix())[(row, k - 3)] / radius }
-            })
-        };
-        // About the points' own centre, how well a turn is determined does not depend on where the origin lies.
-        let design = stacked(&pairs.iter().map(|pair| motions(pair.from - centre)).collect::<Vec<_>>());
-        let normal = design.tr_mul(&design);
-        let least = SHORTEST_LEVER.powi(2) * pairs.len() as f64;
-        let inverse = normal.clone().pseudo_inverse(least).unwrap_or_else(|_| DMatrix::zeros(6, 6));
-        let mut at_origin = DMatrix::from_diagonal_element(6, 6, 1.0 / radius);
-        at_origin.rows_mut(0, 3).copy_from(&motions(-centre));
-        let open = &at_origin * (DMatrix::identity(6, 6) - &inverse * normal);
-        let is_known = std::array::from_fn(|k| {
-            open.row(k).norm() < 1e-2 * at_origin.row(k).norm().min(if k < 3 { 1.0 } else { f64::INFINITY })
-        });
-        (at_origin * inverse * design.transpose(), is_known)
     }
 }

@@ -19,7 +19,7 @@ pub struct Image {
     pub position: Vector3<f64>,
     pub extent: Extent,
     /// How it moves with the unknowns.
-    pub slopes: Matrix3xX<f64>,
+    pub derivatives: Matrix3xX<f64>,
 }
 
 pub fn within(extent: Extent, values: &Vector3<f64>) -> [Option<f64>; 3] {
@@ -40,7 +40,7 @@ fn masked(covariance: Matrix3<f64>, rows: Extent, columns: Extent) -> Matrix3<f6
 pub fn points(propagation: &Propagation, images: &[Image], variance: Option<f64>) -> Result<Vec<TransformedPoint>> {
     let point = |image: &Image| {
         let source = propagation.lists.source.point(image.place);
-        let block = block_of(&propagation.of_images(&[image.place], std::slice::from_ref(&image.slopes))?, 0, 0);
+        let block = block_of(&propagation.of_images(&[image.place], std::slice::from_ref(&image.derivatives))?, 0, 0);
         let covariance = variance.map(|variance| masked(block * variance, image.extent, image.extent));
         let ([x, y, z], [sx, sy, sz]) =
             (within(image.extent, &image.position), uncertainties(image.extent, covariance));
@@ -83,8 +83,9 @@ pub fn full_covariance(
             "give --source-u",
         )
     })?;
-    let (places, slopes): (Vec<usize>, Vec<_>) = chosen.iter().map(|image| (image.place, image.slopes.clone())).unzip();
-    let matrix = propagation.of_images(&places, &slopes)?;
+    let (places, derivatives): (Vec<usize>, Vec<_>) =
+        chosen.iter().map(|image| (image.place, image.derivatives.clone())).unzip();
+    let matrix = propagation.of_images(&places, &derivatives)?;
     let has = |row: usize| chosen[row / 3].extent.has_axis(row % 3);
     let row = |row: usize| {
         (0..matrix.nrows())

@@ -85,13 +85,16 @@ impl Lists<'_> {
 
     /// The standard uncertainty of a typical coordinate, or what rounding leaves of it.
     pub fn typical_uncertainty(&self, common: &[Common]) -> f64 {
+        /// In units of the last place of the coordinates. Small ones are given more, as if they were nearer a kilometre.
+        const ROUNDING: f64 = 1e3 * f64::EPSILON;
+        const KILOMETRE: f64 = 1e3;
         let u = |one: &Common| ((self.source.block(one.source) + self.target.block(one.target)).trace() / 3.0).sqrt();
         let size = common
             .iter()
             .map(|one| self.pair(one))
             .map(|pair| pair.from.amax().max(pair.to.amax()))
             .fold(1.0, f64::max);
-        median(common.iter().map(u)).unwrap_or(0.0).max(1e3 * f64::EPSILON * size.max(1e3).sqrt() * size.sqrt())
+        median(common.iter().map(u)).unwrap_or(0.0).max(ROUNDING * size.max(KILOMETRE).sqrt() * size.sqrt())
     }
 
     /// The covariance of target less M source, without the parameters' share.
@@ -139,8 +142,8 @@ impl<'a> Propagation<'a> {
     }
 
     /// Adds the unknowns' share to the covariance of some `a + J unknowns`, where `cross` is that of a with the unknowns.
-    fn with_share(&self, own: DMatrix<f64>, cross: DMatrix<f64>, slopes: DMatrix<f64>) -> DMatrix<f64> {
-        let share = (cross + &slopes * &self.of_unknowns * 0.5) * slopes.transpose();
+    fn with_share(&self, own: DMatrix<f64>, cross: DMatrix<f64>, derivatives: DMatrix<f64>) -> DMatrix<f64> {
+        let share = (cross + &derivatives * &self.of_unknowns * 0.5) * derivatives.transpose();
         let mut sum = own + &share + share.transpose();
         // What the fit holds exactly comes out as rounding of either sign.
         (0..sum.nrows()).for_each(|row| sum[(row, row)] = sum[(row, row)].max(0.0));
@@ -151,15 +154,15 @@ impl<'a> Propagation<'a> {
         self.linear * self.with_unknowns[0].fixed_rows::<3>(3 * place)
     }
 
-    /// Of transformed points, whose images move with the unknowns by `slopes`.
-    pub fn of_images(&self, places: &[usize], slopes: &[Matrix3xX<f64>]) -> Result<DMatrix<f64>> {
+    /// Of transformed points, whose images move with the unknowns by `derivatives`.
+    pub fn of_images(&self, places: &[usize], derivatives: &[Matrix3xX<f64>]) -> Result<DMatrix<f64>> {
         let source = match places {
             [place] => by_blocks(1, |_, _| self.lists.source.block(*place)),
             _ => self.lists.source.among(places)?,
         };
         let own = by_blocks(places.len(), |i, k| self.linear * block_of(&source, i, k) * self.linear.transpose());
         let cross: Vec<Matrix3xX<f64>> = places.iter().map(|&place| self.source_cross(place)).collect();
-        Ok(self.with_share(own, stacked(&cross), stacked(slopes)))
+        Ok(self.with_share(own, stacked(&cross), stacked(derivatives)))
     }
 
     fn move_cross(&self, common: &[Common]) -> DMatrix<f64> {
@@ -169,16 +172,16 @@ impl<'a> Propagation<'a> {
     }
 
     /// Of the target less the transformed point.
-    pub fn of_move(&self, one: &Common, slopes: Matrix3xX<f64>) -> Matrix3<f64> {
+    pub fn of_move(&self, one: &Common, derivatives: Matrix3xX<f64>) -> Matrix3<f64> {
         let own = by_blocks(1, |_, _| self.lists.difference_of(one, &self.linear));
-        block_of(&self.with_share(own, self.move_cross(&[*one]), stacked(&[slopes])), 0, 0)
+        block_of(&self.with_share(own, self.move_cross(&[*one]), stacked(&[derivatives])), 0, 0)
     }
 
     /// Of `gain` times the moves of these points.
     pub fn of_combined_moves(
         &self,
         common: &[Common],
-        slopes: &[Matrix3xX<f64>],
+        derivatives: &[Matrix3xX<f64>],
         gain: &DMatrix<f64>,
     ) -> Result<DMatrix<f64>> {
         /// For more points, a pass over both whole lists costs less than their own covariance matrix.
@@ -189,7 +192,7 @@ impl<'a> Propagation<'a> {
             let [source, target] = self.lists.spread(common, &gain.transpose(), &self.linear);
             source.tr_mul(&self.lists.source.times(&source)) + target.tr_mul(&self.lists.target.times(&target))
         };
-        Ok(self.with_share(own, gain * self.move_cross(common), gain * stacked(slopes)))
+        Ok(self.with_share(own, gain * self.move_cross(common), gain * stacked(derivatives)))
     }
 }
 

@@ -226,7 +226,7 @@ fn add_points(
         place,
         position: fit.linear * point.position + fit.transformation.shift(),
         extent: model.image_extent(point.extent),
-        slopes: fit.field.at(&point.position),
+        derivatives: fit.field.at(&point.position),
     });
     let (lost, images): (Vec<Image>, Vec<Image>) = all.partition(|image| image.extent.is_empty());
     if !lost.is_empty() {

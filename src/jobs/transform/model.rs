@@ -104,7 +104,7 @@ impl Model {
     }
 
     /// The unit changes of each parameter from the rotation on, as changes of R S.
-    pub fn slope(&self, at: &Transformation, parameter: usize) -> Matrix3<f64> {
+    pub fn derivative(&self, at: &Transformation, parameter: usize) -> Matrix3<f64> {
         let turned = |change: Matrix3<f64>| at.rotation.to_rotation_matrix() * change;
         let unit = |row: usize, column: usize| Vector3::ith(row, 1.0) * Vector3::ith(column, 1.0).transpose();
         match parameter {
@@ -130,15 +130,15 @@ impl Model {
     }
 
     /// The source's `centre`, about which the unknowns turn and scale, keeps the normal equations well conditioned. A held
-    /// shift ties its axis to the source's origin instead.
-    pub fn field(&self, at: &Transformation, centre: Vector3<f64>) -> Field {
+    /// shift binds its axis to the source's origin instead.
+    pub fn field(&self, at: &Transformation, centre: Vector3<f64>) -> DisplacementField {
         let of_unknown = |&parameter: &usize| {
-            let slope = self.slope(at, parameter);
+            let derivative = self.derivative(at, parameter);
             let of_held =
-                Vector3::from_fn(|axis, _| if self.held[axis].is_some() { (slope * centre)[axis] } else { 0.0 });
-            (if parameter < RX { Vector3::ith(parameter, 1.0) } else { of_held }, slope)
+                Vector3::from_fn(|axis, _| if self.held[axis].is_some() { (derivative * centre)[axis] } else { 0.0 });
+            (if parameter < RX { Vector3::ith(parameter, 1.0) } else { of_held }, derivative)
         };
-        Field { centre, columns: self.unknowns.iter().map(of_unknown).collect() }
+        DisplacementField { centre, columns: self.unknowns.iter().map(of_unknown).collect() }
     }
 
     pub fn stepped(&self, at: &Transformation, step: &[f64], centre: &Vector3<f64>) -> Transformation {
@@ -184,15 +184,15 @@ impl Transformation {
 
 /// How the image of any position moves with each unknown.
 #[derive(Debug, Clone)]
-pub struct Field {
+pub struct DisplacementField {
     pub centre: Vector3<f64>,
     /// The motion at the centre, and its change with the position.
     pub columns: Vec<(Vector3<f64>, Matrix3<f64>)>,
 }
 
-impl Field {
+impl DisplacementField {
     pub fn at(&self, position: &Vector3<f64>) -> Matrix3xX<f64> {
-        let motions = self.columns.iter().map(|(shift, slope)| shift + slope * (position - self.centre));
+        let motions = self.columns.iter().map(|(shift, derivative)| shift + derivative * (position - self.centre));
         Matrix3xX::from_iterator(self.columns.len(), motions.flat_map(|motion| motion.data.0[0]))
     }
 }

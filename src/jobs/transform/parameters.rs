@@ -11,9 +11,9 @@ use crate::units::wrap_angle;
 pub fn fill(result: &mut TransformationResult, model: &Model, examined: &Examined) {
     let (fit, count) = (&examined.fit, model.unknowns.len());
     let covariance = examined.variance.map(|variance| &examined.propagation.of_unknowns * variance);
-    let u = |slopes: &dyn Fn(usize) -> f64| {
-        let slopes = DMatrix::from_fn(count, 1, |unknown, _| slopes(unknown));
-        covariance.as_ref().map(|covariance| slopes.dot(&(covariance * &slopes)).max(0.0).sqrt())
+    let u = |derivatives: &dyn Fn(usize) -> f64| {
+        let derivatives = DMatrix::from_fn(count, 1, |unknown, _| derivatives(unknown));
+        covariance.as_ref().map(|covariance| derivatives.dot(&(covariance * &derivatives)).max(0.0).sqrt())
     };
     let axes = model.turn_axes(&fit.transformation);
     let turns = Matrix3xX::from_fn(count, |axis, unknown| match model.unknowns[unknown] {
@@ -21,25 +21,31 @@ pub fn fill(result: &mut TransformationResult, model: &Model, examined: &Examine
         _ => 0.0,
     });
     let at_origin = fit.field.at(&Vector3::zeros());
-    let slopes: Vec<Option<Vec<f64>>> =
-        model.own.iter().map(|&parameter| slopes_of(parameter, model, examined, &at_origin)).collect();
-    for (&parameter, slopes) in model.own.iter().zip(&slopes) {
+    let derivatives: Vec<Option<Vec<f64>>> =
+        model.own.iter().map(|&parameter| derivatives_of(parameter, model, examined, &at_origin)).collect();
+    for (&parameter, derivatives) in model.own.iter().zip(&derivatives) {
         let (value, held) = (fit.transformation.values[parameter], model.held[parameter].is_some());
         result.parameters.push(FittedParameter {
             name: model.name(parameter).to_owned(),
             dimension: dimension(parameter),
             value: if (RX..=RZ).contains(&parameter) && !held { wrap_angle(value) } else { value },
-            u: if held { Some(0.0) } else { slopes.as_ref().and_then(|slopes| u(&|unknown| slopes[unknown])) },
+            u: if held {
+                Some(0.0)
+            } else {
+                derivatives.as_ref().and_then(|derivatives| u(&|unknown| derivatives[unknown]))
+            },
             held,
         });
     }
     let correlation = |i: usize, k: usize| {
-        let [first, second] =
-            [i, k].map(|place| slopes[place].as_ref().map(|slopes| DMatrix::from_column_slice(count, 1, slopes)));
+        let [first, second] = [i, k].map(|place| {
+            derivatives[place].as_ref().map(|derivatives| DMatrix::from_column_slice(count, 1, derivatives))
+        });
         let bound = Some(result.parameters[i].u? * result.parameters[k].u?).filter(|bound| *bound > 0.0)?;
         Some((first?.dot(&(covariance.as_ref()? * second?)) / bound).clamp(-1.0, 1.0))
     };
-    result.correlation = (0..slopes.len()).map(|i| (0..slopes.len()).map(|k| correlation(i, k)).collect()).collect();
+    result.correlation =
+        (0..derivatives.len()).map(|i| (0..derivatives.len()).map(|k| correlation(i, k)).collect()).collect();
 
     let rotation = *fit.transformation.rotation * fit.transformation.rotation.w.signum();
     let scalar_first = |q: Quaternion<f64>| [q.w, q.i, q.j, q.k];
@@ -60,12 +66,20 @@ pub fn fill(result: &mut TransformationResult, model: &Model, examined: &Examine
 }
 
 /// A parameter's derivatives by the unknowns; `None` for the angles where ry is a right angle, so that rx and rz are one.
-fn slopes_of(parameter: usize, model: &Model, examined: &Examined, at_origin: &Matrix3xX<f64>) -> Option<Vec<f64>> {
+fn derivatives_of(
+    parameter: usize,
+    model: &Model,
+    examined: &Examined,
+    at_origin: &Matrix3xX<f64>,
+) -> Option<Vec<f64>> {
+    /// The cosine of an ry that counts as a right angle.
+    const GIMBAL_LOCK: f64 = 1e-6;
     let angles = examined.fit.transformation.angles();
     let of_unknown = |(place, &unknown): (usize, &usize)| match (parameter, unknown) {
         (..RX, _) => Some(at_origin[(parameter, place)]),
         (RX..=RZ, RX..=RZ) if model.turns_freely() => Some(
-            axes_of_angles(angles).try_inverse().filter(|_| angles[1].cos() > 1e-6)?[(parameter - RX, unknown - RX)],
+            axes_of_angles(angles).try_inverse().filter(|_| angles[1].cos() > GIMBAL_LOCK)?
+                [(parameter - RX, unknown - RX)],
         ),
         _ => Some(f64::from(u8::from(parameter == unknown))),
     };

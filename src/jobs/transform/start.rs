@@ -5,10 +5,14 @@ use nalgebra::{Matrix2, Similarity3, UnitQuaternion, Vector3};
 use super::lists::{Common, Lists};
 use super::model::{Model, RX, RZ, SCALE, SCALE_Y, SHEAR, Transformation};
 use crate::error::{Error, Result, Source};
+use crate::geometry::consensus::{Score, minimal_sets, sample};
 use crate::geometry::{
-    Freedom, Pair, Turn, angles_nearest, best_fit, least_motion, median, minimal_sets, principal_axes, scatter,
-    typical_radius, widening_consensus_fit,
+    Freedom, Pair, Turn, angles_nearest, best_fit, least_motion, median, principal_deviations, scatter, typical_radius,
+    widening_consensus_fit,
 };
+
+/// A misfit of up to so many standard uncertainties is noise.
+const WITHIN_NOISE: f64 = 3.0;
 
 pub struct Start {
     pub transformation: Transformation,
@@ -48,7 +52,7 @@ pub fn start(lists: Lists, model: &Model, common: &[Common]) -> Result<Start> {
 }
 
 fn robust_fit(pairs: &[Pair], freedom: Freedom, noise: f64) -> Similarity3<f64> {
-    let consensus = widening_consensus_fit(pairs, freedom, 3.0 * noise, noise);
+    let consensus = widening_consensus_fit(pairs, freedom, WITHIN_NOISE * noise, noise);
     consensus.map_or_else(|| least_motion(pairs, freedom, noise), |fit| fit.motion)
 }
 
@@ -77,20 +81,21 @@ fn upright(lists: Lists, model: &Model, common: &[Common], noise: f64) -> Option
 
 /// Of the maps through three points, the one with the least median misfit.
 fn affine(pairs: &[Pair], noise: f64) -> Option<Transformation> {
-    let judges: Vec<&Pair> = pairs.iter().step_by(pairs.len().div_ceil(200)).collect();
-    let through = |[a, b, c]: [Pair; 3]| {
+    const MOST_JUDGES: usize = 200;
+    let through = |set: [usize; 3]| {
+        let [a, b, c] = set.map(|place| pairs[place]);
         let sides =
             |end: fn(&Pair) -> Vector3<f64>| Matrix2::from_columns(&[b, c].map(|other| (end(&other) - end(&a)).xy()));
         let from = sides(|pair| pair.from);
         let linear =
             sides(|pair| pair.to) * from.try_inverse().filter(|_| from.determinant().abs() > noise * from.norm())?;
-        let mut misfits: Vec<f64> =
-            judges.iter().map(|pair| ((pair.to - a.to).xy() - linear * (pair.from - a.from).xy()).norm()).collect();
-        misfits.sort_by(f64::total_cmp);
-        Some((misfits[(judges.len() / 2 + 1).min(judges.len() - 1)], linear))
+        Some((a, linear))
     };
-    let maps = minimal_sets(pairs.len(), 3).filter_map(|set| through(set.map(|place| pairs[place])));
-    let (_, linear) = maps.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let squares = |(a, linear): &(Pair, Matrix2<f64>)| {
+        let square = |pair: &Pair| ((pair.to - a.to).xy() - linear * (pair.from - a.from).xy()).norm_squared();
+        sample(pairs, MOST_JUDGES).map(square).collect()
+    };
+    let (_, linear) = *Score::Median.rank(minimal_sets(pairs.len(), 3), through, squares).first()?;
     let heading = linear.m21.atan2(linear.m11);
     let stretch = nalgebra::Rotation2::new(-heading) * linear;
     let mut transformation =
@@ -118,17 +123,25 @@ pub fn mirrored(lists: Lists) -> Error {
 fn check_shapes(lists: Lists, model: &Model, pairs: &[Pair], noise: f64) -> Result<Vec<String>> {
     /// One fit is clearly the better where it misses by less than this share of the other.
     const CLEARLY: f64 = 0.2;
+    /// So many points can outvote a few wrong ones. Fewer all have to count.
+    const MANY: usize = 8;
+    /// The lists do not fit where the misfit exceeds so many standard uncertainties plus this share of their radius.
+    const GROSS: f64 = 10.0;
+    const GROSS_SHARE: f64 = 1e-3;
+    /// The cosine of the angle, about 25°, within which a direction counts as vertical.
+    const VERTICAL: f64 = 0.9;
+    /// No temperature or instrument changes a scale by this much.
+    const WRONG_SCALE: f64 = 0.01;
     let is_upright = model.held_angles()[..2] == [Some(0.0); 2];
     let similar = Freedom { turn: if is_upright { Turn::AboutZ } else { Turn::Free }, scale: true };
     let (radius, mut warnings) = (typical_radius(pairs.iter().map(|pair| pair.to)), Vec::new());
     if pairs.len() < 3 {
         return Ok(warnings);
     }
-    // Many points can outvote a few wrong ones. Few points all have to count.
     let fit =
-        |pairs: &[Pair]| if pairs.len() >= 8 { robust_fit(pairs, similar, noise) } else { best_fit(pairs, similar) };
+        |pairs: &[Pair]| if pairs.len() >= MANY { robust_fit(pairs, similar, noise) } else { best_fit(pairs, similar) };
     let misfit = |pairs: &[Pair]| {
-        let (motion, rank) = (fit(pairs), if pairs.len() >= 8 { 3 * pairs.len() / 4 } else { pairs.len() - 1 });
+        let (motion, rank) = (fit(pairs), if pairs.len() >= MANY { 3 * pairs.len() / 4 } else { pairs.len() - 1 });
         *pairs
             .iter()
             .map(|pair| pair.misfit(&motion))
@@ -137,19 +150,19 @@ fn check_shapes(lists: Lists, model: &Model, pairs: &[Pair], noise: f64) -> Resu
             .1
     };
     let direct = misfit(pairs);
-    if direct > 10.0 * noise + 1e-3 * radius
+    if direct > GROSS * noise + GROSS_SHARE * radius
         && misfit(&pairs.iter().map(Pair::mirrored).collect::<Vec<_>>()) < CLEARLY * direct
     {
         return Err(mirrored(lists));
     }
-    let (motion, thickness) = (fit(pairs), principal_axes(&scatter(pairs.iter().map(|pair| pair.from)))[2]);
-    let is_flat = thickness.0 < 3.0 * (noise + direct) && thickness.1.z.abs() > 0.9;
-    if is_flat && (motion.isometry.rotation * Vector3::z()).z < -0.9 {
+    let (motion, thickness) = (fit(pairs), principal_deviations(&scatter(pairs.iter().map(|pair| pair.from)))[2]);
+    let is_flat = thickness.0 < WITHIN_NOISE * (noise + direct) && thickness.1.z.abs() > VERTICAL;
+    if is_flat && (motion.isometry.rotation * Vector3::z()).z < -VERTICAL {
         warnings.push("the common points lie in one plane, and the fit turns it upside down: one list may be mirrored, with x and y swapped".into());
     }
     let scale = motion.scaling() / (1.0 + model.held[SCALE].unwrap_or(0.0));
     if model.held[SCALE].is_some()
-        && (scale - 1.0).abs() > 0.01
+        && (scale - 1.0).abs() > WRONG_SCALE
         && direct < CLEARLY * radius * (1.0 - 1.0 / scale).abs()
     {
         warnings.push(format!(

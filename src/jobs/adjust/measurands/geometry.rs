@@ -4,9 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector3;
 
-use super::fit::Fit;
 use crate::adjustment::{Estimate, Solution};
 use crate::error::{Error, Result, list_names};
+use crate::geometry::LineOrPlane;
 use crate::jobs::adjust::named_points;
 use crate::survey::{Extent, Geometry, Measurand, PointId};
 
@@ -99,7 +99,7 @@ impl<'a> Function<'a> {
                 angle_about(pivot, across(at[0] - at[1], &pivot), across(at[2] - at[1], &pivot), TAU)
             }
             Geometry::PlaneOffset => {
-                let fit = Fit::plane(&at[1..], &axis(self.positive_axis));
+                let fit = LineOrPlane::plane(&at[1..], &axis(self.positive_axis));
                 fit.offset(&at[0], fit.axis, at[0] - fit.centre)
             }
             Geometry::LineOffset | Geometry::HorizontalOffset | Geometry::VerticalOffset => {
@@ -112,7 +112,7 @@ impl<'a> Function<'a> {
         // A point without a height would tilt the line at random.
         let is_flat = self.points.iter().any(|&point| !named_points::extent(self.solution, point).height);
         let at: Vec<Vector> = at.iter().map(|at| if is_flat { Extent::PLAN.keep(at) } else { *at }).collect();
-        let fit = Fit::line(&at[1..]);
+        let fit = LineOrPlane::line(&at[1..]);
         let (line, arm) = (fit.axis, at[0] - fit.centre);
         let level = line.cross(&up);
         let lever = |normal: &Vector| across(arm, normal) / level.norm();

@@ -2,7 +2,6 @@
 
 mod budget;
 mod corrections;
-mod fit;
 mod geometry;
 mod result;
 
