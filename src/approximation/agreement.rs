@@ -2,7 +2,7 @@
 
 use super::assembly::Assembly;
 use super::attitudes::Attitudes;
-use super::tie::Tie;
+use super::reduced_observation::ReducedObservation;
 use crate::geometry::typical_radius;
 use crate::survey::Extent;
 
@@ -28,21 +28,29 @@ impl Tally {
 impl Assembly<'_> {
     /// The readings that are missed by more than so many tolerances.
     pub fn readings_missed(&self, tolerances: f64) -> Tally {
-        let attitudes = Attitudes::in_frame(self.ties(), &self.world);
-        let misfit =
-            |tie: &Tie| Some(tie.misfit(&self.world.vector_of(tie)?, &attitudes.for_tie(tie, &self.world)?).norm());
-        let misfits = self.ties().all.iter().filter(|tie| !tie.derived).filter_map(misfit);
+        let attitudes = Attitudes::in_frame(self.reduced(), &self.world);
+        let misfit = |observation: &ReducedObservation| {
+            Some(
+                observation
+                    .misfit(&self.world.vector_of(observation)?, &attitudes.for_observation(observation, &self.world)?)
+                    .norm(),
+            )
+        };
+        let misfits = self.reduced().all.iter().filter(|observation| !observation.derived).filter_map(misfit);
         Tally::of(misfits.map(|misfit| misfit.is_nan() || misfit > tolerances))
     }
 
-    /// The given points that are missed: firm ones by a hundredth of the network's radius, others by a tenth.
+    /// The given points that are missed.
     pub fn coordinates_missed(&self) -> Tally {
+        /// Shares of the network's radius by which a firm point, and any other, may be missed.
+        const FIRM: f64 = 0.01;
+        const APPROXIMATE: f64 = 0.1;
         let in_plan = self.world.body.marks.iter().filter(|mark| mark.extent.plan);
         let radius = typical_radius(in_plan.map(|mark| Extent::PLAN.keep(&mark.position)));
         let given = &self.task.given;
         Tally::of(given.all.body.marks.iter().filter_map(|mark| {
             let gap = mark.extent.keep(&(self.world.position(mark.point, mark.extent)? - mark.position)).norm();
-            Some(gap > radius * if given.held[mark.point].covers(mark.extent) { 0.01 } else { 0.1 })
+            Some(gap > radius * if given.held[mark.point].covers(mark.extent) { FIRM } else { APPROXIMATE })
         }))
     }
 }

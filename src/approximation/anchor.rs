@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Similarity3, UnitQuaternion, Vector3};
 
 use super::body::{Body, Frame, Pose};
-use super::join::{Care, Common};
+use super::join::{Common, Strictness};
 use crate::geometry::{
     Freedom, Pair, Turn, angles_nearest, least_motion, principal_deviations, shortest_turn, through,
 };
@@ -14,19 +14,21 @@ pub fn stand_on_first_station(survey: &Survey, body: &mut Body) {
     let restrictions = |pose: &Pose| &survey.setups[pose.setup].restrictions;
     let first = body.poses.iter().min_by_key(|pose| (!restrictions(pose).is_levelled(), pose.setup)).copied();
     let Some(first) = first else { return };
-    let turn = if body.knows.north {
+    let turn = if body.datum.north_known {
         UnitQuaternion::identity()
-    } else if body.knows.plumb {
+    } else if body.datum.plumb_known {
         UnitQuaternion::from_euler_angles(0.0, 0.0, -first.rotation.euler_angles().2)
     } else {
         first.rotation.inverse()
     };
     let station = body.marks.iter().find(|mark| mark.point == survey.setups[first.setup].station);
     let origin = Pair { from: station.map_or_else(Vector3::zeros, |mark| mark.position), to: Vector3::zeros() };
-    body.shift_by(&through(&origin, turn, if body.knows.scale { 1.0 } else { first.scale }));
+    body.shift_by(&through(&origin, turn, if body.datum.scale_known { 1.0 } else { first.scale }));
     // Single held angles turn the whole body, not one station against its own readings.
     let held = |pose: &&Pose| restrictions(pose).angles.iter().flatten().count();
-    if let Some(pose) = body.poses.iter().rev().max_by_key(held).filter(|pose| held(pose) > 0 && !body.knows.plumb) {
+    if let Some(pose) =
+        body.poses.iter().rev().max_by_key(held).filter(|pose| held(pose) > 0 && !body.datum.plumb_known)
+    {
         body.turn_by(restricted(&pose.rotation, restrictions(pose)) * pose.rotation.inverse(), 1.0);
     }
 }
@@ -40,28 +42,29 @@ pub fn restricted(rotation: &UnitQuaternion<f64>, restrictions: &Restrictions) -
     UnitQuaternion::from_euler_angles(rx, ry, rz)
 }
 
-/// Moves a body onto the targets by the least motion that fits them, where they are too few for a joint.
-pub fn lean_on(body: &mut Body, targets: &Frame) {
-    if !body.knows.plumb {
+/// Moves a body onto the targets by the least motion that fits them, where they are too few for a registration.
+pub fn fit_loosely(body: &mut Body, targets: &Frame) {
+    if !body.datum.plumb_known {
         let heights = Common::between(body, targets);
         let rises = |pairs: &[(Pair, Extent)]| {
             let with_height: Vec<Pair> = pairs.iter().filter(|(_, has)| has.height).map(|(pair, _)| *pair).collect();
             with_height.windows(2).map(|two| (two[1].from - two[0].from, two[1].to.z - two[0].to.z)).collect::<Vec<_>>()
         };
-        if let Some(up) = up_from_rises(&rises(&heights.pairs)).filter(|_| body.knows.scale) {
+        if let Some(up) = up_from_rises(&rises(&heights.pairs)).filter(|_| body.datum.scale_known) {
             body.turn_by(shortest_turn(&up, &Vector3::z()), 1.0);
         }
     }
     let common = Common::between(body, targets);
     let turn = if common.freedom.turn == Turn::Held { Turn::Held } else { Turn::AboutZ };
     let upright = Common { freedom: Freedom { turn, ..common.freedom }, ..common };
-    let mut motion: Similarity3<f64> = match upright.joint(Care::Lenient, false).filter(|_| body.knows.plumb) {
-        Some(joint) => joint.motion,
-        None => least_motion(&upright.within(Extent::PLAN), upright.freedom, upright.least_lever()),
-    };
+    let mut motion: Similarity3<f64> =
+        match upright.registration(Strictness::Lenient, false).filter(|_| body.datum.plumb_known) {
+            Some(registration) => registration.motion,
+            None => least_motion(&upright.within(Extent::PLAN), upright.freedom, upright.least_lever()),
+        };
     motion.isometry.translation.z += upright.rise_after(&motion).unwrap_or(0.0);
     body.shift_by(&motion);
-    if !body.knows.plumb {
+    if !body.datum.plumb_known {
         let common = Common::between(body, targets);
         body.shift_by(&least_motion(&common.within(Extent::SPACE), common.freedom, common.least_lever()));
     }
@@ -69,15 +72,19 @@ pub fn lean_on(body: &mut Body, targets: &Frame) {
 
 /// The plumb line in a body's axes, from vectors and the height that each gains. What they leave open stays near z.
 pub fn up_from_rises(rises: &[(Vector3<f64>, f64)]) -> Option<Vector3<f64>> {
+    /// Along a direction in which the vectors reach less than this share of their longest, they say nothing.
+    const LEAST_SPREAD: f64 = 1e-2;
+    /// Keeps a level direction that is open from dropping out.
+    const LEAST_SLOPE: f64 = 1e-9;
     let products: Matrix3<f64> = rises.iter().map(|(vector, _)| vector * vector.transpose()).sum();
     let weighted: Vector3<f64> = rises.iter().map(|(vector, rise)| vector * *rise).sum();
     let axes = principal_deviations(&products);
     let (mut up, mut open) = (Vector3::zeros(), Vector3::zeros());
     for (length, axis) in axes {
-        if length > 1e-2 * axes[0].0 {
+        if length > LEAST_SPREAD * axes[0].0 {
             up += axis * (axis.dot(&weighted) / (length * length));
         } else {
-            open += axis * axis.z.abs().max(1e-9).copysign(axis.z);
+            open += axis * axis.z.abs().max(LEAST_SLOPE).copysign(axis.z);
         }
     }
     let rest = (1.0 - up.norm_squared()).max(0.0).sqrt();

@@ -8,12 +8,12 @@ use super::body::{Body, Frame, Mark};
 use super::clouds::clouds;
 use super::given::Given;
 use super::growth::{grow, grow_by_bodies};
-use super::learning::learn;
+use super::local_datum::complete_datum;
 use super::parts::Parts;
 use super::pool::{BodyId, Pool};
+use super::reduction::ReducedObservations;
 use super::spread::spread_misclosures;
 use super::theodolites::resect;
-use super::ties::Ties;
 use crate::geometry::median;
 use crate::survey::{Extent, PointId, Survey};
 use crate::threads::beside;
@@ -25,7 +25,7 @@ pub struct Task<'a> {
     pub given: Given,
     pub parts: Parts,
     /// Networks of complete shots never need them.
-    pub ties: OnceCell<Ties>,
+    pub reduced: OnceCell<ReducedObservations>,
     /// Searches from random starts are too slow to repeat on a guess.
     pub may_search: bool,
 }
@@ -33,7 +33,7 @@ pub struct Task<'a> {
 impl<'a> Task<'a> {
     pub fn new(survey: &'a Survey, extents: &'a [Extent]) -> Self {
         let (given, parts) = beside(|| Given::of(survey, extents), || Parts::of(survey));
-        Self { survey, extents, given, parts, ties: OnceCell::new(), may_search: true }
+        Self { survey, extents, given, parts, reduced: OnceCell::new(), may_search: true }
     }
 }
 
@@ -64,8 +64,8 @@ impl<'a> Assembly<'a> {
         assembly
     }
 
-    pub fn ties(&self) -> &'a Ties {
-        self.task.ties.get_or_init(|| Ties::of(self.survey))
+    pub fn reduced(&self) -> &'a ReducedObservations {
+        self.task.reduced.get_or_init(|| ReducedObservations::of(self.survey))
     }
 
     pub fn open_points(&self) -> Vec<PointId> {
@@ -74,7 +74,8 @@ impl<'a> Assembly<'a> {
 
     fn chain_stations(&mut self, attitudes: &[UnitQuaternion<f64>]) {
         clouds(self.survey, attitudes).into_iter().flatten().for_each(|body| self.pool.add(body));
-        let mut seeds: Vec<(bool, BodyId)> = self.pool.bodies().map(|(id, body)| (!body.knows.plumb, id)).collect();
+        let mut seeds: Vec<(bool, BodyId)> =
+            self.pool.bodies().map(|(id, body)| (!body.datum.plumb_known, id)).collect();
         seeds.sort_unstable();
         let all_clouds = std::cell::LazyCell::new(|| clouds(self.survey, attitudes));
         for (_, seed) in seeds {
@@ -94,8 +95,8 @@ impl<'a> Assembly<'a> {
             [Self::grow_pool, Self::seed_on_base_lines, Self::seed_on_theodolites, Self::seed_on_shapes];
         let mut once = once.into_iter();
         while !self.open_points().is_empty() {
-            let ties = self.ties();
-            grow(&mut self.world, &mut self.pool, ties, self.extents);
+            let reduced = self.reduced();
+            grow(&mut self.world, &mut self.pool, reduced, self.extents);
             if self.open_points().is_empty() {
                 return;
             }
@@ -122,10 +123,10 @@ impl<'a> Assembly<'a> {
 
     /// A body with all that can be added to it in its own axes.
     pub fn grown(&mut self, body: Body) -> Body {
-        let (mut frame, ties) = (Frame::new(body), self.ties());
+        let (mut frame, reduced) = (Frame::new(body), self.reduced());
         loop {
-            grow(&mut frame, &mut self.pool, ties, self.extents);
-            if !(learn(&mut frame, ties) || resect(&mut frame, ties)) {
+            grow(&mut frame, &mut self.pool, reduced, self.extents);
+            if !(complete_datum(&mut frame, reduced) || resect(&mut frame, reduced)) {
                 return frame.body;
             }
         }

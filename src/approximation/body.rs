@@ -3,9 +3,12 @@
 use foldhash::HashMap;
 use nalgebra::{Similarity3, UnitQuaternion, Vector3};
 
-use super::tie::Tie;
+use super::reduced_observation::ReducedObservation;
 use crate::geometry::{Freedom, Turn, carry};
 use crate::survey::{Extent, PointId, SetupId};
+
+/// Two sightings of a point agree within so many times their noise.
+pub const NOISE_MARGIN: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Mark {
@@ -49,23 +52,28 @@ pub struct Pose {
     pub scale: f64,
 }
 
-/// What a body's axes have in common with east, north and up.
+/// The datum of a body's own axes: what they have in common with east, north and up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Knows {
-    pub plumb: bool,
-    /// Only together with `plumb`.
-    pub north: bool,
-    pub scale: bool,
+pub struct LocalDatum {
+    pub plumb_known: bool,
+    /// Only together with `plumb_known`.
+    pub north_known: bool,
+    pub scale_known: bool,
     /// It is not the mirror image, which distances alone leave open.
-    pub hand: bool,
+    pub handedness_known: bool,
 }
 
-impl Knows {
-    pub const ALL: Self = Self { plumb: true, north: true, scale: true, hand: true };
+impl LocalDatum {
+    pub const ALL: Self = Self { plumb_known: true, north_known: true, scale_known: true, handedness_known: true };
+    pub const NONE: Self = Self { plumb_known: false, north_known: false, scale_known: false, handedness_known: false };
 
     pub fn with(self, other: Self) -> Self {
-        let (plumb, north) = (self.plumb || other.plumb, self.north || other.north);
-        Self { plumb, north, scale: self.scale || other.scale, hand: self.hand || other.hand }
+        Self {
+            plumb_known: self.plumb_known || other.plumb_known,
+            north_known: self.north_known || other.north_known,
+            scale_known: self.scale_known || other.scale_known,
+            handedness_known: self.handedness_known || other.handedness_known,
+        }
     }
 
     pub fn covers(self, other: Self) -> bool {
@@ -74,12 +82,12 @@ impl Knows {
 
     /// What is left to fit between two bodies.
     pub fn freedom_towards(self, other: Self) -> Freedom {
-        let turn = match (self.plumb && other.plumb, self.north && other.north) {
+        let turn = match (self.plumb_known && other.plumb_known, self.north_known && other.north_known) {
             (true, true) => Turn::Held,
             (true, false) => Turn::AboutZ,
             (false, _) => Turn::Free,
         };
-        Freedom { turn, scale: !(self.scale && other.scale) }
+        Freedom { turn, scale: !(self.scale_known && other.scale_known) }
     }
 }
 
@@ -88,14 +96,14 @@ pub struct Body {
     /// A point may occur more than once. Only a plumb body has marks without plan or height.
     pub marks: Vec<Mark>,
     pub poses: Vec<Pose>,
-    pub knows: Knows,
+    pub datum: LocalDatum,
     /// The standard uncertainty of a typical mark against its neighbours.
     pub noise: f64,
 }
 
 impl Body {
-    pub fn empty(knows: Knows, noise: f64) -> Self {
-        Self { marks: Vec::new(), poses: Vec::new(), knows, noise }
+    pub fn empty(datum: LocalDatum, noise: f64) -> Self {
+        Self { marks: Vec::new(), poses: Vec::new(), datum, noise }
     }
 
     pub fn shift_by(&mut self, motion: &Similarity3<f64>) {
@@ -138,10 +146,10 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(body: Body) -> Self {
-        let empty = Body::empty(body.knows, body.noise);
+        let empty = Body::empty(body.datum, body.noise);
         let (marks, poses, rivals) = Default::default();
         let mut frame = Self { body: empty, marks, poses, rivals, fresh: Vec::new() };
-        frame.take_in(&body, 10.0 * body.noise);
+        frame.take_in(&body, NOISE_MARGIN * body.noise);
         frame
     }
 
@@ -158,10 +166,11 @@ impl Frame {
         self.mark(point).filter(|mark| mark.extent.covers(extent)).map(|mark| mark.position)
     }
 
-    /// From one end of a tie to the other, if the tie holds in this frame.
-    pub fn vector_of(&self, tie: &Tie) -> Option<Vector3<f64>> {
-        let vector = self.position(tie.to, tie.extent())? - self.position(tie.from, tie.extent())?;
-        self.body.knows.covers(tie.needs()).then_some(vector)
+    /// From one end of an observation to the other, if the observation holds in this frame.
+    pub fn vector_of(&self, observation: &ReducedObservation) -> Option<Vector3<f64>> {
+        let vector = self.position(observation.to, observation.extent())?
+            - self.position(observation.from, observation.extent())?;
+        self.body.datum.covers(observation.needs()).then_some(vector)
     }
 
     pub fn has_heights(&self) -> bool {

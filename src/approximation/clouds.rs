@@ -2,7 +2,7 @@
 
 use nalgebra::{UnitQuaternion, Vector3};
 
-use super::body::{Body, Knows, Mark, Pose};
+use super::body::{Body, LocalDatum, Mark, Pose};
 use crate::geometry::median;
 use crate::instrument::{Instrument, Model};
 use crate::survey::{Extent, Observation, ReflectorId, Restrictions, SetupId, Shot, Survey};
@@ -90,14 +90,21 @@ pub fn clouds(survey: &Survey, attitudes: &[UnitQuaternion<f64>]) -> Vec<Option<
 }
 
 fn cloud(survey: &Survey, setup: SetupId, mut marks: Vec<Mark>, noise: f64, attitude: UnitQuaternion<f64>) -> Body {
+    /// Any other might overflow the first values.
+    const PLAUSIBLE_SCALES: std::ops::Range<f64> = 1e-9..1e9;
     let restrictions = &survey.setups[setup].restrictions;
     marks.push(Mark::new(survey.setups[setup].station, Vector3::zeros(), Extent::SPACE));
     let plumb = restrictions.is_levelled();
     let north = plumb && restrictions.angles[2].is_some();
-    let knows = Knows { plumb, north, scale: restrictions.scale.is_some(), hand: true };
+    let datum = LocalDatum {
+        plumb_known: plumb,
+        north_known: north,
+        scale_known: restrictions.scale.is_some(),
+        handedness_known: true,
+    };
     let poses = vec![Pose { setup, rotation: UnitQuaternion::identity(), scale: 1.0 }];
-    let mut body = Body { marks, poses, knows, noise: noise.max(LEAST_NOISE) };
-    let scale = restrictions.scale.filter(|scale| (1e-9..1e9).contains(scale)).unwrap_or(1.0);
+    let mut body = Body { marks, poses, datum, noise: noise.max(LEAST_NOISE) };
+    let scale = restrictions.scale.filter(|scale| PLAUSIBLE_SCALES.contains(scale)).unwrap_or(1.0);
     body.turn_by(levelled_attitude(restrictions).unwrap_or(attitude), 1.0 / scale);
     if plumb {
         body.marks.iter_mut().for_each(|mark| mark.position.z -= std::mem::take(&mut mark.lift));

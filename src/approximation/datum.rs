@@ -1,10 +1,10 @@
 //! Sets a body into the world where the firm coordinates are too few to hold it: by the approximations, or as it stands.
 
-use super::anchor::{lean_on, stand_on_first_station};
+use super::anchor::{fit_loosely, stand_on_first_station};
 use super::assembly::Assembly;
 use super::body::{Body, Frame};
-use super::join::{Care, Common, find_joint};
-use super::learning::stand_upright;
+use super::join::{Common, Strictness, register};
+use super::local_datum::stand_upright;
 use super::pool::BodyId;
 use crate::geometry::Turn;
 use crate::survey::{Extent, Kind, Observation};
@@ -21,7 +21,7 @@ impl Assembly<'_> {
         let chosen = by_size.into_iter().find(|(_, body)| self.may_anchor(body, &placed_in_part)).map(|(id, _)| id);
         let Some(body) = chosen.and_then(|id| self.pool.take(id)) else { return false };
         let mut body = self.on_approximations(body);
-        lean_on(&mut body, &self.world);
+        fit_loosely(&mut body, &self.world);
         if Common::between(&body, &self.world).within(Extent::HEIGHT).is_empty() && self.world.has_heights() {
             body.drop_heights();
         }
@@ -37,42 +37,45 @@ impl Assembly<'_> {
         let is_datum = placed == placed_in_part[self.task.parts.plan[first.point]];
         placed < in_plan().count()
             && ((is_datum && !self.is_mirror_open(body))
-                || find_joint(body, &self.task.given.all, Care::Lenient).is_some())
+                || register(body, &self.task.given.all, Strictness::Lenient).is_some())
     }
 
     /// The given coordinates hold a body of distances in place, and yet fit its mirror image too.
     pub fn is_mirror_open(&self, body: &Body) -> bool {
         let common = Common::between(body, &self.task.given.all);
-        !body.knows.hand && common.within(Extent::PLAN).len() >= if common.freedom.turn == Turn::Free { 3 } else { 2 }
+        !body.datum.handedness_known
+            && common.within(Extent::PLAN).len() >= if common.freedom.turn == Turn::Free { 3 } else { 2 }
     }
 
     fn on_approximations(&mut self, mut body: Body) -> Body {
         stand_on_first_station(self.survey, &mut body);
         let is_oriented = |observation: &Observation| matches!(observation, Observation::Scalar(scalar) if !matches!(scalar.kind, Kind::Distance | Kind::SlopeDistance));
-        if !body.knows.north && self.survey.observations.iter().any(is_oriented) {
+        if !body.datum.north_known && self.survey.observations.iter().any(is_oriented) {
             let mut frame = Frame::new(body);
-            if frame.body.knows.plumb {
-                _ = super::learning::learn(&mut frame, self.ties())
+            if frame.body.datum.plumb_known {
+                _ = super::local_datum::complete_datum(&mut frame, self.reduced())
             } else {
-                stand_upright(&mut frame, self.ties())
+                stand_upright(&mut frame, self.reduced())
             }
             body = frame.body;
         }
         let given = &self.task.given.all;
         let sample = Common::between(&body, given).thinned();
-        if body.knows.hand && sample.joint(Care::Lenient, true).is_some_and(|joint| joint.mirrored) {
+        if body.datum.handedness_known
+            && sample.registration(Strictness::Lenient, true).is_some_and(|registration| registration.mirrored)
+        {
             self.warnings.push(MIRRORED.into());
         }
-        match find_joint(&body, given, Care::Lenient) {
-            Some(joint) => {
-                if joint.mirrored {
+        match register(&body, given, Strictness::Lenient) {
+            Some(registration) => {
+                if registration.mirrored {
                     body.mirror();
                 }
-                body.shift_by(&joint.motion);
+                body.shift_by(&registration.motion);
             }
             None => {
-                lean_on(&mut body, given);
-                self.warnings.extend((!body.knows.hand).then(|| HAND_OPEN.into()));
+                fit_loosely(&mut body, given);
+                self.warnings.extend((!body.datum.handedness_known).then(|| HAND_OPEN.into()));
             }
         }
         body

@@ -47,17 +47,21 @@ const MISTAKES: [(Mistake, &str); 10] = [
 
 /// A hint for a survey that does not fit together, if another reading of its angles clearly does.
 pub fn diagnose(survey: &Survey) -> Option<String> {
+    /// A survey that misses less than this share of its readings and coordinates has a few blunders at most.
+    const FITS_WELL: f64 = 0.03;
+    /// Another reading must miss so many times fewer.
+    const CLEARLY: f64 = 4.0;
     let mut sample = survey.clone();
     sample.observations.truncate(MOST_OBSERVATIONS);
     let as_read = misses(&sample);
-    if worst_share(as_read) < 0.03 {
+    if worst_share(as_read) < FITS_WELL {
         return None;
     }
     let mut files: Vec<Option<&str>> = sample.observations.iter().map(|one| one.source().file()).collect();
     files.sort_unstable();
     files.dedup();
     let single_files = files.iter().copied().filter(|file| file.is_some() && (2..=MOST_FILES).contains(&files.len()));
-    let mut best = (worst_share(as_read) / 4.0, None);
+    let mut best = (worst_share(as_read) / CLEARLY, None);
     for file in std::iter::once(None).chain(single_files) {
         for (mistake, hint) in &MISTAKES {
             let mut changed = sample.clone();
@@ -75,10 +79,12 @@ pub fn diagnose(survey: &Survey) -> Option<String> {
 
 /// Of the readings, and of the given coordinates.
 fn misses(survey: &Survey) -> [Tally; 2] {
+    /// In tolerances.
+    const MISSED: f64 = 10.0;
     let extents = survey.extents();
     let task = Task { may_search: false, ..Task::new(survey, &extents) };
     let assembly = Assembly::run(&task, &task.given.firm, &vec![UnitQuaternion::identity(); survey.setups.len()]);
-    [assembly.readings_missed(10.0), assembly.coordinates_missed()]
+    [assembly.readings_missed(MISSED), assembly.coordinates_missed()]
 }
 
 fn worst_share([readings, coordinates]: [Tally; 2]) -> f64 {
@@ -116,10 +122,12 @@ impl Mistake {
     }
 
     fn in_true_unit(&self, angle: f64) -> f64 {
+        /// Keeps a whole minute from being read as 99.99… seconds of the one before.
+        const ROUNDING: f64 = 1e-11;
         match self {
             Self::Unit(factor) => angle * factor,
             Self::Packed => {
-                let packed = angle.abs() / DEGREE + 1e-11;
+                let packed = angle.abs() / DEGREE + ROUNDING;
                 let minutes = packed.fract() * 100.0;
                 ((packed.trunc() + minutes.trunc() / 60.0 + minutes.fract() / 36.0) * DEGREE).copysign(angle)
             }

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::body::{Body, Frame, Knows, Mark};
+use super::body::{Body, Frame, LocalDatum, Mark};
 use super::clouds::LEAST_NOISE;
 use super::curvature::Curvature;
 use crate::survey::{Extent, Kind, Observation, Point, Role, Survey};
@@ -46,7 +46,7 @@ fn either(first: [Option<f64>; 3], second: [Option<f64>; 3]) -> [Option<f64>; 3]
 
 /// The marks have no votes: where the observations give a point, their shape counts.
 fn frame_of(survey: &Survey, extents: &[Extent], coordinates: impl Iterator<Item = [Option<f64>; 3]>) -> Frame {
-    let mut frame = Frame::new(Body::empty(Knows::ALL, LEAST_NOISE));
+    let mut frame = Frame::new(Body::empty(LocalDatum::ALL, LEAST_NOISE));
     let (to_east_north_up, curvature) = (survey.axes.to_east_north_up(), Curvature::of(survey));
     for (point, given) in coordinates.enumerate() {
         let extent =

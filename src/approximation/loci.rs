@@ -1,17 +1,23 @@
-//! The lines, circles and spheres that a point's ties put it on, and where minimal sets of them meet.
+//! The lines, circles and spheres that a point's observations put it on, and where minimal sets of them meet.
 //!
 //! A line and a circle give a polar point, two lines an intersection, two circles a trilateration, and the circles over
 //! two chords a resection. Free stationing is circles of both kinds.
 
 use nalgebra::{Vector2, Vector3};
 
-use super::patch::{End, Patch, Row, Trial};
-use super::tie::{Attitude, Measure};
+use super::local_problem::{End, Equation, LocalProblem, Trial};
+use super::reduced_observation::{Attitude, Measure};
 use crate::geometry::consensus::minimal_sets;
 use crate::survey::Extent;
 
 /// Of each kind. With more, the sets would cost more than they could add.
 const MOST_LOCI: usize = 7;
+/// Two places coincide if they are nearer than this share of a sight, and two lines are parallel below this sine.
+const DEGENERATE: f64 = 1e-6;
+/// The cosine of a zenith angle that is too near the horizon to give a distance.
+const NEARLY_LEVEL: f64 = 0.01;
+/// The sine of an angle under which the circle over a chord is as good as the chord's line.
+const STRAIGHT: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
 enum Locus<V> {
@@ -21,23 +27,27 @@ enum Locus<V> {
     Round(V, f64),
 }
 
-/// A tie as one of its ends sees it.
-struct View<'a> {
-    row: &'a Row<'a>,
+/// An observation as one of its ends sees it.
+struct FromOneEnd<'a> {
+    equation: &'a Equation<'a>,
     other: Vector3<f64>,
-    /// 1 if the tie runs to this end, or else -1.
+    /// 1 if the observation runs to this end, or else -1.
     sense: f64,
 }
 
-/// Every place where a minimal set of its ties puts one open point, with the others where the trial has them.
-pub fn candidates(patch: &Patch, trial: &Trial, place: usize) -> Vec<Vector3<f64>> {
-    let view = |row| {
-        let row: &Row = row;
-        let own = row.ends.iter().position(|end| matches!(end, End::Open(open) if *open == place))?;
-        Some(View { row, other: trial.position(row.ends[1 - own]), sense: if own == 1 { 1.0 } else { -1.0 } })
+/// Every place where a minimal set of its observations puts one open point, with the others where the trial has them.
+pub fn candidates(problem: &LocalProblem, trial: &Trial, place: usize) -> Vec<Vector3<f64>> {
+    let view = |equation| {
+        let equation: &Equation = equation;
+        let own = equation.ends.iter().position(|end| matches!(end, End::Open(open) if *open == place))?;
+        Some(FromOneEnd {
+            equation,
+            other: trial.position(equation.ends[1 - own]),
+            sense: if own == 1 { 1.0 } else { -1.0 },
+        })
     };
-    let views: Vec<View> = patch.rows.iter().filter_map(view).collect();
-    let (here, sought) = (trial.positions[place], patch.open[place].1);
+    let views: Vec<FromOneEnd> = problem.equations.iter().filter_map(view).collect();
+    let (here, sought) = (trial.positions[place], problem.open[place].1);
     let mut found: Vec<Vector3<f64>> = match sought {
         Extent::PLAN => in_plan(&views, here.z).into_iter().map(|plan| plan.push(here.z)).collect(),
         Extent::HEIGHT => views.iter().flat_map(|view| heights(view, &here)).map(|z| here.xy().push(z)).collect(),
@@ -46,19 +56,19 @@ pub fn candidates(patch: &Patch, trial: &Trial, place: usize) -> Vec<Vector3<f64
     // The circles of a resection also meet in its targets.
     let is_on_target = |position: &Vector3<f64>| {
         let ranges =
-            views.iter().filter(|view| view.row.attitude.is_err()).map(|view| (view.other - position).xy().norm());
-        ranges.clone().fold(f64::INFINITY, f64::min) < 1e-6 * ranges.fold(0.0, f64::max)
+            views.iter().filter(|view| view.equation.attitude.is_err()).map(|view| (view.other - position).xy().norm());
+        ranges.clone().fold(f64::INFINITY, f64::min) < DEGENERATE * ranges.fold(0.0, f64::max)
     };
     found.retain(|position| position.iter().all(|value| value.is_finite()) && !is_on_target(position));
     found
 }
 
-fn heights(view: &View, here: &Vector3<f64>) -> Vec<f64> {
+fn heights(view: &FromOneEnd, here: &Vector3<f64>) -> Vec<f64> {
     let level = (here - view.other).xy().norm();
-    let rises = match view.row.tie.measure {
-        Measure::Rise(rise) => vec![rise],
+    let rises = match view.equation.observation.measure {
+        Measure::HeightDifference(rise) => vec![rise],
         Measure::Zenith { angle, lift } => vec![level / angle.tan() - lift],
-        Measure::Slope { length, lift } => either_side(length, level).map(|rise| rise - lift).to_vec(),
+        Measure::SlopeDistance { length, lift } => either_side(length, level).map(|rise| rise - lift).to_vec(),
         Measure::Ray { .. } => match line_in_space(view) {
             Some(Locus::Line(start, along)) => {
                 return vec![start.z + along.z * (here - start).xy().norm() / along.xy().norm()];
@@ -76,29 +86,31 @@ fn either_side(hypotenuse: f64, side: f64) -> [f64; 2] {
     [other, -other]
 }
 
-fn in_plan(views: &[View], height: f64) -> Vec<Vector2<f64>> {
+fn in_plan(views: &[FromOneEnd], height: f64) -> Vec<Vector2<f64>> {
     let all = views.iter().filter_map(|view| locus_in_plan(view, height));
     let is_line = |locus: &Locus<Vector2<f64>>| matches!(locus, Locus::Line(..));
     let mut loci: Vec<_> = all.clone().filter(is_line).take(MOST_LOCI).collect();
     loci.extend(all.filter(|locus| !is_line(locus)).take(MOST_LOCI));
-    let mut unoriented: Vec<&View> =
-        views.iter().filter(|view| view.sense < 0.0 && view.row.attitude.is_err()).collect();
-    unoriented.sort_by_key(|view| view.row.tie.set());
-    let sets = unoriented.chunk_by(|a, b| a.row.tie.set() == b.row.tie.set());
+    let mut unoriented: Vec<&FromOneEnd> =
+        views.iter().filter(|view| view.sense < 0.0 && view.equation.attitude.is_err()).collect();
+    unoriented.sort_by_key(|view| view.equation.observation.set());
+    let sets = unoriented.chunk_by(|a, b| a.equation.observation.set() == b.equation.observation.set());
     let chords = sets.flat_map(|set| set.iter().zip(set.iter().cycle().skip(1)));
     loci.extend(chords.filter_map(|(a, b)| circle_over_chord(a, b)).take(MOST_LOCI));
     minimal_sets(loci.len(), 2).flat_map(|[a, b, _]| meet_in_plan(loci[a], loci[b])).flatten().collect()
 }
 
-fn locus_in_plan(view: &View, height: f64) -> Option<Locus<Vector2<f64>>> {
+fn locus_in_plan(view: &FromOneEnd, height: f64) -> Option<Locus<Vector2<f64>>> {
     let (other, rise) = (view.other.xy(), view.sense * (height - view.other.z));
-    Some(match (view.row.tie.measure, view.row.attitude) {
-        (Measure::Level(length), _) => Locus::Round(other, length),
-        (Measure::Slope { length, lift }, _) => Locus::Round(other, either_side(length, rise + lift)[0]),
-        (Measure::Zenith { angle, lift }, _) if angle.cos().abs() > 0.01 => {
+    Some(match (view.equation.observation.measure, view.equation.attitude) {
+        (Measure::HorizontalDistance(length), _) => Locus::Round(other, length),
+        (Measure::SlopeDistance { length, lift }, _) => Locus::Round(other, either_side(length, rise + lift)[0]),
+        (Measure::Zenith { angle, lift }, _) if angle.cos().abs() > NEARLY_LEVEL => {
             Locus::Round(other, ((rise + lift) * angle.tan()).abs())
         }
-        (Measure::Along { axis, length }, _) => Locus::Line(other + axis * (view.sense * length), left_of(axis)),
+        (Measure::CoordinateDifference { axis, length }, _) => {
+            Locus::Line(other + axis * (view.sense * length), left_of(axis))
+        }
         (Measure::Bearing { angle, .. }, Ok(Attitude::Heading(heading))) => {
             Locus::Line(other, Vector2::new((angle + heading).cos(), (angle + heading).sin()))
         }
@@ -107,15 +119,15 @@ fn locus_in_plan(view: &View, height: f64) -> Option<Locus<Vector2<f64>>> {
 }
 
 /// The places from which two targets are seen under the angle between their directions.
-fn circle_over_chord(a: &View, b: &View) -> Option<Locus<Vector2<f64>>> {
+fn circle_over_chord(a: &FromOneEnd, b: &FromOneEnd) -> Option<Locus<Vector2<f64>>> {
     let (Measure::Bearing { angle: first, .. }, Measure::Bearing { angle: second, .. }) =
-        (a.row.tie.measure, b.row.tie.measure)
+        (a.equation.observation.measure, b.equation.observation.measure)
     else {
         return None;
     };
     let (chord, (sin, cos)) = ((b.other - a.other).xy(), (second - first).sin_cos());
     let along = chord.try_normalize(0.0)?;
-    if sin.abs() < 1e-5 {
+    if sin.abs() < STRAIGHT {
         return Some(Locus::Line(a.other.xy(), along));
     }
     Some(Locus::Round(a.other.xy() + (chord + left_of(chord) * (cos / sin)) / 2.0, chord.norm() / (2.0 * sin.abs())))
@@ -129,7 +141,7 @@ fn meet_in_plan(first: Locus<Vector2<f64>>, second: Locus<Vector2<f64>>) -> Opti
     match (first, second) {
         (Locus::Line(a, along), Locus::Line(b, other)) => {
             let sine = along.perp(&other);
-            (sine.abs() > 1e-6).then(|| vec![a + along * ((b - a).perp(&other) / sine)])
+            (sine.abs() > DEGENERATE).then(|| vec![a + along * ((b - a).perp(&other) / sine)])
         }
         (Locus::Line(start, along), Locus::Round(centre, radius))
         | (Locus::Round(centre, radius), Locus::Line(start, along)) => {
@@ -137,7 +149,7 @@ fn meet_in_plan(first: Locus<Vector2<f64>>, second: Locus<Vector2<f64>>) -> Opti
             Some(either_side(radius, (foot - centre).norm()).map(|step| foot + along * step).to_vec())
         }
         (Locus::Round(a, radius), Locus::Round(b, other)) => {
-            let along = (b - a).try_normalize(1e-6 * radius)?;
+            let along = (b - a).try_normalize(DEGENERATE * radius)?;
             let reach = common_chord((b - a).norm(), radius, other);
             Some(either_side(radius, reach).map(|step| a + along * reach + left_of(along) * step).to_vec())
         }
@@ -149,9 +161,9 @@ fn common_chord(apart: f64, first: f64, second: f64) -> f64 {
     (apart * apart + first * first - second * second) / (2.0 * apart)
 }
 
-fn line_in_space(view: &View) -> Option<Locus<Vector3<f64>>> {
+fn line_in_space(view: &FromOneEnd) -> Option<Locus<Vector3<f64>>> {
     let (Measure::Ray { direction, heights: [ih, th], .. }, Ok(Attitude::Rotation(rotation))) =
-        (view.row.tie.measure, view.row.attitude)
+        (view.equation.observation.measure, view.equation.attitude)
     else {
         return None;
     };
@@ -159,9 +171,9 @@ fn line_in_space(view: &View) -> Option<Locus<Vector3<f64>>> {
     Some(Locus::Line(view.other + offset * view.sense, rotation * direction))
 }
 
-fn in_space(views: &[View]) -> Vec<Vector3<f64>> {
-    let sphere = |view: &View| match view.row.tie.measure {
-        Measure::Slope { length, lift } => Some((view.other - Vector3::z() * (view.sense * lift), length)),
+fn in_space(views: &[FromOneEnd]) -> Vec<Vector3<f64>> {
+    let sphere = |view: &FromOneEnd| match view.equation.observation.measure {
+        Measure::SlopeDistance { length, lift } => Some((view.other - Vector3::z() * (view.sense * lift), length)),
         _ => None,
     };
     let mut spheres: Vec<(Vector3<f64>, f64)> = views.iter().filter_map(sphere).collect();
@@ -176,7 +188,7 @@ fn in_space(views: &[View]) -> Vec<Vector3<f64>> {
     loci.extend(spheres.iter().map(|&(centre, radius)| Locus::Round(centre, radius)));
     for [a, b, _] in minimal_sets(loci.len(), 2) {
         match (loci[a], loci[b]) {
-            (Locus::Line(start, along), Locus::Line(other_start, other)) if along.cross(&other).norm() > 1e-6 => {
+            (Locus::Line(start, along), Locus::Line(other_start, other)) if along.cross(&other).norm() > DEGENERATE => {
                 let across = other.cross(&along.cross(&other));
                 found.push(start + along * ((other_start - start).dot(&across) / along.dot(&across)));
             }
@@ -192,8 +204,8 @@ fn in_space(views: &[View]) -> Vec<Vector3<f64>> {
 
 fn trilaterate([(a, radius), (b, second), (c, third)]: [(Vector3<f64>, f64); 3]) -> Option<[Vector3<f64>; 2]> {
     let (to_b, to_c) = (b - a, c - a);
-    let along = to_b.try_normalize(1e-6 * radius)?;
-    let across = (to_c - along * to_c.dot(&along)).try_normalize(1e-6 * radius)?;
+    let along = to_b.try_normalize(DEGENERATE * radius)?;
+    let across = (to_c - along * to_c.dot(&along)).try_normalize(DEGENERATE * radius)?;
     let ahead = common_chord(to_b.norm(), radius, second);
     let aside = (common_chord(to_c.norm(), radius, third) * to_c.norm() - ahead * to_c.dot(&along)) / to_c.dot(&across);
     let foot = along * ahead + across * aside;

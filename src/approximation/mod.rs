@@ -1,8 +1,8 @@
 //! Positions and poses to start the iteration from, found from the observations in any order.
 //!
 //! Complete sights form rigid bodies (`clouds`), which are joined through common points (`join`). All other readings are
-//! ties between two points (`ties`), which place single points (`locate`) or small clusters (`search`). `assembly` has
-//! the order of work.
+//! reduced to observations between two points (`reduction`), which place single points (`locate`) or small clusters
+//! (`search`). `assembly` has the order of work.
 
 mod agreement;
 mod anchor;
@@ -16,12 +16,14 @@ mod diagnosis;
 mod given;
 mod growth;
 mod join;
-mod learning;
+mod local_datum;
+mod local_problem;
 mod locate;
 mod loci;
 mod parts;
-mod patch;
 mod pool;
+mod reduced_observation;
+mod reduction;
 mod refusal;
 mod search;
 mod seeds;
@@ -29,8 +31,6 @@ mod spread;
 #[cfg(test)]
 mod tests;
 mod theodolites;
-mod tie;
-mod ties;
 
 pub use datum::MIRRORED;
 pub use diagnosis::diagnose;
@@ -42,7 +42,8 @@ use crate::survey::{Extent, Observation, Survey};
 use assembly::{Assembly, Task};
 use attitudes::Attitudes;
 use curvature::Curvature;
-use tie::Attitude;
+use reduced_observation::Attitude;
+use search::GROSS;
 
 #[derive(Debug, Clone)]
 pub struct FirstValues {
@@ -72,12 +73,10 @@ fn has_tilted_target_heights(survey: &Survey) -> bool {
 }
 
 fn attempt(task: &Task, attitudes: &[UnitQuaternion<f64>]) -> Result<FirstValues> {
-    /// A misfit of about a hundredth of a sight.
-    const GROSS: f64 = 100.0;
     let mut assembly = Assembly::run(task, &task.given.firm, attitudes);
     // Point by point, a blunder or a weak figure can lead astray. The approximations may then be the better start.
     let has_approximations = task.given.all.body.marks.len() > task.given.firm.body.marks.len();
-    if has_approximations && task.ties.get().is_some() {
+    if has_approximations && task.reduced.get().is_some() {
         let (missed, leaves_given) = (assembly.readings_missed(GROSS), assembly.coordinates_missed().missed > 0);
         if missed.missed > 0 || leaves_given {
             let trusting = Assembly::run(task, &task.given.all, attitudes);
@@ -96,10 +95,10 @@ fn collect(assembly: Assembly) -> FirstValues {
     let (survey, extents, world) = (assembly.survey, assembly.extents, &assembly.world);
     let position = |point| world.mark(point).map_or_else(Vector3::zeros, |mark| extents[point].keep(&mark.position));
     let mut positions: Vec<Vector3<f64>> = (0..extents.len()).map(position).collect();
-    let by_ties = std::cell::LazyCell::new(|| Attitudes::in_frame(assembly.ties(), world));
+    let by_observations = std::cell::LazyCell::new(|| Attitudes::in_frame(assembly.reduced(), world));
     let rotation = |setup| {
-        world.pose(setup).map(|pose| pose.rotation).or_else(|| match by_ties.of(setup, world)? {
-            Attitude::Heading(heading) => ties::attitude_with_heading(survey, setup, heading),
+        world.pose(setup).map(|pose| pose.rotation).or_else(|| match by_observations.of(setup, world)? {
+            Attitude::Heading(heading) => reduction::attitude_with_heading(survey, setup, heading),
             Attitude::Rotation(rotation) => Some(rotation),
         })
     };

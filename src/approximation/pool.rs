@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use foldhash::HashMap;
 
 use super::body::{Body, Frame};
-use super::join::{Care, find_joint, join};
+use super::join::{Strictness, join, register};
 use crate::survey::PointId;
 
 pub type BodyId = usize;
@@ -73,17 +73,18 @@ impl Candidates {
     }
 
     /// Joins one body to the frame, if any can be. What fails the strict test waits for the lenient one.
-    pub fn join_next(&mut self, pool: &mut Pool, frame: &mut Frame, care: Care) -> bool {
-        while let Some(entry) = if care == Care::Strict { self.untried.pop() } else { self.doubtful.pop() } {
+    pub fn join_next(&mut self, pool: &mut Pool, frame: &mut Frame, strictness: Strictness) -> bool {
+        while let Some(entry) = if strictness == Strictness::Strict { self.untried.pop() } else { self.doubtful.pop() }
+        {
             let (common, Reverse(id)) = entry;
             let Some(body) = pool.get(id).filter(|_| self.common.get(&id) == Some(&common)) else { continue };
-            if let Some(joint) = find_joint(body, frame, care)
+            if let Some(registration) = register(body, frame, strictness)
                 && let Some(body) = pool.take(id)
             {
-                join(frame, body, &joint);
+                join(frame, body, &registration);
                 return true;
             }
-            if care == Care::Strict {
+            if strictness == Strictness::Strict {
                 self.doubtful.push(entry);
             }
         }

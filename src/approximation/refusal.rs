@@ -26,10 +26,10 @@ impl Assembly<'_> {
         if let Some(body) = stations.max_by_key(|body| self.common_points(body).len()) {
             return Err(self.loose_stations(body));
         }
-        let attitudes = Attitudes::in_frame(self.ties(), &self.world);
+        let attitudes = Attitudes::in_frame(self.reduced(), &self.world);
         let missing = |point: PointId| self.extents[point].without(self.world.extent(point));
         let has_two_places = |&point: &PointId| {
-            matches!(locate(self.ties(), &self.world, &attitudes, point, missing(point)), Location::Ambiguous)
+            matches!(locate(self.reduced(), &self.world, &attitudes, point, missing(point)), Location::Ambiguous)
         };
         let ambiguous: Vec<PointId> = open.iter().copied().filter(has_two_places).collect();
         if !ambiguous.is_empty() {
@@ -68,7 +68,7 @@ impl Assembly<'_> {
             _ => format!("stations {} together have", list_names(&names)),
         };
         let common = self.common_points(body);
-        let freedom = body.knows.freedom_towards(self.world.body.knows);
+        let freedom = body.datum.freedom_towards(self.world.body.datum);
         let (needed, listed) = (freedom.fewest_points(), self.names(&common));
         let fault = match common.len() {
             0 => "no common point with the rest of the network".to_string(),

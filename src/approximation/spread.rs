@@ -1,7 +1,7 @@
 //! Spreads the misclosures of rings, and those at control points, evenly over a long chain of stations.
 //!
 //! Chaining leaves all of a misclosure at one seam, and after thousands of stations it can be longer than a sight. Here
-//! the stations are rigid, each is linked to its neighbours, and the links share the strain by least squares.
+//! the stations are rigid, each is linked to its neighbours, and the links share the misclosure by least squares.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::body::{Body, Frame, Mark};
 use super::given::Given;
-use super::join::{Care, find_joint};
+use super::join::{Strictness, register};
 use crate::geometry::{Freedom, Pair, Turn, best_fit, best_rotation, carry, median, through, typical_radius};
 use crate::solver::{BlockId, Design, Factor, Structure};
 use crate::survey::{Extent, PointId};
@@ -36,7 +36,7 @@ struct Link {
 }
 
 /// A point of a station's cloud with its given coordinates.
-struct Guide {
+struct ControlPoint {
     station: usize,
     pair: Pair,
 }
@@ -44,7 +44,7 @@ struct Guide {
 struct Chain<'a> {
     stations: Vec<Station<'a>>,
     links: Vec<Link>,
-    guides: Vec<Guide>,
+    control: Vec<ControlPoint>,
     /// The length of a typical sight.
     size: f64,
 }
@@ -52,6 +52,8 @@ struct Chain<'a> {
 /// The frame's body without its seams; `None` if it has none.
 pub fn spread_misclosures(frame: &Frame, clouds: &[Option<Body>], given: &Given) -> Option<Body> {
     const MOST_ROUNDS: usize = 8;
+    /// In radians. After a step that turns no station by more, the adjustment can take over.
+    const SETTLED: f64 = 1e-3;
     let stations = frame.body.poses.iter().map(|pose| {
         let cloud = clouds[pose.setup].as_ref()?;
         let (own, station) = (cloud.poses.first()?, cloud.marks.last()?);
@@ -67,19 +69,19 @@ pub fn spread_misclosures(frame: &Frame, clouds: &[Option<Body>], given: &Given)
     };
     let size =
         median(stations.iter().step_by(stations.len() / FEWEST_STATIONS).map(radius)).filter(|size| *size > 0.0)?;
-    let mut chain = Chain { links: links(&stations), guides: guides(&stations, given, size), stations, size };
-    if !chain.is_strained() {
+    let mut chain = Chain { links: links(&stations), control: control(&stations, given, size), stations, size };
+    if !chain.has_misclosure() {
         return None;
     }
-    chain.turn_to_guides(frame.body.knows.freedom_towards(given.all.body.knows).turn);
+    chain.turn_to_control(frame.body.datum.freedom_towards(given.all.body.datum).turn);
     let structure = Arc::new(chain.structure());
     let (mut factor, mut design) = (Factor::analyse(&structure).ok()?, Design::new(structure));
     for _ in 0..MOST_ROUNDS {
-        if chain.step(&mut design, &mut factor)? < 1e-3 {
+        if chain.step(&mut design, &mut factor)? < SETTLED {
             break;
         }
     }
-    let mut spread = Frame::new(Body::empty(frame.body.knows, frame.body.noise));
+    let mut spread = Frame::new(Body::empty(frame.body.datum, frame.body.noise));
     for Station { cloud, motion } in &chain.stations {
         let mut cloud = (*cloud).clone();
         cloud.shift_by(motion);
@@ -90,6 +92,8 @@ pub fn spread_misclosures(frame: &Frame, clouds: &[Option<Body>], given: &Given)
 
 /// Between the stations that saw a point one after the other. Two that share too little keep their places, weakly.
 fn links(stations: &[Station]) -> Vec<Link> {
+    /// Against the weight of a link through enough common points.
+    const WEAK_LINK: f64 = 1e-2;
     let (mut last_seen_from, mut pairs) = (HashMap::<PointId, usize>::default(), Vec::new());
     for (place, station) in stations.iter().enumerate() {
         let mut earlier: Vec<usize> =
@@ -100,17 +104,20 @@ fn links(stations: &[Station]) -> Vec<Link> {
     }
     let link = |[first, second]: [usize; 2]| {
         let standing = stations[second].motion.inverse() * stations[first].motion;
-        let joint = find_joint(stations[first].cloud, &Frame::new(stations[second].cloud.clone()), Care::Strict);
-        let (motion, weight) = joint.map_or((standing, 1e-2), |joint| (joint.motion, 1.0));
+        let registration =
+            register(stations[first].cloud, &Frame::new(stations[second].cloud.clone()), Strictness::Strict);
+        let (motion, weight) = registration.map_or((standing, WEAK_LINK), |registration| (registration.motion, 1.0));
         Link { stations: [first, second], motion, weight }
     };
     pairs.into_par_iter().map(link).collect()
 }
 
 /// The firm points, or else some approximations far apart; but none whose distances to its neighbours are wrong.
-fn guides(stations: &[Station], given: &Given, size: f64) -> Vec<Guide> {
-    const MOST_GUIDES: usize = 1000;
-    let seen_in = |frame: &Frame, most_each: usize, every: usize| -> Vec<Guide> {
+fn control(stations: &[Station], given: &Given, size: f64) -> Vec<ControlPoint> {
+    const MOST_CONTROL_POINTS: usize = 1000;
+    /// One approximation for so many stations: nearer ones would bend the chain by their own errors.
+    const APPROXIMATION_SPACING: usize = 16;
+    let seen_in = |frame: &Frame, most_each: usize, every: usize| -> Vec<ControlPoint> {
         let of_station = |(place, station): (usize, &Station)| {
             let pair = |mark: &Mark| {
                 Some(Pair {
@@ -124,29 +131,32 @@ fn guides(stations: &[Station], given: &Given, size: f64) -> Vec<Guide> {
                 .iter()
                 .filter_map(pair)
                 .take(most_each)
-                .map(|pair| Guide { station: place, pair })
+                .map(|pair| ControlPoint { station: place, pair })
                 .collect::<Vec<_>>()
         };
-        let mut all: Vec<Guide> = stations.iter().enumerate().flat_map(of_station).collect();
+        let mut all: Vec<ControlPoint> = stations.iter().enumerate().flat_map(of_station).collect();
         let mut seen = foldhash::HashSet::default();
-        all.retain(|guide| seen.insert(guide.pair.to.map(f64::to_bits)));
-        let step = all.len().div_ceil(MOST_GUIDES.min(stations.len() / every)).max(1);
+        all.retain(|control_point| seen.insert(control_point.pair.to.map(f64::to_bits)));
+        let step = all.len().div_ceil(MOST_CONTROL_POINTS.min(stations.len() / every)).max(1);
         all.into_iter().step_by(step).collect()
     };
     let firm = seen_in(&given.firm, usize::MAX, 1);
-    let all = if firm.len() >= 3 { firm } else { seen_in(&given.all, 1, 16) };
+    let all = if firm.len() >= 3 { firm } else { seen_in(&given.all, 1, APPROXIMATION_SPACING) };
     let placed = placed(&all, stations);
     let fits = |own: &Pair| {
         let is_true = |span: &Pair| (span.from.norm() - span.to.norm()).abs() < HARMLESS * (span.to.norm() + size);
         spans(own, &placed).iter().any(is_true)
     };
-    all.into_iter().zip(&placed).filter(|(_, pair)| fits(pair)).map(|(guide, _)| guide).collect()
+    all.into_iter().zip(&placed).filter(|(_, pair)| fits(pair)).map(|(control_point, _)| control_point).collect()
 }
 
-fn placed(guides: &[Guide], stations: &[Station]) -> Vec<Pair> {
-    guides
+fn placed(control: &[ControlPoint], stations: &[Station]) -> Vec<Pair> {
+    control
         .iter()
-        .map(|guide| Pair { from: carry(&stations[guide.station].motion, &guide.pair.from), ..guide.pair })
+        .map(|control_point| Pair {
+            from: carry(&stations[control_point.station].motion, &control_point.pair.from),
+            ..control_point.pair
+        })
         .collect()
 }
 
@@ -164,29 +174,32 @@ fn spans(own: &Pair, all: &[Pair]) -> Vec<Pair> {
 }
 
 impl Chain<'_> {
-    fn is_strained(&self) -> bool {
-        let placed = placed(&self.guides, &self.stations);
+    fn has_misclosure(&self) -> bool {
+        let placed = placed(&self.control, &self.stations);
         let motion = best_fit(&placed, Freedom::RIGID);
         placed.iter().any(|pair| pair.misfit(&motion) > HARMLESS * self.size)
-            || self.links.iter().any(|link| self.strain(link).0.amax() > HARMLESS)
+            || self.links.iter().any(|link| self.misclosure(link).0.amax() > HARMLESS)
     }
 
-    /// By the directions between neighbouring guides: a fit to their positions would take the chain's drift for a roll.
-    /// Where they lie on one line, the stations stay upright.
-    fn turn_to_guides(&mut self, turn: Turn) {
-        let placed = placed(&self.guides, &self.stations);
+    /// By the directions between neighbouring control points: a fit to their positions would take the chain's drift
+    /// for a roll. Where they lie on one line, the stations stay upright.
+    fn turn_to_control(&mut self, turn: Turn) {
+        /// Of standing upright, for each control point: it settles the roll only where they leave it open.
+        const UPRIGHT_WEIGHT: f64 = 1e-2;
+        let placed = placed(&self.control, &self.stations);
         let Some(first) = placed.first() else { return };
         let spans = placed.iter().flat_map(|own| spans(own, &placed));
         let products: Matrix3<f64> = spans.map(|span| span.from.normalize() * span.to.normalize().transpose()).sum();
         let up: Vector3<f64> =
             self.stations.iter().map(|station| station.motion.isometry.rotation * Vector3::z()).sum();
-        let upright = up / self.stations.len() as f64 * Vector3::z().transpose() * (1e-2 * placed.len() as f64);
+        let upright =
+            up / self.stations.len() as f64 * Vector3::z().transpose() * (UPRIGHT_WEIGHT * placed.len() as f64);
         let motion = through(first, best_rotation(&(products + upright), turn), 1.0);
         self.stations.iter_mut().for_each(|station| station.motion = motion * station.motion);
     }
 
-    /// The shift in sights and the turn that a link is strained by; and the arm from the second station to the first.
-    fn strain(&self, link: &Link) -> (Vector6<f64>, Vector3<f64>) {
+    /// The shift in sights and the turn by which a link fails to close; and the arm from the second station to the first.
+    fn misclosure(&self, link: &Link) -> (Vector6<f64>, Vector3<f64>) {
         let [first, second] = link.stations.map(|place| self.stations[place].motion);
         let wanted = second * link.motion;
         let place = |motion: &Similarity3<f64>| motion.isometry.translation.vector / self.size;
@@ -201,33 +214,38 @@ impl Chain<'_> {
         let mut structure = Structure::default();
         let blocks: Vec<BlockId> = self.stations.iter().map(|_| structure.add_block(6)).collect();
         self.links.iter().for_each(|link| structure.add_residual(6, &link.stations.map(|place| blocks[place])));
-        self.guides.iter().for_each(|guide| structure.add_residual(6, &[blocks[guide.station]]));
+        self.control.iter().for_each(|control_point| structure.add_residual(6, &[blocks[control_point.station]]));
         blocks.iter().for_each(|&block| structure.add_residual(6, &[block]));
         structure
     }
 
-    /// The Jacobian of each station in a residual block, and its misclosure: links, then guides, then the damping.
+    /// The Jacobian of each station in a residual block, and its misclosure: links, then control points, then the damping.
     fn equations(&self, residual: usize) -> ([SMatrix<f64, 6, 6>; 2], Vector6<f64>) {
-        // Guides on one line hardly hold the roll, which must not take up their misfit. A free ring is softer still.
-        let damping = if self.guides.is_empty() { 1e-4 } else { 1e-3 };
+        /// Weights against a link's. Control points on one line hardly hold the roll, which must not take up their misfit.
+        const DAMPING: f64 = 1e-3;
+        /// A ring without control points is softer still.
+        const FREE_DAMPING: f64 = 1e-4;
+        /// Keeps a levelled station upright.
+        const LEVELLED: f64 = 1e2;
+        let damping = if self.control.is_empty() { FREE_DAMPING } else { DAMPING };
         let moving = |arm: Vector3<f64>| {
             let mut jacobian = SMatrix::<f64, 6, 6>::identity();
             jacobian.fixed_view_mut::<3, 3>(0, 3).copy_from(&-arm.cross_matrix());
             jacobian
         };
         if let Some(link) = self.links.get(residual) {
-            let (strain, arm) = self.strain(link);
-            return ([moving(Vector3::zeros()) * link.weight, moving(arm) * -link.weight], strain * link.weight);
+            let (misclosure, arm) = self.misclosure(link);
+            return ([moving(Vector3::zeros()) * link.weight, moving(arm) * -link.weight], misclosure * link.weight);
         }
-        if let Some(Guide { station, pair }) = self.guides.get(residual - self.links.len()) {
+        if let Some(ControlPoint { station, pair }) = self.control.get(residual - self.links.len()) {
             let motion = &self.stations[*station].motion;
             let mut jacobian = moving(motion.transform_vector(&pair.from) / self.size);
             jacobian.fixed_rows_mut::<3>(3).fill(0.0);
             return ([jacobian; 2], ((pair.to - carry(motion, &pair.from)) / self.size).fixed_resize(0.0));
         }
-        let place = residual - self.links.len() - self.guides.len();
-        let tilt = if self.stations[place].cloud.knows.plumb { 1e2 } else { damping };
-        let shift = f64::from(u8::from(place == 0 && self.guides.is_empty()));
+        let place = residual - self.links.len() - self.control.len();
+        let tilt = if self.stations[place].cloud.datum.plumb_known { LEVELLED } else { damping };
+        let shift = f64::from(u8::from(place == 0 && self.control.is_empty()));
         ([SMatrix::from_diagonal(&Vector6::new(shift, shift, shift, tilt, tilt, damping)); 2], Vector6::zeros())
     }
 

@@ -4,12 +4,12 @@ use foldhash::HashMap;
 use nalgebra::{Matrix3, Matrix6, UnitQuaternion, Vector3, Vector6};
 
 use super::attitudes::Attitudes;
-use super::body::{Body, Frame, Knows, Mark, Pose};
+use super::body::{Body, Frame, LocalDatum, Mark, Pose};
+use super::local_problem::loss;
 use super::locate::CLEAR_LEAD;
-use super::patch::loss;
-use super::search::search_in;
-use super::tie::{Measure, Tie};
-use super::ties::Ties;
+use super::reduced_observation::{Measure, ReducedObservation};
+use super::reduction::ReducedObservations;
+use super::search::{GROSS, SHAPE_NOISE, search_in};
 use crate::geometry::{median, principal_deviations};
 use crate::gum::Random;
 use crate::survey::{Extent, PointId, SetupId};
@@ -17,19 +17,21 @@ use crate::survey::{Extent, PointId, SetupId};
 /// Five rays fit in up to ten ways.
 const FEWEST_COMMON_RAYS: usize = 6;
 const MOST_COMMON_RAYS: usize = 40;
+/// Three rays fit a station in up to four ways.
+const FEWEST_RESECTION_RAYS: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Ray<'a> {
-    tie: &'a Tie,
+    observation: &'a ReducedObservation,
     setup: SetupId,
     direction: Vector3<f64>,
     heights: [f64; 2],
 }
 
 impl<'a> Ray<'a> {
-    fn of(tie: &'a Tie) -> Option<Self> {
-        let Measure::Ray { setup, direction, heights } = tie.measure else { return None };
-        Some(Self { tie, setup, direction, heights })
+    fn of(observation: &'a ReducedObservation) -> Option<Self> {
+        let Measure::Ray { setup, direction, heights } = observation.measure else { return None };
+        Some(Self { observation, setup, direction, heights })
     }
 }
 
@@ -41,42 +43,50 @@ struct Orientation {
 }
 
 /// Whether a station could be placed by its rays to the frame's points.
-pub fn resect(frame: &mut Frame, ties: &Ties) -> bool {
+pub fn resect(frame: &mut Frame, reduced: &ReducedObservations) -> bool {
     let to_frame =
-        frame.body.marks.iter().filter(|mark| mark.extent == Extent::SPACE).flat_map(|mark| ties.at(mark.point));
-    let mut stations: Vec<PointId> = to_frame.filter_map(Ray::of).map(|ray| ray.tie.from).collect();
+        frame.body.marks.iter().filter(|mark| mark.extent == Extent::SPACE).flat_map(|mark| reduced.at(mark.point));
+    let mut stations: Vec<PointId> = to_frame.filter_map(Ray::of).map(|ray| ray.observation.from).collect();
     stations.retain(|&station| frame.extent(station).is_empty());
     stations.sort_unstable();
-    let attitudes = Attitudes::in_frame(ties, frame);
-    let seeing = stations.chunk_by(|a, b| a == b).filter(|rays| rays.len() >= 4);
+    let attitudes = Attitudes::in_frame(reduced, frame);
+    let seeing = stations.chunk_by(|a, b| a == b).filter(|rays| rays.len() >= FEWEST_RESECTION_RAYS);
     let marks: Vec<Mark> =
-        seeing.flat_map(|rays| search_in(frame, ties, &attitudes, vec![(rays[0], Extent::SPACE)])).collect();
+        seeing.flat_map(|rays| search_in(frame, reduced, &attitudes, vec![(rays[0], Extent::SPACE)])).collect();
     frame.fresh.clear();
     marks.into_iter().filter(|mark| mark.extent == Extent::SPACE).for_each(|mark| frame.place(mark));
     !frame.fresh.is_empty()
 }
 
 /// A station, the one that shares most targets with it, and those targets.
-pub fn orient_pair(ties: &Ties, station: PointId) -> Option<Body> {
+pub fn orient_pair(reduced: &ReducedObservations, station: PointId) -> Option<Body> {
+    /// So many other stations are tried.
+    const MOST_PARTNERS: usize = 3;
     let mut shared: HashMap<[SetupId; 2], Vec<[Ray; 2]>> = HashMap::default();
-    for own in ties.at(station).filter_map(Ray::of).filter(|ray| ray.tie.from == station) {
-        for other in
-            ties.at(own.tie.to).filter_map(Ray::of).filter(|ray| ray.tie.to == own.tie.to && ray.tie.from != station)
+    for own in reduced.at(station).filter_map(Ray::of).filter(|ray| ray.observation.from == station) {
+        for other in reduced
+            .at(own.observation.to)
+            .filter_map(Ray::of)
+            .filter(|ray| ray.observation.to == own.observation.to && ray.observation.from != station)
         {
             let rays = shared.entry([own.setup, other.setup]).or_default();
-            if rays.len() < MOST_COMMON_RAYS && rays.iter().all(|[seen, _]| seen.tie.to != own.tie.to) {
+            if rays.len() < MOST_COMMON_RAYS && rays.iter().all(|[seen, _]| seen.observation.to != own.observation.to) {
                 rays.push([own, other]);
             }
         }
     }
     let mut pairs: Vec<Vec<[Ray; 2]>> = shared.into_values().filter(|rays| rays.len() >= FEWEST_COMMON_RAYS).collect();
     pairs.sort_by_key(|rays| (std::cmp::Reverse(rays.len()), rays[0].map(|ray| ray.setup)));
-    pairs.iter().take(3).find_map(|rays| Some(body_of(ties, rays, &best_orientation(rays)?)))
+    pairs.iter().take(MOST_PARTNERS).find_map(|rays| Some(body_of(reduced, rays, &best_orientation(rays)?)))
 }
 
 /// `None` where the rays do not meet, or meet as well in another way.
 fn best_orientation(rays: &[[Ray; 2]]) -> Option<Orientation> {
     const STARTS: usize = 200;
+    /// In radians. Orientations that differ by less lead to the same result.
+    const SAME: f64 = 0.05;
+    /// The median miss, in tolerances, up to which rays meet.
+    const MEETS: f64 = 30.0;
     let mut random = Random::new(rays.len() as u64);
     let mut found: Vec<(f64, Orientation)> = Vec::new();
     for _ in 0..STARTS {
@@ -92,31 +102,37 @@ fn best_orientation(rays: &[[Ray; 2]]) -> Option<Orientation> {
     let (least, best) = *found.iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
     let is_rival = |(cost, other): &(f64, Orientation)| {
         *cost < least + CLEAR_LEAD
-            && (other.rotation.angle_to(&best.rotation) > 0.05 || other.base.angle(&best.base) > 0.05)
+            && (other.rotation.angle_to(&best.rotation) > SAME || other.base.angle(&best.base) > SAME)
     };
-    let meets = median(rays.iter().map(|pair| best.meet(pair).1))? < 30.0;
+    let meets = median(rays.iter().map(|pair| best.meet(pair).1))? < MEETS;
     (meets && !found.iter().any(is_rival)).then_some(best)
 }
 
 /// Brings each two rays into one plane with the base, with ever less weight on those that stay out of it.
 fn descend(rays: &[[Ray; 2]], mut rotation: UnitQuaternion<f64>) -> Orientation {
     const ROUNDS: i32 = 20;
+    /// The loss scale shrinks by this factor in each round.
+    const SHRINKAGE: f64 = 0.6;
+    /// Keeps the base's length, which no ray shows, as it is.
+    const RIDGE: f64 = 1e-9;
+    /// In radians.
+    const LONGEST_STEP: f64 = 0.5;
     let normals = rays.iter().map(|[first, second]| first.direction.cross(&(rotation * second.direction)));
     let mut base = principal_deviations(&normals.map(|normal| normal * normal.transpose()).sum::<Matrix3<f64>>())[2].1;
     for round in 0..ROUNDS {
-        let softness = 0.6_f64.powi(round).max(rays[0][0].tie.tolerance);
-        let (mut normal, mut right) = (Matrix6::identity() * 1e-9, Vector6::zeros());
+        let loss_scale = SHRINKAGE.powi(round).max(rays[0][0].observation.tolerance);
+        let (mut normal, mut right) = (Matrix6::identity() * RIDGE, Vector6::zeros());
         for [first, second] in rays {
             let turned = rotation * second.direction;
             let across = first.direction.cross(&turned);
             let (misfit, by_turn) = (base.dot(&across), turned.cross(&base.cross(&first.direction)));
             let row = Vector6::from_iterator(by_turn.iter().chain(&(across - base * misfit)).copied());
-            let weight = 1.0 / (1.0 + (misfit / softness).powi(2));
+            let weight = 1.0 / (1.0 + (misfit / loss_scale).powi(2));
             normal += row * row.transpose() * weight;
             right -= row * (misfit * weight);
         }
         let Some(step) = normal.cholesky().map(|factor| factor.solve(&right)) else { break };
-        let step = step.cap_magnitude(0.5);
+        let step = step.cap_magnitude(LONGEST_STEP);
         rotation = UnitQuaternion::from_scaled_axis(step.xyz()) * rotation;
         base = (base + step.fixed_rows::<3>(3)).normalize();
     }
@@ -126,43 +142,53 @@ fn descend(rays: &[[Ray; 2]], mut rotation: UnitQuaternion<f64>) -> Orientation 
 impl Orientation {
     /// Where two rays come closest, and by how many tolerances they miss that place; by very many if it lies behind.
     fn meet(&self, [first, second]: &[Ray; 2]) -> (Vector3<f64>, f64) {
+        /// The squared sine that stands in for that between parallel rays.
+        const PARALLEL: f64 = 1e-12;
         let (own, other) = (first.direction, self.rotation * second.direction);
         let across = own.cross(&other);
-        let reach = |ray: Vector3<f64>| self.base.cross(&ray).dot(&across) / across.norm_squared().max(1e-12);
+        let reach = |ray: Vector3<f64>| self.base.cross(&ray).dot(&across) / across.norm_squared().max(PARALLEL);
         let place = (own * reach(other) + self.base + other * reach(own)) / 2.0;
         let miss = |sight: Vector3<f64>, ray: Vector3<f64>| (sight.try_normalize(0.0).unwrap_or_default() - ray).norm();
-        (place, (miss(place, own) + miss(place - self.base, other)) / first.tie.tolerance)
+        (place, (miss(place, own) + miss(place - self.base, other)) / first.observation.tolerance)
     }
 }
 
-fn body_of(ties: &Ties, rays: &[[Ray; 2]], orientation: &Orientation) -> Body {
+fn body_of(reduced: &ReducedObservations, rays: &[[Ray; 2]], orientation: &Orientation) -> Body {
     const ASSUMED_BASE: f64 = 10.0;
-    let met = rays.iter().map(|pair| (pair[0], orientation.meet(pair))).filter(|(_, (_, miss))| *miss < 100.0);
+    let met = rays.iter().map(|pair| (pair[0], orientation.meet(pair))).filter(|(_, (_, miss))| *miss < GROSS);
     let targets: Vec<(Ray, Vector3<f64>)> = met.map(|(ray, (place, _))| (ray, place)).collect();
-    let place_of = |point: PointId| targets.iter().find(|(ray, _)| ray.tie.to == point).map(|(_, place)| place);
-    let ratio = |tie: &Tie| match tie.measure {
-        Measure::Slope { length, .. } => Some(length / (place_of(tie.to)? - place_of(tie.from)?).norm()),
+    let place_of = |point: PointId| targets.iter().find(|(ray, _)| ray.observation.to == point).map(|(_, place)| place);
+    let ratio = |observation: &ReducedObservation| match observation.measure {
+        Measure::SlopeDistance { length, .. } => {
+            Some(length / (place_of(observation.to)? - place_of(observation.from)?).norm())
+        }
         _ => None,
     };
     // Heights of instruments and targets can only be taken off once the scale is known.
     let known = median(
-        targets.iter().flat_map(|(ray, _)| ties.at(ray.tie.to)).filter_map(ratio).filter(|ratio| ratio.is_normal()),
+        targets
+            .iter()
+            .flat_map(|(ray, _)| reduced.at(ray.observation.to))
+            .filter_map(ratio)
+            .filter(|ratio| ratio.is_normal()),
     );
     let scale = known.unwrap_or(ASSUMED_BASE);
-    let mut body = Body::empty(Knows { plumb: false, north: false, scale: known.is_some(), hand: true }, 1e-5 * scale);
+    let mut body = Body::empty(
+        LocalDatum { scale_known: known.is_some(), handedness_known: true, ..LocalDatum::NONE },
+        SHAPE_NOISE * scale,
+    );
     let stands = [(Vector3::zeros(), UnitQuaternion::identity()), (orientation.base, orientation.rotation)];
     for (ray, (centre, rotation)) in rays[0].iter().zip(stands) {
         body.marks.push(Mark::new(
-            ray.tie.from,
+            ray.observation.from,
             centre * scale - rotation * Vector3::z() * ray.heights[0],
             Extent::SPACE,
         ));
         body.poses.push(Pose { setup: ray.setup, rotation, scale: 1.0 });
     }
-    body.marks.extend(
-        targets
-            .iter()
-            .map(|(ray, place)| Mark { lift: ray.heights[1], ..Mark::new(ray.tie.to, place * scale, Extent::SPACE) }),
-    );
+    body.marks.extend(targets.iter().map(|(ray, place)| Mark {
+        lift: ray.heights[1],
+        ..Mark::new(ray.observation.to, place * scale, Extent::SPACE)
+    }));
     body
 }

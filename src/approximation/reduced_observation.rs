@@ -1,8 +1,8 @@
-//! One relation between two points, and how far a position misses it.
+//! An observation between two points, freed of its instrument and of the input's axes; and how far a position misses it.
 
 use nalgebra::{UnitQuaternion, Vector2, Vector3};
 
-use super::body::Knows;
+use super::body::LocalDatum;
 use crate::survey::{Extent, PointId, SetupId};
 use crate::units::wrap_angle;
 
@@ -15,10 +15,9 @@ const ROUGHNESS: f64 = 1e-4;
 /// What is known of the vector between two points. `lift` is the target's height less the instrument's.
 #[derive(Debug, Clone, Copy)]
 pub enum Measure {
-    Rise(f64),
-    /// The horizontal length.
-    Level(f64),
-    Slope {
+    HeightDifference(f64),
+    HorizontalDistance(f64),
+    SlopeDistance {
         length: f64,
         lift: f64,
     },
@@ -31,7 +30,7 @@ pub enum Measure {
         set: SetId,
         angle: f64,
     },
-    Along {
+    CoordinateDifference {
         axis: Vector2<f64>,
         length: f64,
     },
@@ -44,30 +43,42 @@ pub enum Measure {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Tie {
+pub struct ReducedObservation {
     pub from: PointId,
     pub to: PointId,
     pub measure: Measure,
     /// A misfit of this size is nothing unusual for first values.
     pub tolerance: f64,
-    /// It follows from other ties, and so cannot confirm them.
+    /// It follows from other observations, and so cannot confirm them.
     pub derived: bool,
 }
 
-/// How the set or the set-up of a tie is turned.
+/// How the set or the set-up of an observation is turned.
 #[derive(Debug, Clone, Copy)]
 pub enum Attitude {
     Heading(f64),
     Rotation(UnitQuaternion<f64>),
 }
 
-impl Tie {
+impl ReducedObservation {
     pub fn new(from: PointId, to: PointId, measure: Measure, uncertainty: f64) -> Self {
+        /// Standard uncertainties in a tolerance.
+        const COVERAGE: f64 = 5.0;
+        /// In metres. A shorter length is as rough as this one.
+        const LEAST_LENGTH: f64 = 1e-2;
         let size = match measure {
-            Measure::Level(length) | Measure::Slope { length, .. } | Measure::Along { length, .. } => length.abs(),
+            Measure::HorizontalDistance(length)
+            | Measure::SlopeDistance { length, .. }
+            | Measure::CoordinateDifference { length, .. } => length.abs(),
             _ => 1.0,
         };
-        Self { from, to, measure, tolerance: 5.0 * uncertainty + ROUGHNESS * size.max(1e-2), derived: false }
+        Self {
+            from,
+            to,
+            measure,
+            tolerance: COVERAGE * uncertainty + ROUGHNESS * size.max(LEAST_LENGTH),
+            derived: false,
+        }
     }
 
     pub fn other(&self, point: PointId) -> PointId {
@@ -77,23 +88,27 @@ impl Tie {
     /// The coordinates that it depends on, at both ends.
     pub fn extent(&self) -> Extent {
         match self.measure {
-            Measure::Rise(_) => Extent::HEIGHT,
-            Measure::Level(_) | Measure::Bearing { .. } | Measure::Along { .. } => Extent::PLAN,
-            Measure::Slope { .. } | Measure::Zenith { .. } | Measure::Ray { .. } => Extent::SPACE,
+            Measure::HeightDifference(_) => Extent::HEIGHT,
+            Measure::HorizontalDistance(_) | Measure::Bearing { .. } | Measure::CoordinateDifference { .. } => {
+                Extent::PLAN
+            }
+            Measure::SlopeDistance { .. } | Measure::Zenith { .. } | Measure::Ray { .. } => Extent::SPACE,
         }
     }
 
-    /// What a frame must know for the tie to hold in it.
-    pub fn needs(&self) -> Knows {
-        let (plumb, north, scale, hand) = match self.measure {
-            Measure::Rise(_) | Measure::Level(_) => (true, false, true, false),
-            Measure::Slope { .. } => (false, false, true, false),
-            Measure::Zenith { .. } => (true, false, false, false),
-            Measure::Bearing { .. } => (true, false, false, true),
-            Measure::Along { .. } => (true, true, true, true),
-            Measure::Ray { .. } => (false, false, false, true),
-        };
-        Knows { plumb, north, scale, hand }
+    /// What a frame must know for the observation to hold in it.
+    pub fn needs(&self) -> LocalDatum {
+        let none = LocalDatum::NONE;
+        match self.measure {
+            Measure::HeightDifference(_) | Measure::HorizontalDistance(_) => {
+                LocalDatum { plumb_known: true, scale_known: true, ..none }
+            }
+            Measure::SlopeDistance { .. } => LocalDatum { scale_known: true, ..none },
+            Measure::Zenith { .. } => LocalDatum { plumb_known: true, ..none },
+            Measure::Bearing { .. } => LocalDatum { plumb_known: true, handedness_known: true, ..none },
+            Measure::CoordinateDifference { .. } => LocalDatum::ALL,
+            Measure::Ray { .. } => LocalDatum { handedness_known: true, ..none },
+        }
     }
 
     /// The set or the set-up whose attitude it depends on.
@@ -108,11 +123,11 @@ impl Tie {
     pub fn misfit(&self, vector: &Vector3<f64>, attitude: &Attitude) -> Vector3<f64> {
         let lifted = |lift: f64| vector + Vector3::z() * lift;
         let misfit = match (self.measure, attitude) {
-            (Measure::Rise(rise), _) => vector.z - rise,
-            (Measure::Level(length), _) => vector.xy().norm() - length,
-            (Measure::Slope { length, lift }, _) => lifted(lift).norm() - length,
+            (Measure::HeightDifference(rise), _) => vector.z - rise,
+            (Measure::HorizontalDistance(length), _) => vector.xy().norm() - length,
+            (Measure::SlopeDistance { length, lift }, _) => lifted(lift).norm() - length,
             (Measure::Zenith { angle, lift }, _) => vector.xy().norm().atan2(vector.z + lift) - angle,
-            (Measure::Along { axis, length }, _) => vector.xy().dot(&axis) - length,
+            (Measure::CoordinateDifference { axis, length }, _) => vector.xy().dot(&axis) - length,
             (Measure::Bearing { angle, .. }, Attitude::Heading(heading)) => {
                 wrap_angle(vector.y.atan2(vector.x) - angle - heading)
             }
@@ -126,23 +141,28 @@ impl Tie {
     }
 }
 
-/// Sorts the ties by their points, and adds the horizontal lengths, rises and azimuths that two of a pair's ties give.
-pub fn derive_ties(ties: &mut Vec<Tie>, north: SetId) {
-    let ends = |tie: &Tie| (tie.from.min(tie.to), tie.from.max(tie.to));
-    ties.sort_by_key(ends);
+/// Sorts the observations by their points. Adds the horizontal distances, height differences and azimuths that follow
+/// from two observations between the same points.
+pub fn add_derived(reduced: &mut Vec<ReducedObservation>, north: SetId) {
+    let ends =
+        |observation: &ReducedObservation| (observation.from.min(observation.to), observation.from.max(observation.to));
+    reduced.sort_by_key(ends);
     let mut derived = Vec::new();
-    for pair in ties.chunk_by(|a, b| ends(a) == ends(b)) {
-        let steepness = |tie: &&Tie| matches!(tie.measure, Measure::Zenith { .. } | Measure::Rise(_));
-        let along = |tie: &&Tie| matches!(tie.measure, Measure::Along { .. });
-        let mut add = |tie: &Tie, measure: Measure, tolerance: f64| {
-            derived.push(Tie { measure, tolerance, derived: true, ..*tie });
+    for pair in reduced.chunk_by(|a, b| ends(a) == ends(b)) {
+        let steepness = |observation: &&ReducedObservation| {
+            matches!(observation.measure, Measure::Zenith { .. } | Measure::HeightDifference(_))
+        };
+        let along =
+            |observation: &&ReducedObservation| matches!(observation.measure, Measure::CoordinateDifference { .. });
+        let mut add = |observation: &ReducedObservation, measure: Measure, tolerance: f64| {
+            derived.push(ReducedObservation { measure, tolerance, derived: true, ..*observation });
         };
         if let Some(steep) = pair.iter().find(steepness) {
             for slope in pair {
                 if let Some([level, rise]) = level_and_rise(slope, steep) {
                     let tolerance = slope.tolerance.max(steep.tolerance * level);
-                    add(slope, Measure::Level(level), tolerance);
-                    add(slope, Measure::Rise(rise), tolerance);
+                    add(slope, Measure::HorizontalDistance(level), tolerance);
+                    add(slope, Measure::HeightDifference(rise), tolerance);
                 }
             }
         }
@@ -150,20 +170,22 @@ pub fn derive_ties(ties: &mut Vec<Tie>, north: SetId) {
             && let Some(vector) = pair.iter().find_map(|second| plan_vector(first, second))
         {
             let tolerance = first.tolerance + ROUGHNESS * vector.norm();
-            add(first, Measure::Level(vector.norm()), tolerance);
+            add(first, Measure::HorizontalDistance(vector.norm()), tolerance);
             let bearing = Measure::Bearing { set: north, angle: vector.y.atan2(vector.x) };
             add(first, bearing, tolerance / vector.norm().max(tolerance));
         }
     }
-    ties.extend(derived);
+    reduced.extend(derived);
 }
 
 /// From a slope distance and a zenith angle or a rise, in the sense of the first. Their heights may differ.
-fn level_and_rise(slope: &Tie, steep: &Tie) -> Option<[f64; 2]> {
-    let Measure::Slope { length, lift } = slope.measure else { return None };
+fn level_and_rise(slope: &ReducedObservation, steep: &ReducedObservation) -> Option<[f64; 2]> {
+    let Measure::SlopeDistance { length, lift } = slope.measure else { return None };
     let sense = if slope.from == steep.from { 1.0 } else { -1.0 };
     let [level, rise] = match steep.measure {
-        Measure::Rise(rise) => [(length.powi(2) - (sense * rise + lift).powi(2)).max(0.0).sqrt(), sense * rise],
+        Measure::HeightDifference(rise) => {
+            [(length.powi(2) - (sense * rise + lift).powi(2)).max(0.0).sqrt(), sense * rise]
+        }
         Measure::Zenith { angle, lift: own } => {
             let (sin, cos, gap) = (angle.sin(), sense * angle.cos(), lift - sense * own);
             let along = (length.powi(2) - (gap * sin).powi(2)).max(0.0).sqrt() - gap * cos;
@@ -175,8 +197,8 @@ fn level_and_rise(slope: &Tie, steep: &Tie) -> Option<[f64; 2]> {
 }
 
 /// From the differences along both axes, in the sense of the first.
-fn plan_vector(first: &Tie, second: &Tie) -> Option<Vector2<f64>> {
-    let (Measure::Along { axis, length }, Measure::Along { axis: across, length: width }) =
+fn plan_vector(first: &ReducedObservation, second: &ReducedObservation) -> Option<Vector2<f64>> {
+    let (Measure::CoordinateDifference { axis, length }, Measure::CoordinateDifference { axis: across, length: width }) =
         (first.measure, second.measure)
     else {
         return None;

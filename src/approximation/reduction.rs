@@ -1,4 +1,4 @@
-//! Every reading as a tie between two points, free of its instrument and of the input's axes.
+//! Reduces every reading to observations between two points.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -6,22 +6,22 @@ use foldhash::HashMap;
 use nalgebra::{UnitQuaternion, Vector3};
 
 use super::clouds::{Models, levelled_attitude};
-use super::tie::{Measure, SetId, Tie, derive_ties};
+use super::reduced_observation::{Measure, ReducedObservation, SetId, add_derived};
 use crate::instrument::{Face, Parameter};
 use crate::survey::{Kind, LocalPoint, Observation, PointId, Scalar, SetupId, Shot, Survey};
 
-pub struct Ties {
-    pub all: Vec<Tie>,
-    /// For each point, the places of its ties.
+pub struct ReducedObservations {
+    pub all: Vec<ReducedObservation>,
+    /// For each point, the places of its observations.
     pub of_point: Vec<Vec<usize>>,
     /// The set of the azimuths. The sets below it are the set-ups, and those above it are made of angles.
     pub north: SetId,
 }
 
-impl Ties {
+impl ReducedObservations {
     pub fn of(survey: &Survey) -> Self {
         let north = survey.setups.len();
-        let mut reader = Reader { survey, models: Models::of(survey), north, ties: Vec::new() };
+        let mut reader = Reader { survey, models: Models::of(survey), north, all: Vec::new() };
         let mut angles = Vec::new();
         for observation in &survey.observations {
             match observation {
@@ -32,25 +32,25 @@ impl Ties {
             }
         }
         reader.angles(&angles);
-        let mut all = reader.ties;
-        all.retain(|tie| tie.from != tie.to);
+        let mut all = reader.all;
+        all.retain(|observation| observation.from != observation.to);
         if survey.lengths_lie_in_plane() {
-            for tie in &mut all {
-                if let Measure::Slope { length, .. } = tie.measure {
-                    tie.measure = Measure::Level(length);
+            for observation in &mut all {
+                if let Measure::SlopeDistance { length, .. } = observation.measure {
+                    observation.measure = Measure::HorizontalDistance(length);
                 }
             }
         }
-        derive_ties(&mut all, north);
+        add_derived(&mut all, north);
         let mut of_point = vec![Vec::new(); survey.points.len()];
-        for (place, tie) in all.iter().enumerate() {
-            of_point[tie.from].push(place);
-            of_point[tie.to].push(place);
+        for (place, observation) in all.iter().enumerate() {
+            of_point[observation.from].push(place);
+            of_point[observation.to].push(place);
         }
         Self { all, of_point, north }
     }
 
-    pub fn at(&self, point: PointId) -> impl Iterator<Item = &Tie> + Clone {
+    pub fn at(&self, point: PointId) -> impl Iterator<Item = &ReducedObservation> + Clone {
         self.of_point[point].iter().map(|&place| &self.all[place])
     }
 }
@@ -59,11 +59,11 @@ struct Reader<'a> {
     survey: &'a Survey,
     models: Models<'a>,
     north: SetId,
-    ties: Vec<Tie>,
+    all: Vec<ReducedObservation>,
 }
 
-/// A line of sight in a set-up's axes, with what is known of it.
-struct Sight {
+/// A shot or a Cartesian point as a direction and a length in its set-up's axes, as far as they were read.
+struct PolarVector {
     setup: SetupId,
     target: PointId,
     direction: Vector3<f64>,
@@ -83,7 +83,7 @@ impl Reader<'_> {
         let level = if shot.face == Face::One { FRAC_PI_2 } else { 3.0 * FRAC_PI_2 };
         let distance = self.models.distance(shot);
         let point = model.point([hz.unwrap_or(0.0), v.unwrap_or(level), distance.unwrap_or(FAR)]);
-        self.sight(Sight {
+        self.polar_vector(PolarVector {
             setup: shot.setup,
             target: shot.target,
             direction: point.try_normalize(0.0).unwrap_or_else(Vector3::z),
@@ -98,7 +98,7 @@ impl Reader<'_> {
     fn local_point(&mut self, local: &LocalPoint) {
         let (length, uncertainty) = (local.position.norm(), local.uncertainties.max());
         let has_direction = length > uncertainty;
-        self.sight(Sight {
+        self.polar_vector(PolarVector {
             setup: local.setup,
             target: local.target,
             direction: local.position / length,
@@ -110,25 +110,26 @@ impl Reader<'_> {
         });
     }
 
-    fn sight(&mut self, sight: Sight) {
-        let setup = &self.survey.setups[sight.setup];
-        let (set, [u_hz, u_v, u_length]) = (self.set_of(sight.setup), sight.uncertainties);
-        let lift = sight.heights[1] - sight.heights[0];
-        let mut add =
-            |measure, uncertainty| self.ties.push(Tie::new(setup.station, sight.target, measure, uncertainty));
-        if let Some((length, scale)) = sight.length.zip(setup.restrictions.scale) {
-            add(Measure::Slope { length: length / scale, lift }, u_length);
+    fn polar_vector(&mut self, polar: PolarVector) {
+        let setup = &self.survey.setups[polar.setup];
+        let (set, [u_hz, u_v, u_length]) = (self.set_of(polar.setup), polar.uncertainties);
+        let lift = polar.heights[1] - polar.heights[0];
+        let mut add = |measure, uncertainty| {
+            self.all.push(ReducedObservation::new(setup.station, polar.target, measure, uncertainty))
+        };
+        if let Some((length, scale)) = polar.length.zip(setup.restrictions.scale) {
+            add(Measure::SlopeDistance { length: length / scale, lift }, u_length);
         }
         if let Some(attitude) = levelled_attitude(&setup.restrictions) {
-            let direction = attitude * sight.direction;
-            if sight.has_hz {
+            let direction = attitude * polar.direction;
+            if polar.has_hz {
                 add(Measure::Bearing { set, angle: direction.y.atan2(direction.x) }, u_hz);
             }
-            if sight.has_v {
+            if polar.has_v {
                 add(Measure::Zenith { angle: direction.xy().norm().atan2(direction.z), lift }, u_v);
             }
-        } else if sight.has_hz && sight.has_v {
-            add(Measure::Ray { setup: sight.setup, direction: sight.direction, heights: sight.heights }, u_hz.max(u_v));
+        } else if polar.has_hz && polar.has_v {
+            add(Measure::Ray { setup: polar.setup, direction: polar.direction, heights: polar.heights }, u_hz.max(u_v));
         }
     }
 
@@ -145,22 +146,23 @@ impl Reader<'_> {
         let (value, lift) = (scalar.value, scalar.target_height - scalar.instrument_height);
         let from_east = FRAC_PI_2 + self.counter_clockwise(value);
         let measure = match (scalar.kind, scalar.setup) {
-            (Kind::Distance, _) => Measure::Slope { length: value, lift },
-            (Kind::SlopeDistance, _) => Measure::Slope { length: self.corrected(scalar), lift },
-            (Kind::HorizontalDistance, _) => Measure::Level(self.corrected(scalar)),
+            (Kind::Distance, _) => Measure::SlopeDistance { length: value, lift },
+            (Kind::SlopeDistance, _) => Measure::SlopeDistance { length: self.corrected(scalar), lift },
+            (Kind::HorizontalDistance, _) => Measure::HorizontalDistance(self.corrected(scalar)),
             (Kind::Direction, Some(setup)) => {
                 let heading = self.survey.setups[setup].restrictions.angles[2].unwrap_or(0.0);
                 Measure::Bearing { set: self.set_of(setup), angle: from_east + heading }
             }
             (Kind::Azimuth, _) => Measure::Bearing { set: self.north, angle: from_east },
             (Kind::Zenith, _) => Measure::Zenith { angle: PI - (PI - value.rem_euclid(2.0 * PI)).abs(), lift },
-            (Kind::HeightDifference | Kind::Difference(2), _) => Measure::Rise(value - lift),
-            (Kind::Difference(axis), _) => {
-                Measure::Along { axis: self.survey.axes.to_east_north_up().column(axis).xy(), length: value }
-            }
+            (Kind::HeightDifference | Kind::Difference(2), _) => Measure::HeightDifference(value - lift),
+            (Kind::Difference(axis), _) => Measure::CoordinateDifference {
+                axis: self.survey.axes.to_east_north_up().column(axis).xy(),
+                length: value,
+            },
             (Kind::Direction | Kind::Angle | Kind::Coordinate(_), _) => return,
         };
-        self.ties.push(Tie::new(scalar.from, scalar.to, measure, scalar.uncertainty.standard));
+        self.all.push(ReducedObservation::new(scalar.from, scalar.to, measure, scalar.uncertainty.standard));
     }
 
     fn corrected(&self, scalar: &Scalar) -> f64 {
@@ -186,7 +188,7 @@ impl Reader<'_> {
             while let Some((target, angle)) = open.pop_front() {
                 if let Some(next) = neighbours.remove(&[first.from, target]) {
                     let bearing = Measure::Bearing { set, angle };
-                    self.ties.push(Tie::new(first.from, target, bearing, first.uncertainty.standard));
+                    self.all.push(ReducedObservation::new(first.from, target, bearing, first.uncertainty.standard));
                     open.extend(next.into_iter().map(|(other, turn)| (other, angle + turn)));
                 }
             }
