@@ -4,6 +4,8 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::diagnostics::Code;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -45,7 +47,7 @@ pub enum Error {
         remedy: String,
     },
     /// The network falls into parts that no observation joins.
-    #[error("{}", describe_parts(parts))]
+    #[error("{}\n  remedy: {JOIN_PARTS}", describe_parts(parts))]
     #[non_exhaustive]
     Disconnected {
         /// The names of the stations and points of each part.
@@ -59,6 +61,8 @@ pub enum Error {
         cause: String,
         /// What to measure or give.
         remedy: String,
+        #[doc(hidden)]
+        code: Code,
     },
     /// The datum points cannot hold the network in place.
     #[error("{cause}\n  remedy: {remedy}")]
@@ -70,7 +74,7 @@ pub enum Error {
         remedy: String,
     },
     /// The iteration did not settle.
-    #[error("no convergence after {iterations} iteration(s): {cause}\n  remedy: {remedy}")]
+    #[error("{}\n  remedy: {remedy}", self.cause())]
     #[non_exhaustive]
     NotConverged {
         /// How many iterations were made.
@@ -98,24 +102,78 @@ impl Error {
     }
 
     pub(crate) fn undetermined(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self::Undetermined { cause: cause.into(), remedy: remedy.into() }
+        Self::Undetermined { cause: cause.into(), remedy: remedy.into(), code: Code::Undetermined }
+    }
+
+    pub(crate) fn no_first_values(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self::Undetermined { cause: cause.into(), remedy: remedy.into(), code: Code::NoFirstValues }
     }
 
     pub(crate) fn file(action: &'static str, path: impl Into<PathBuf>, source: std::io::Error) -> Self {
         Self::File { action, path: path.into(), source }
     }
+
+    /// `None` for a fault of a file or a flag, which the message names.
+    pub(crate) fn code(&self) -> Option<Code> {
+        match self {
+            Self::Input { .. } | Self::File { .. } | Self::Instrument(_) => None,
+            Self::Limit { .. } => Some(Code::BeyondLimit),
+            Self::Disconnected { .. } => Some(Code::Disconnected),
+            Self::Undetermined { code, .. } => Some(*code),
+            Self::Datum { .. } => Some(Code::DatumDefect),
+            Self::NotConverged { .. } => Some(Code::NotConverged),
+            Self::Cancelled => Some(Code::Cancelled),
+        }
+    }
+
+    /// What is wrong, in one line and without the remedy.
+    pub(crate) fn cause(&self) -> String {
+        match self {
+            Self::Input { place, cause, .. } | Self::Limit { place, cause, .. } => place.prefix() + cause,
+            Self::Undetermined { cause, .. } | Self::Datum { cause, .. } => cause.clone(),
+            Self::NotConverged { iterations, cause, .. } => {
+                format!("no convergence after {iterations} iteration(s): {cause}")
+            }
+            Self::Disconnected { parts } => not_connected(parts),
+            Self::File { .. } | Self::Cancelled | Self::Instrument(_) => self.to_string(),
+        }
+    }
+
+    /// Starts the cause with where it arose, such as `in the first epoch, `.
+    pub(crate) fn within(mut self, context: &str) -> Self {
+        match &mut self {
+            Self::Input { cause, .. }
+            | Self::Limit { cause, .. }
+            | Self::Undetermined { cause, .. }
+            | Self::Datum { cause, .. }
+            | Self::NotConverged { cause, .. } => cause.insert_str(0, context),
+            Self::Disconnected { parts } => {
+                let cause = format!("{context}{}", describe_parts(parts));
+                return Self::Undetermined { cause, remedy: JOIN_PARTS.to_owned(), code: Code::Disconnected };
+            }
+            Self::File { .. } | Self::Cancelled | Self::Instrument(_) => {}
+        }
+        self
+    }
+}
+
+const JOIN_PARTS: &str =
+    "measure points common to the parts, check the spelling of names, or adjust each part by itself";
+
+fn not_connected(parts: &[Vec<String>]) -> String {
+    format!("the network is not connected: it falls into {} parts", parts.len())
 }
 
 fn describe_parts(parts: &[Vec<String>]) -> String {
     const MOST_PARTS: usize = 20;
-    let mut text = format!("the network is not connected: it falls into {} parts", parts.len());
+    let mut text = not_connected(parts);
     for (number, part) in parts.iter().take(MOST_PARTS).enumerate() {
         text += &format!("\n  part {}: {}", number + 1, list_names(part));
     }
     if parts.len() > MOST_PARTS {
         text += &format!("\n  and {} more parts", parts.len() - MOST_PARTS);
     }
-    text + "\n  remedy: measure points common to the parts, check the spelling of names, or adjust each part by itself"
+    text
 }
 
 /// Names for a message: the first dozen, and how many follow.

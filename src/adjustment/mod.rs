@@ -91,7 +91,7 @@ fn with_hint(mut error: Error, survey: &Survey) -> Error {
     if let Error::NotConverged { remedy, .. } | Error::Undetermined { remedy, .. } = &mut error
         && let Some(hint) = crate::approximation::diagnose(survey)
     {
-        *remedy = format!("{hint}; otherwise {remedy}");
+        *remedy = format!("{}; otherwise {remedy}", hint.message);
     }
     error
 }

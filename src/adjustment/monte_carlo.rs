@@ -6,6 +6,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 
 use super::{Estimate, Row, Solution, Trial};
+use crate::diagnostics::Diagnostic;
 use crate::error::Result;
 use crate::gum::{
     Copula, Experiment, LinearOutput, MonteCarlo, Random, ReadingSampler, Sampler, TrialPlan, coverage_factor,
@@ -47,13 +48,13 @@ struct RowErrors {
 }
 
 impl Solution {
-    /// Also returns the warnings.
+    /// Also returns what the trials have to say.
     pub fn monte_carlo(
         &self,
         plan: TrialPlan,
         further: &[FurtherOutput],
         monitor: &dyn Monitor,
-    ) -> Result<(MonteCarlo, Vec<String>)> {
+    ) -> Result<(MonteCarlo, Vec<Diagnostic>)> {
         let points: Vec<PointId> =
             (0..self.survey().points.len()).filter(|&point| self.is_network_point(point)).collect();
         let axes_of =
@@ -95,7 +96,7 @@ impl Solution {
                 .collect()
         };
         result.point_covariances = Some(points.iter().zip(&covariances).map(padded).collect());
-        let warnings = result.warnings().into_iter().chain(heavy_tail_warning(row_errors.stated.iter())).collect();
+        let warnings = result.diagnostics().into_iter().chain(heavy_tail_warning(row_errors.stated.iter())).collect();
         Ok((result, warnings))
     }
 }

@@ -7,6 +7,7 @@ use super::examination::Examination;
 use super::network::Network;
 use super::outliers::{CriticalValues, Rejections};
 use super::problem::{Estimate, Influence, Linearisation, Owner, Problem, Row, Unknown};
+use crate::diagnostics::Diagnostic;
 use crate::error::{Error, Result, Source};
 use crate::geometry::Motion;
 use crate::limits::COVARIANCE_ROWS;
@@ -23,7 +24,7 @@ pub struct Solution {
     pub critical: CriticalValues,
     /// The robust first values, which a wrong name has not bent.
     pub first_estimate: Estimate,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
     /// Y, where the cofactors in the datum are Q − G Yᵀ − Y Gᵀ.
     pub datum_part: DMatrix<f64>,
     /// The estimated variance factor if the project asks for it, and 1 otherwise.
@@ -38,7 +39,7 @@ impl Solution {
         rejections: Rejections,
         settings: &Settings,
         first_estimate: Estimate,
-        warnings: Vec<String>,
+        warnings: Vec<Diagnostic>,
     ) -> Self {
         let (settings, critical) = (settings.clone(), CriticalValues::new(settings));
         let mut solution = Self {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::examination::Examination;
 use super::problem::{Problem, Row};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::survey::{InstrumentId, Settings, SetupId, VarianceComponents};
 
 /// With less redundancy than this a factor is uncertain by more than 45 %, and is shown but not applied.
@@ -107,7 +108,7 @@ impl Reweighting {
         problem: &mut Problem,
         pending: &Pending,
         settings: &Settings,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Diagnostic>,
     ) -> bool {
         const SETTLED: f64 = 1e-3;
         if pending.largest() < SETTLED {
@@ -115,7 +116,8 @@ impl Reweighting {
         }
         self.rounds += 1;
         if self.rounds > MOST_ROUNDS {
-            warnings.push(format!("the variance components have not settled after {MOST_ROUNDS} rounds"));
+            let text = format!("the variance components have not settled after {MOST_ROUNDS} rounds");
+            warnings.push(Code::NotSettled.note(text));
         }
         let stride = self.stride(pending);
         for row in 0..problem.inflation.len() {

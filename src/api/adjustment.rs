@@ -37,17 +37,17 @@ impl Adjustment {
 
     /// Whether the result can be trusted.
     pub fn verdict(&self) -> Verdict {
-        self.0.summary.verdict
+        self.0.summary.judgement.verdict
     }
 
     /// The reasons for the verdict, the gravest first.
     pub fn attention(&self) -> &[String] {
-        &self.0.summary.attention
+        &self.0.summary.judgement.attention
     }
 
     /// What the readers and the adjustment have to say.
     pub fn warnings(&self) -> &[String] {
-        &self.0.warnings
+        self.0.diagnostics.warnings()
     }
 
     /// The degrees of freedom.

@@ -31,12 +31,12 @@ impl Calibration {
 
     /// Whether the result can be trusted.
     pub fn verdict(&self) -> Verdict {
-        self.0.result.adjustment.summary.verdict
+        self.0.result.adjustment.summary.judgement.verdict
     }
 
     /// What the readers and the calibration have to say, such as which parameters the layout cannot determine.
     pub fn warnings(&self) -> &[String] {
-        &self.0.result.adjustment.warnings
+        self.0.result.adjustment.diagnostics.warnings()
     }
 
     /// The calibrated instrument that the project calls by this name. What could not be determined is as it was.

@@ -14,6 +14,7 @@ use super::pool::{BodyId, Pool};
 use super::reduction::ReducedObservations;
 use super::spread::spread_misclosures;
 use super::theodolites::resect;
+use crate::diagnostics::Diagnostic;
 use crate::geometry::median;
 use crate::survey::{Extent, PointId, Survey};
 use crate::threads::beside;
@@ -44,7 +45,7 @@ pub struct Assembly<'a> {
     pub pool: Pool,
     /// In east, north and up.
     pub world: Frame,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Assembly<'a> {

@@ -6,6 +6,7 @@ use super::body::{Body, Frame};
 use super::join::{Common, Strictness, register};
 use super::local_datum::stand_upright;
 use super::pool::BodyId;
+use crate::diagnostics::Code;
 use crate::geometry::Turn;
 use crate::survey::{Extent, Kind, Observation};
 
@@ -64,7 +65,7 @@ impl Assembly<'_> {
         if body.datum.handedness_known
             && sample.registration(Strictness::Lenient, true).is_some_and(|registration| registration.mirrored)
         {
-            self.warnings.push(MIRRORED.into());
+            self.warnings.push(Code::Mirrored.check(MIRRORED));
         }
         match register(&body, given, Strictness::Lenient) {
             Some(registration) => {
@@ -75,14 +76,14 @@ impl Assembly<'_> {
             }
             None => {
                 fit_loosely(&mut body, given);
-                self.warnings.extend((!body.datum.handedness_known).then(|| HAND_OPEN.into()));
+                self.warnings.extend((!body.datum.handedness_known).then(|| Code::MirrorAmbiguous.note(HAND_OPEN)));
             }
         }
         body
     }
 }
 
-pub const MIRRORED: &str = "the given coordinates fit the mirror image of the measured network far better than the network \
+const MIRRORED: &str = "the given coordinates fit the mirror image of the measured network far better than the network \
     itself: check whether x and y are swapped, and the sense in which directions count";
 const HAND_OPEN: &str = "distances alone do not tell the network from its mirror image, and the result may be either: \
     give approximate coordinates of some points to choose";

@@ -6,6 +6,7 @@ use nalgebra::UnitQuaternion;
 
 use super::agreement::Tally;
 use super::assembly::{Assembly, Task};
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::instrument::Face;
 use crate::survey::{Kind, Observation, Survey};
 use crate::units::{GON, wrap_angle};
@@ -46,7 +47,7 @@ const MISTAKES: [(Mistake, &str); 10] = [
 ];
 
 /// A hint for a survey that does not fit together, if another reading of its angles clearly does.
-pub fn diagnose(survey: &Survey) -> Option<String> {
+pub fn diagnose(survey: &Survey) -> Option<Diagnostic> {
     /// A survey that misses less than this share of its readings and coordinates has a few blunders at most.
     const FITS_WELL: f64 = 0.03;
     /// Another reading must miss so many times fewer.
@@ -70,7 +71,10 @@ pub fn diagnose(survey: &Survey) -> Option<String> {
             let tallies = misses(&changed);
             if tallies[0].checked >= as_read[0].checked && worst_share(tallies) < best.0 {
                 let place = file.map_or_else(String::new, |file| format!(" in {file}"));
-                best = (worst_share(tallies), Some(format!("the readings{place} fit together if {hint}")));
+                let code =
+                    if matches!(mistake, Mistake::Sense) { Code::DirectionReversed } else { Code::AnglesMisread };
+                let found = code.note(format!("the readings{place} fit together if {hint}"));
+                best = (worst_share(tallies), Some(found.about(SubjectKind::File, file)));
             }
         }
     }

@@ -32,11 +32,11 @@ mod spread;
 mod tests;
 mod theodolites;
 
-pub use datum::MIRRORED;
 pub use diagnosis::diagnose;
 
 use nalgebra::{UnitQuaternion, Vector3};
 
+use crate::diagnostics::Diagnostic;
 use crate::error::Result;
 use crate::survey::{Extent, Observation, Survey};
 use assembly::{Assembly, Task};
@@ -53,7 +53,7 @@ pub struct FirstValues {
     pub rotations: Vec<UnitQuaternion<f64>>,
     /// For each set-up.
     pub scales: Vec<f64>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// In the frame of the given coordinates; with none, in that of the first levelled station, or else of the first station.

@@ -36,7 +36,7 @@ impl Assembly<'_> {
             return Err(self.ambiguous(&ambiguous));
         }
         let what = if open.iter().all(|&point| !missing(point).plan) { "the height of " } else { "" };
-        Err(Error::undetermined(
+        Err(Error::no_first_values(
             format!("the observations do not determine {what}{}", self.names(&open)),
             "add observations to these points or take theirs out, check the spelling of their names, or give approximate \
              coordinates",
@@ -44,7 +44,7 @@ impl Assembly<'_> {
     }
 
     fn ambiguous(&self, points: &[PointId]) -> Error {
-        Error::undetermined(
+        Error::no_first_values(
             format!(
                 "the position of {} is ambiguous: two places fit the observations equally well",
                 self.names(points)
@@ -90,6 +90,6 @@ impl Assembly<'_> {
             "measure at least 2 common points that are apart in plan; check the spelling of names"
         };
         let place = body.poses.first().map(|pose| self.survey.setups[pose.setup].source.prefix()).unwrap_or_default();
-        Error::undetermined(format!("{place}{subject} {fault}"), remedy)
+        Error::no_first_values(format!("{place}{subject} {fault}"), remedy)
     }
 }

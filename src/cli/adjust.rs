@@ -6,6 +6,7 @@ use super::input::InputArguments;
 use super::phases::Phases;
 use super::trials::TrialArguments;
 use crate::adjustment::adjust;
+use crate::diagnostics::Code;
 use crate::error::Result;
 use crate::jobs::adjust::AdjustmentResult;
 use crate::jobs::adjust::{add_monte_carlo, evaluate, evaluate_in_less_memory};
@@ -80,23 +81,23 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     {
         let stale =
             arguments.output.folder().map(|folder| folder.join(name)).filter(|file| !is_written && file.exists());
-        result.warnings.extend(
-            stale.map(|file| format!("{} is from an earlier run, and is no part of this result", file.display())),
-        );
+        result.add(stale.map(|file| {
+            Code::StaleFile.note(format!("{} is from an earlier run, and is no part of this result", file.display()))
+        }));
     }
     phases.begin("writing");
     phases.pause();
     let summary = || format!("{}\n{}", headline(&result), adjustment_summary::details(&result));
-    arguments.output.deliver(&project.inputs, &result.warnings, &result, summary, || adjustment_files(&result))?;
+    arguments.output.deliver(&project.inputs, &result.diagnostics, &result, summary, || adjustment_files(&result))?;
     if arguments.timings {
         phases.show_timings();
     }
-    let ending = arguments.output.ending(result.summary.tests_passed);
+    let ending = arguments.output.ending(result.summary.judgement.tests_passed);
     // Freeing a large result piece by piece takes a twentieth of the run, and nothing need wait for it.
     rayon::spawn(move || drop((result, project)));
     Ok(ending)
 }
 
 pub fn headline(result: &AdjustmentResult) -> String {
-    paint_verdict(result.summary.verdict, adjustment_summary::headline_of(result))
+    paint_verdict(result.summary.judgement.verdict, adjustment_summary::headline_of(result))
 }

@@ -54,8 +54,8 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let (result, summary) = (&calibration.result, &calibration.result.adjustment.summary);
     let text = || format!("{}\n{}", headline(&result.adjustment), calibration_summary::details(result));
     let files = || calibration_files(result, &calibration.instruments);
-    arguments.output.deliver(&project.inputs, &result.adjustment.warnings, result, text, files)?;
-    Ok(arguments.output.ending(summary.tests_passed))
+    arguments.output.deliver(&project.inputs, &result.adjustment.diagnostics, result, text, files)?;
+    Ok(arguments.output.ending(summary.judgement.tests_passed))
 }
 
 impl Arguments {

@@ -56,9 +56,9 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let (gravity, headline) = comparison_summary::headline(&result);
     let summary = || format!("{}\n{}", paint(gravity.into(), &headline), comparison_summary::details(&result));
     let inputs = projects.map(|project| project.inputs).concat();
-    arguments.output.deliver(&inputs, &result.warnings, &result, summary, || comparison_files(&result))?;
+    arguments.output.deliver(&inputs, &result.diagnostics, &result, summary, || comparison_files(&result))?;
     if arguments.timings {
         phases.show_timings();
     }
-    Ok(arguments.output.ending(result.summary.tests_passed))
+    Ok(arguments.output.ending(result.summary.judgement.tests_passed))
 }

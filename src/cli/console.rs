@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::Ending;
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Diagnostic, Diagnostics, Verdict};
 use crate::error::{Error, Result};
 use crate::formats::output::{Files, write_json, write_result};
 use crate::monitor::Monitor;
@@ -44,12 +44,12 @@ impl OutputArguments {
     pub fn deliver(
         &self,
         inputs: &[InputFile],
-        warnings: &[String],
+        diagnostics: &Diagnostics,
         result: &(impl serde::Serialize + Sync),
         summary: impl FnOnce() -> String,
         other_files: impl FnOnce() -> Result<Files>,
     ) -> Result<()> {
-        warnings.iter().for_each(|warning| warn(warning));
+        diagnostics.iter().filter(|found| found.is_warning()).for_each(warn_once);
         let (summary, mut written) = (LazyCell::new(summary), String::new());
         if let Some(folder) = self.folder() {
             // On a large network the summary too is worth making while result.json is written.
@@ -90,20 +90,21 @@ fn unless_closed(outcome: io::Result<()>) -> Result<()> {
 }
 
 /// Shows a warning on standard error, once however often it is given.
-pub fn warn(warning: &str) {
+pub fn warn_once(warning: &Diagnostic) {
     static SHOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if SHOWN.lock().map_or(true, |mut shown| shown.insert(warning.to_owned())) {
-        warn_each_time(warning);
+    if SHOWN.lock().map_or(true, |mut shown| shown.insert(warning.message.clone())) {
+        warn(warning);
     }
 }
 
-/// For events, which are news whenever they happen.
-pub fn warn_each_time(warning: &str) {
-    tell(&format!("{} {}", paint(Tone::Doubtful, "warning:"), printable(warning)));
+pub fn warn(warning: &Diagnostic) {
+    let label = format!("warning[{}]:", warning.code.name());
+    tell(&format!("{} {}", paint(Tone::Doubtful, &label), printable(&warning.message)));
 }
 
 pub fn show_error(error: &Error) {
-    tell(&format!("{} {}", paint(Tone::Bad, "error:"), printable(&error.to_string())));
+    let label = error.code().map_or("error:".to_owned(), |code| format!("error[{}]:", code.name()));
+    tell(&format!("{} {}", paint(Tone::Bad, &label), printable(&error.to_string())));
 }
 
 /// A line on standard error. If that is closed too, nobody is left to tell.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::input::{self, InputArguments};
 use super::{Ending, console};
+use crate::diagnostics::{Code, Diagnostics};
 use crate::error::{Error, Result, Source};
 use crate::formats::Request;
 use crate::formats::native_writer::project_files;
@@ -36,7 +37,8 @@ struct Conversion<'a> {
     format: u32,
     files: Vec<&'a str>,
     summary: Counts,
-    warnings: &'a [String],
+    #[serde(flatten)]
+    diagnostics: Diagnostics,
 }
 
 #[derive(serde::Serialize)]
@@ -58,8 +60,9 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         ));
     }
     for warning in omissions(&project) {
-        console::warn(warning);
-        project.warnings.push(warning.to_owned());
+        let warning = Code::ConversionIncomplete.note(warning);
+        console::warn(&warning);
+        project.warnings.push(warning);
     }
     let files = project_files(&project)?;
     write_files(out, &files, &project.inputs)?;
@@ -69,7 +72,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         format: RESULT_FORMAT,
         files: files.iter().map(|(name, _)| name.as_str()).collect(),
         summary: Counts { readings, setups: survey.setups.len(), points: survey.points.len() },
-        warnings: &project.warnings,
+        diagnostics: Diagnostics::of(project.warnings.clone()),
     };
     console::print(&if *json { serde_json::json!(conversion).to_string() } else { conversion.text(out) })?;
     Ok(Ending::Done)

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use nalgebra::Vector3;
 
 use super::console;
+use crate::diagnostics::Code;
 use crate::error::Result;
 use crate::formats::table::TableOptions;
 use crate::formats::{self, Request};
@@ -94,19 +95,20 @@ impl InputOptions {
 
 /// Shows the readers' warnings at once: they may be the reason why no result follows.
 pub fn load(request: &Request) -> Result<Project> {
-    formats::load(request).inspect(|project| project.warnings.iter().for_each(|warning| console::warn(warning)))
+    formats::load(request).inspect(|project| project.warnings.iter().for_each(console::warn_once))
 }
 
 /// The points of a table that have all three coordinates, as east, north and up.
 pub fn load_positions(path: &Path) -> Result<Vec<(String, Vector3<f64>)>> {
     let Project { survey, warnings, .. } = formats::load_points(path, &TableOptions::default())?;
-    warnings.iter().for_each(|warning| console::warn(warning));
+    warnings.iter().for_each(console::warn_once);
     let mut positions = Vec::new();
     for point in &survey.points {
         if let [Some(x), Some(y), Some(z)] = point.given {
             positions.push((point.name.to_string(), survey.axes.to_east_north_up() * Vector3::new(x, y, z)));
         } else {
-            console::warn(&format!("{}{} lacks a coordinate, and is left out", point.source.prefix(), point.name));
+            let text = format!("{} lacks a coordinate, and is left out", point.name);
+            console::warn(&Code::CoordinatesMissing.note(text).at(&point.source));
         }
     }
     Ok(positions)

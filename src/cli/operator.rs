@@ -9,6 +9,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::console;
+use crate::diagnostics::Code;
 use crate::error::{Error, Result};
 use crate::jobs::capture::Operator;
 use crate::limits;
@@ -58,8 +59,8 @@ impl Operator for Terminal {
         console::tell(text);
     }
 
-    fn warn(&mut self, text: &str) {
-        console::warn_each_time(text);
+    fn warn(&mut self, code: Code, text: &str) {
+        console::warn(&code.note(text));
     }
 
     fn ask(&mut self, prompt: &str) -> Result<Option<String>> {

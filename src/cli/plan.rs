@@ -6,7 +6,7 @@ use super::Ending;
 use super::console::{OutputArguments, paint};
 use super::input;
 use super::phases::Phases;
-use crate::diagnostics::Verdict;
+
 use crate::error::Result;
 use crate::formats::Request;
 use crate::jobs::plan::predict;
@@ -38,10 +38,10 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let project = load(&arguments.plan, arguments.instrument.as_deref())?;
     let result = predict(&project, &phases)?;
     drop(phases);
-    let headline = paint(result.summary.verdict.into(), plan_summary::headline(&result));
+    let headline = paint(result.summary.judgement.verdict.into(), plan_summary::headline(&result));
     let summary = || format!("{headline}\n{}", plan_summary::details(&result));
-    arguments.output.deliver(&project.inputs, &result.network.warnings, &result, summary, || plan_files(&result))?;
-    Ok(arguments.output.ending(result.summary.verdict != Verdict::Failed))
+    arguments.output.deliver(&project.inputs, &result.network.diagnostics, &result, summary, || plan_files(&result))?;
+    Ok(arguments.output.ending(result.summary.judgement.tests_passed))
 }
 
 pub fn load(path: &Path, instrument: Option<&str>) -> Result<Project> {

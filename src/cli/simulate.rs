@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Ending, console};
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::output::write_files;
 use crate::formats::table::TableOptions;
@@ -246,7 +247,7 @@ impl Arguments {
         }
         let unseen: Vec<&String> = unseen.collect();
         if !unseen.is_empty() {
-            console::warn(&format!("no station sees {}", list_names(&unseen)));
+            console::warn(&Code::PointUnseen.note(format!("no station sees {}", list_names(&unseen))));
         }
         Ok(layout)
     }
@@ -292,7 +293,7 @@ impl Arguments {
 
 fn places(path: &Path, inputs: &mut Vec<InputFile>) -> Result<Vec<Target>> {
     let table = formats::load_points(path, &TableOptions::default())?;
-    table.warnings.iter().for_each(|warning| console::warn(warning));
+    table.warnings.iter().for_each(console::warn_once);
     inputs.extend(table.inputs);
     if table.survey.points.is_empty() {
         return Err(Error::input(

@@ -155,10 +155,12 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
             transform::change_datum(&source, target.map(|target| target.list), &arguments.datum, settings, covariance)?
         }
     };
-    let headline = paint_verdict(result.summary.verdict, transformation_summary::headline(&result));
+    let headline = paint_verdict(result.summary.judgement.verdict, transformation_summary::headline(&result));
     let summary = || format!("{headline}\n{}", transformation_summary::details(&result));
-    arguments.output.deliver(&result.inputs, &result.warnings, &result, summary, || transformation_files(&result))?;
-    Ok(arguments.output.ending(result.summary.tests_passed))
+    arguments
+        .output
+        .deliver(&result.inputs, &result.diagnostics, &result, summary, || transformation_files(&result))?;
+    Ok(arguments.output.ending(result.summary.judgement.tests_passed))
 }
 
 impl Arguments {
@@ -210,7 +212,7 @@ impl Arguments {
         };
         let mut result = transform::best_fit(source, target, &request)?;
         result.inputs.extend(frames.inputs);
-        result.warnings.extend(frames.warnings);
+        result.diagnostics.extend(frames.warnings);
         Ok(result)
     }
 }

@@ -6,7 +6,7 @@ use super::input::{self, InputArguments};
 use super::trials::TrialArguments;
 use crate::error::Result;
 use crate::formats::Request;
-use crate::gum::Validity;
+
 use crate::jobs::uncertainty::{StationRequest, station_uncertainty};
 use crate::report::{station_files, station_summary};
 
@@ -55,10 +55,10 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     drop(progress);
     arguments.output.deliver(
         &project.inputs,
-        &result.warnings,
+        &result.diagnostics,
         &result,
         || station_summary::text(&result),
         || station_files(&result),
     )?;
-    Ok(arguments.output.ending(result.monte_carlo.is_none_or(|trials| trials.verdict != Validity::NotValid)))
+    Ok(arguments.output.ending(result.diagnostics.judgement().tests_passed))
 }

@@ -6,7 +6,8 @@ use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
 use super::project_builder::ProjectBuilder;
-use crate::error::{Error, Result, Source};
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
+use crate::error::{Error, Result, Source, list_names};
 use crate::instrument::{Instrument, READING_NAMES, Weather};
 use crate::survey::{Kind, Observation, Project, Role, Survey};
 
@@ -15,19 +16,15 @@ pub fn finish(mut builder: ProjectBuilder) -> Result<Project> {
     let check = || check_points(survey).and_then(|()| if needs_weights { check_observations(survey) } else { Ok(()) });
     let (similar, outcome) = rayon::join(|| similar_names(survey), check);
     outcome?;
-    for pair in similar {
-        builder.tally(
-            &Source::NONE,
-            "names differ only in letter case or spacing, and count as different points",
-            pair,
-        );
-    }
     complete_instruments(&mut builder);
     let Project { survey, warnings, .. } = &mut builder.project;
     for Instrument { name, provenance, .. } in &survey.instruments {
-        warnings.extend(provenance.warnings.iter().map(|warning| format!("instrument {name}: {warning}")));
+        let note = |warning| Code::InstrumentWarning.note(format!("instrument {name}: {warning}"));
+        warnings.extend(provenance.warnings.iter().map(|warning| note(warning).about(SubjectKind::Instrument, [name])));
     }
-    Ok(builder.into_project())
+    let mut project = builder.into_project();
+    project.warnings.extend(similar);
+    Ok(project)
 }
 
 fn check_points(survey: &Survey) -> Result<()> {
@@ -74,18 +71,22 @@ pub fn check_observations(survey: &Survey) -> Result<()> {
     Ok(())
 }
 
-fn similar_names(survey: &Survey) -> Vec<String> {
+fn similar_names(survey: &Survey) -> Option<Diagnostic> {
     let mut first_of: HashMap<u64, &str> = HashMap::with_capacity_and_hasher(survey.points.len(), Default::default());
-    let (mut pairs, mut plain) = (Vec::new(), String::new());
+    let mut pairs = Vec::new();
+    let mut names = Vec::new();
+    let mut plain = String::new();
     for point in &survey.points {
         plain.clear();
         plain.extend(point.name.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase));
         let first = *first_of.entry(FixedState::default().hash_one(&plain)).or_insert(&point.name);
         if first != &*point.name {
             pairs.push(format!("`{first}` and `{}` ({})", point.name, point.source));
+            names.extend([first, &point.name]);
         }
     }
-    pairs
+    let text = "names differ only in letter case or spacing, and count as different points";
+    Code::SimilarNames.note(format!("{text}: {}", list_names(&pairs))).about_any(SubjectKind::Point, &names)
 }
 
 /// An instrument takes from its rows what its file does not say: who it is, and the air that it worked in.

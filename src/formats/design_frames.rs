@@ -5,6 +5,7 @@ use std::path::Path;
 use super::project_builder::{Entry, ProjectBuilder};
 use super::registry;
 use super::table::{Column as C, Layout, Row, Table, TableOptions};
+use crate::diagnostics::Diagnostic;
 use crate::error::{Error, Result};
 use crate::survey::{DesignFrame, InputFile};
 use crate::units::Measure::{Angle, Length};
@@ -23,7 +24,7 @@ const LAYOUT: Layout = Layout {
 pub struct DesignFrames {
     pub frames: Vec<DesignFrame>,
     pub inputs: Vec<InputFile>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn load(path: &Path, table: &TableOptions) -> Result<DesignFrames> {

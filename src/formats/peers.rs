@@ -3,6 +3,7 @@
 use super::project_builder::{Entry, ProjectBuilder};
 use super::text::TextFile;
 use super::{gama, gsi, lgc2};
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 use crate::survey::{Gravity, InstrumentId, Observation, Point, PointId, Project, Survey};
 
@@ -34,13 +35,15 @@ pub fn read_gsi(file: &TextFile, entry: &Entry, builder: &mut ProjectBuilder) ->
 fn merge_network(mut network: Project, file: &Source, entry: &Entry, builder: &mut ProjectBuilder) -> Result<()> {
     builder.project.warnings.append(&mut network.warnings);
     if entry.instrument.is_some() && (entry.alone || builder.common.instrument.is_none()) {
-        builder.warn(file, "the file states its own uncertainties, so the named instrument is not used for it");
+        let text = "the file states its own uncertainties, so the named instrument is not used for it";
+        builder.warn(file, Code::InputIgnored.note(text));
     }
     let (axes, earlier_axes) = (network.survey.axes, builder.project.survey.axes);
     builder.set_axes(axes, file)?;
     if axes != earlier_axes && !(entry.alone && builder.other_points.is_none()) {
         let [x, y] = axes.names();
-        builder.warn(file, format!("its axes (x {x}, y {y}) and its sense of angles now hold for all other files too"));
+        let text = format!("its axes (x {x}, y {y}) and its sense of angles now hold for all other files too");
+        builder.warn(file, Code::InputInterpreted.note(text));
     }
     if network.survey.gravity != Gravity::Parallel {
         builder.project.survey.gravity = network.survey.gravity;

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 
 use super::restrictions::RestrictionChanges;
 use super::table::TableOptions;
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Error, Result, Source, list_names};
 use crate::instrument::Instrument;
 use crate::survey::{Axes, InstrumentId, Point, PointId, Project, ReflectorId, Restrictions, Role, Setup, SetupId};
@@ -65,28 +66,31 @@ pub struct ProjectBuilder {
     pub individuals: Vec<Individual>,
     setups: HashMap<SetupKey, (SetupId, RestrictionChanges, Source)>,
     axes_source: Option<Source>,
-    /// Warnings that many rows share, with their cases.
-    tallies: BTreeMap<String, Vec<String>>,
+    /// Warnings that many rows of a file share, with their cases.
+    tallies: BTreeMap<(String, Code), Vec<(String, Source)>>,
 }
 
 impl ProjectBuilder {
-    pub fn warn(&mut self, source: &Source, warning: impl AsRef<str>) {
-        self.project.warnings.push(source.prefix() + warning.as_ref());
+    pub fn warn(&mut self, source: &Source, warning: Diagnostic) {
+        self.project.warnings.push(warning.at(source));
     }
 
     /// Adds a case to a warning that is given once for the whole file.
-    pub fn tally(&mut self, source: &Source, warning: &str, case: String) {
-        self.tallies.entry(source.at_line(0).prefix() + warning).or_default().push(case);
+    pub fn tally(&mut self, source: &Source, code: Code, warning: &str, case: String) {
+        let cases = self.tallies.entry((source.at_line(0).prefix() + warning, code)).or_default();
+        cases.push((case, source.clone()));
     }
 
     /// The same, where the case is the line.
-    pub fn tally_line(&mut self, source: &Source, warning: &str) {
-        self.tally(source, warning, format!("line {}", source.line().unwrap_or(0)));
+    pub fn tally_line(&mut self, source: &Source, code: Code, warning: &str) {
+        self.tally(source, code, warning, format!("line {}", source.line().unwrap_or(0)));
     }
 
     pub fn into_project(mut self) -> Project {
-        let tallies = self.tallies.iter().map(|(warning, cases)| format!("{warning}: {}", list_names(cases)));
-        self.project.warnings.extend(tallies);
+        for ((warning, code), cases) in self.tallies {
+            let (cases, places): (Vec<String>, Vec<Source>) = cases.into_iter().unzip();
+            self.project.warnings.push(code.note(format!("{warning}: {}", list_names(&cases))).about_places(&places));
+        }
         self.project
     }
 
@@ -160,7 +164,12 @@ impl ProjectBuilder {
             }
             *last_file = source.clone();
             survey.setups[id].restrictions = entry.restrictions.applied_to(survey.setups[id].restrictions);
-            self.tally(source, "set-ups go on from an earlier file (if they are new ones, add a `setup` column)", name);
+            self.tally(
+                source,
+                Code::SetupAssumed,
+                "set-ups go on from an earlier file (if they are new ones, add a `setup` column)",
+                name,
+            );
         }
         Ok(id)
     }
@@ -180,7 +189,7 @@ impl ProjectBuilder {
         if overruled {
             let warning =
                 "points are listed with other coordinates in an earlier file, and the approximations give way";
-            self.tally(&point.source, warning, point.name.to_string());
+            self.tally(&point.source, Code::CoordinatesConflict, warning, point.name.to_string());
         }
         merged.group = merged.group.or(point.group);
         self.project.survey.points[id] = merged;

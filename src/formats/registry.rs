@@ -44,7 +44,7 @@ pub fn open(
         TextFile::decode(name, bytes)?
     };
     file.path = path.to_owned();
-    builder.project.warnings.extend(file.doubt.take());
+    builder.project.warnings.extend(file.warning.take());
     if !builder.project.inputs.contains(&input) {
         builder.project.inputs.push(input);
     }

@@ -9,7 +9,7 @@ use super::covariance_file;
 use super::matrix::covariance_fault;
 use super::text::TextFile;
 use super::yaml::newer_format;
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Code, Verdict};
 use crate::error::{Error, Result, Source};
 use crate::survey::{CorrelatedPoints, ListedPoint, Particulars, PointList};
 use crate::units::LARGEST_VALUE;
@@ -127,7 +127,7 @@ pub fn read(file: &TextFile) -> Result<PointList> {
     }
     if stored.summary.and_then(|summary| summary.verdict) == Some(Verdict::Failed) {
         list.has_failed = true;
-        list.warnings.push(format!("{}: this result has failed its tests", file.source));
+        list.warnings.push(Code::EarlierFailure.note("this result has failed its tests").at(&file.source));
     }
     if let Some(full) = stored.full_covariance {
         add_full_covariance(&mut list, &full, &file.source)?;

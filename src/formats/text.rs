@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
 
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Error, Result, Source};
 use crate::limits;
 use crate::survey::InputFile;
@@ -18,13 +19,13 @@ pub struct TextFile {
     pub text: String,
     pub path: PathBuf,
     /// Where the encoding had to be assumed and may have changed a name: what to tell the user.
-    pub doubt: Option<String>,
+    pub warning: Option<Diagnostic>,
 }
 
 impl TextFile {
     pub fn decode(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let source = Source::in_file(name);
-        let (mut text, doubt) = decode(bytes, &source)?;
+        let (mut text, warning) = decode(bytes, &source)?;
         if text.contains('\r') {
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         }
@@ -33,7 +34,7 @@ impl TextFile {
         if text.contains('\u{feff}') {
             text = text.replace('\u{feff}', "");
         }
-        let file = Self { source, text, path: PathBuf::new(), doubt };
+        let file = Self { source, text, path: PathBuf::new(), warning };
         file.check()?;
         Ok(file)
     }
@@ -104,7 +105,7 @@ pub fn read_bytes(path: &Path, name: &str, limit: usize) -> Result<(Vec<u8>, Inp
     Ok((bytes, InputFile { file: name.to_owned(), sha256, path: path.to_owned() }))
 }
 
-fn decode(bytes: Vec<u8>, source: &Source) -> Result<(String, Option<String>)> {
+fn decode(bytes: Vec<u8>, source: &Source) -> Result<(String, Option<Diagnostic>)> {
     if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         let cause = "this is an Office file in the old format, such as .xls, or one with a password";
         return Err(Error::input(source, cause, SAVE_AS_TEXT));
@@ -124,7 +125,7 @@ fn decode(bytes: Vec<u8>, source: &Source) -> Result<(String, Option<String>)> {
         return Ok((encoding.decode_without_bom_handling(bytes).0.into_owned(), None));
     }
     // Line by line, because a file that two programs have written to may hold both encodings.
-    let (mut text, mut doubt) = (String::with_capacity(bytes.len()), None);
+    let (mut text, mut warning) = (String::with_capacity(bytes.len()), None);
     for (index, line) in bytes.split_inclusive(|&byte| byte == b'\n').enumerate() {
         if let Ok(line) = std::str::from_utf8(line) {
             text += line;
@@ -134,15 +135,14 @@ fn decode(bytes: Vec<u8>, source: &Source) -> Result<(String, Option<String>)> {
         let decoded = WINDOWS_1252.decode_without_bom_handling(line).0;
         let is_undefined = |letter| ('\u{80}'..'\u{a0}').contains(&letter);
         let is_foreign = decoded.contains(is_undefined) || line.windows(3).any(|run| !run.iter().any(u8::is_ascii));
-        if doubt.is_none() && (is_foreign || line.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())) {
-            doubt = Some(format!(
-                "{}the encoding is not UTF-8 and was read as Windows-1252; if names look wrong, save the file as UTF-8",
-                source.at_line(index + 1).prefix()
-            ));
+        if warning.is_none() && (is_foreign || line.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())) {
+            let text =
+                "the encoding is not UTF-8 and was read as Windows-1252; if names look wrong, save the file as UTF-8";
+            warning = Some(Code::EncodingAssumed.note(text).at(&source.at_line(index + 1)));
         }
         text += &decoded.replace(is_undefined, "\u{fffd}");
     }
-    Ok((text, doubt))
+    Ok((text, warning))
 }
 
 /// Text that starts with Latin letters has a zero in every other byte.

@@ -14,7 +14,7 @@ pub use monte_carlo::{Experiment, FEWEST_TRIALS, LinearOutput, MonteCarlo, Trial
 pub use propagation::{Input, Propagation};
 pub use quantiles::{
     b_method_critical, chi_squared_quantile, chi_squared_tail, coverage_factor, fisher_quantile, non_centrality,
-    normal_quantile, normal_tail, student_tail,
+    normal_quantile, normal_tail, quadratic_form_tail, student_tail,
 };
 pub use regions::{Coverage, Ellipse, Ellipsoid, principal_axes, semi_axes_and_bearing, uncertainty_along};
 pub use sampling::{Copula, InstrumentErrors, InstrumentSampler, Random, ReadingSampler, Sampler, heavy_tail_warning};

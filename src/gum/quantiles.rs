@@ -38,6 +38,12 @@ pub fn fisher_quantile(probability: f64, numerator_dof: f64, denominator_dof: f6
     where_tail_is(1.0 - probability, 1.0, |value| fisher_tail(value, numerator_dof, denominator_dof))
 }
 
+/// The chance that a χ² exceeds `value`, where it may be divided by a variance factor that is estimated with `dof`.
+pub fn quadratic_form_tail(value: f64, dimensions: usize, dof: Option<f64>) -> f64 {
+    let count = dimensions as f64;
+    dof.map_or_else(|| chi_squared_tail(value, count), |dof| fisher_tail(value / count, count, dof))
+}
+
 /// The chance that Student's t exceeds `t`.
 pub fn student_tail(t: f64, dof: f64) -> f64 {
     let beyond = if dof > 1e6 { normal_tail(t.abs()) } else { 0.5 * fisher_tail(t * t, 1.0, dof) };

@@ -11,6 +11,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::quantiles::{normal_tail, student_beyond};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::instrument::{Combination, Instrument, PARAMETER_COUNT, ParameterMatrix, ParameterVector, RandomTerm};
 use crate::units::{Distribution, Uncertainty};
 
@@ -45,15 +46,13 @@ impl Random {
 }
 
 /// Warns where trials can give intervals but no standard deviation.
-pub fn heavy_tail_warning<'a>(mut uncertainties: impl Iterator<Item = &'a Uncertainty>) -> Option<String> {
+pub fn heavy_tail_warning<'a>(mut uncertainties: impl Iterator<Item = &'a Uncertainty>) -> Option<Diagnostic> {
     let is_heavy = |u: &Uncertainty| {
         u.standard > 0.0 && u.distribution == Distribution::Normal && u.dof.is_some_and(|dof| dof <= 2.0)
     };
-    uncertainties.any(is_heavy).then(|| {
-        "an influence has a t distribution with 2 degrees of freedom or fewer, which has no variance: of the Monte Carlo \
-         figures use the intervals only"
-            .to_owned()
-    })
+    let text = "an influence has a t distribution with 2 degrees of freedom or fewer, which has no variance: of the Monte Carlo \
+         figures use the intervals only";
+    uncertainties.any(is_heavy).then(|| Code::HeavyTails.note(text))
 }
 
 /// The error of one influence.

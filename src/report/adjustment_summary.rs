@@ -17,7 +17,7 @@ pub fn headline(verdict: Verdict) -> &'static str {
 
 /// The same, but claiming no more than was tested.
 pub fn headline_of(result: &AdjustmentResult) -> &'static str {
-    match result.summary.verdict {
+    match result.summary.judgement.verdict {
         Verdict::Passed if result.variance_components.iter().any(|group| group.applied) => {
             "PASSED: the readings in use agree with uncertainties that are estimated from their residuals"
         }
@@ -30,7 +30,7 @@ pub fn headline_of(result: &AdjustmentResult) -> &'static str {
 
 /// All but the headline.
 pub fn details(result: &AdjustmentResult) -> String {
-    let attention: String = result.summary.attention.iter().map(|item| format!("  - {item}\n")).collect();
+    let attention: String = result.diagnostics.attention().map(|item| format!("  - {}\n", item.with_code())).collect();
     let sections = [
         attention + &look_alikes(result),
         overview(result),

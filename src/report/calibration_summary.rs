@@ -10,7 +10,7 @@ use crate::units::{Dimension, print};
 /// All but the headline.
 pub fn details(result: &CalibrationResult) -> String {
     let adjustment = &result.adjustment;
-    let attention: String = adjustment.summary.attention.iter().map(|item| format!("  - {item}\n")).collect();
+    let attention: String = adjustment.summary.judgement.attention.iter().map(|item| format!("  - {item}\n")).collect();
     let has_suspects = adjustment.summary.flagged + adjustment.summary.rejected > 0;
     let network = [attention, adjustment_summary::overview(adjustment)].into_iter();
     let suspects = has_suspects.then(|| adjustment_summary::worst_readings(adjustment));

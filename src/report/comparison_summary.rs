@@ -18,7 +18,7 @@ pub fn headline(result: &ComparisonResult) -> (Verdict, String) {
     };
     let groups = count("moved as a body", |group| group.moved && !group.deformed)
         + &count("changed shape", |group| group.deformed);
-    match (summary.verdict, summary.movement) {
+    match (summary.judgement.verdict, summary.movement) {
         (Verdict::Failed, _) => (Verdict::Failed, "FAILED: do not trust this comparison as it stands".to_owned()),
         (_, Movement::Found) => {
             (Verdict::Check, format!("MOVED: {} of {}{groups}", summary.moved, counted(summary.points, "point")))
@@ -32,7 +32,7 @@ pub fn headline(result: &ComparisonResult) -> (Verdict, String) {
 
 /// All but the headline.
 pub fn details(result: &ComparisonResult) -> String {
-    let attention: String = result.summary.attention.iter().map(|item| format!("  - {item}\n")).collect();
+    let attention: String = result.summary.judgement.attention.iter().map(|item| format!("  - {item}\n")).collect();
     let overview: String = facts(result).into_iter().map(|(label, text)| format!("{label:<12} {text}\n")).collect();
     format!("{attention}\n{overview}\n{}{}", worst_points(result), worst_groups(result))
 }

@@ -12,7 +12,7 @@ use crate::units::Dimension;
 use crate::units::print::{self, counted, fixed};
 
 pub fn headline(result: &PlanResult) -> &'static str {
-    match (result.summary.requirements_met, result.summary.verdict) {
+    match (result.summary.requirements_met, result.summary.judgement.verdict) {
         (Some(false), _) => "NOT MET: the plan will not reach the required uncertainty",
         (_, Verdict::Failed) => "FAILED: do not trust this prediction as it stands",
         (Some(true), _) => "MET: the plan will reach the required uncertainty",
@@ -23,7 +23,7 @@ pub fn headline(result: &PlanResult) -> &'static str {
 /// All but the headline.
 pub fn details(result: &PlanResult) -> String {
     let (summary, network) = (&result.summary, &result.network);
-    let attention: String = summary.attention.iter().map(|item| format!("  - {item}\n")).collect();
+    let attention: String = summary.judgement.attention.iter().map(|item| format!("  - {item}\n")).collect();
     let counts = [(network.points.len(), "point"), (network.stations.len(), "station"), (summary.readings, "reading")];
     let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
     let mut facts = vec![

@@ -12,7 +12,7 @@ const MOST_ROWS: usize = 6;
 
 pub fn headline(result: &TransformationResult) -> &'static str {
     let (summary, is_judged) = (&result.summary, result.settings.decision_rule.is_some());
-    match (summary.verdict, result.settings.purpose) {
+    match (summary.judgement.verdict, result.settings.purpose) {
         (Verdict::Passed, Purpose::Datum) => "DONE: the network stands in its new datum, with its shape unchanged",
         (Verdict::Passed, Purpose::Nominal) if is_judged => "PASSED: all that was measured is within tolerance",
         (Verdict::Passed, Purpose::Nominal) => "DONE: these are the moves to make; no tolerance is given",
@@ -29,7 +29,7 @@ fn is_out_of_tolerance(result: &TransformationResult) -> bool {
 
 /// All but the headline.
 pub fn details(result: &TransformationResult) -> String {
-    let attention: String = result.summary.attention.iter().map(|item| format!("  - {item}\n")).collect();
+    let attention: String = result.summary.judgement.attention.iter().map(|item| format!("  - {item}\n")).collect();
     let sections = [overview(result), parameters(result), groups(result), moves(result)];
     sections.into_iter().filter(|text| !text.is_empty()).fold(attention, |all, next| all + "\n" + &next)
 }

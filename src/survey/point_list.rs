@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
 use super::{Axes, Extent, InputFile, Particulars};
+use crate::diagnostics::Diagnostic;
 use crate::error::Source;
 
 #[derive(Debug, Clone, Default)]
@@ -22,7 +23,7 @@ pub struct PointList {
     pub axes: Axes,
     pub particulars: Particulars,
     pub inputs: Vec<InputFile>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Debug, Clone, Default)]

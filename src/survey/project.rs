@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{Measurand, Particulars, PrecisionRequest, Settings, Survey};
+use crate::diagnostics::Diagnostic;
 
 #[derive(Debug, Clone, Default)]
 pub struct Project {
@@ -20,7 +21,7 @@ pub struct Project {
     /// Every file that was read.
     pub inputs: Vec<InputFile>,
     /// What the readers have to say.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -8,6 +8,7 @@ mod adjust_refusals;
 mod calibrate;
 mod capture;
 mod compare;
+mod diagnostics;
 mod first_values;
 mod getting_started;
 mod layers;

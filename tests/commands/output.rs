@@ -52,6 +52,11 @@ fn a_results_points_are_read_as_a_points_table_and_then_never_overwritten() {
 fn a_pipe_gets_no_colour_and_a_warning_comes_once() {
     let folder = started();
     let outcome = folder.append("given-points.csv", "p01,1,2,3,new\n").run(&["adjust"]);
-    assert_eq!(outcome.stderr.matches("warning: names differ only in letter case").count(), 1, "{}", outcome.stderr);
+    assert_eq!(
+        outcome.stderr.matches("warning[similar-names]: names differ only in letter case").count(),
+        1,
+        "{}",
+        outcome.stderr
+    );
     assert!(!(outcome.stdout + &outcome.stderr).contains('\u{1b}'));
 }

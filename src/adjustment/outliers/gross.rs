@@ -5,6 +5,7 @@ use nalgebra::Vector3;
 use super::Rejections;
 use crate::adjustment::network::Network;
 use crate::adjustment::problem::{Linearisation, Row};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::survey::Settings;
@@ -34,13 +35,14 @@ impl Rejections {
     }
 
     /// Nobody has asked for rejections, so each is told.
-    pub fn warnings_beyond(&self, limit: f64, network: &Network) -> impl Iterator<Item = String> {
+    pub fn warnings_beyond(&self, limit: f64, network: &Network) -> impl Iterator<Item = Diagnostic> {
         self.by_row.keys().map(move |&row| {
             let (name, miss) = (network.problem.row_name_and_place(row), print::length(miss(network, row)));
             let limit = print::length(limit);
-            format!(
+            let text = format!(
                 "{name} is rejected: it misses by {miss}, and the limit (`reject_beyond`, Gama's `tol-abs`) is {limit}"
-            )
+            );
+            Code::RejectedBeyondLimit.note(text).about_row(&network.problem, row)
         })
     }
 }

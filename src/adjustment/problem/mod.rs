@@ -23,6 +23,7 @@ use std::sync::Arc;
 
 use super::equations::View;
 use crate::approximation::first_values;
+use crate::diagnostics::Diagnostic;
 use crate::error::{Error, Result, Source};
 use crate::monitor::Monitor;
 use crate::solver::Structure;
@@ -47,7 +48,7 @@ impl Problem {
         owned: Arc<Survey>,
         systematics: Systematics,
         monitor: &dyn Monitor,
-    ) -> Result<(Self, Estimate, Vec<String>)> {
+    ) -> Result<(Self, Estimate, Vec<Diagnostic>)> {
         let survey = &*owned;
         if survey.observations.is_empty() {
             return Err(Error::input(&Source::NONE, "there is no observation to adjust", "give a table with readings"));

@@ -1,6 +1,7 @@
 //! Rows and unknowns in the user's words.
 
 use super::{Problem, Row, Unknown};
+use crate::diagnostics::{Diagnostic, SubjectKind};
 use crate::error::Source;
 use crate::units::Dimension;
 
@@ -63,5 +64,12 @@ impl Problem {
             Unknown::Scale { setup } => format!("scale of station {}", survey.setup_name(setup)),
             Unknown::Correction { owner, influence } => format!("{} of {}", influence.name(), owner.name(survey)),
         }
+    }
+}
+
+impl Diagnostic {
+    /// Adds a reading and its line as subjects.
+    pub fn about_row(self, problem: &Problem, row: usize) -> Self {
+        self.about(SubjectKind::Reading, [problem.row_name(row)]).about_places([&problem.row_source(row)])
     }
 }

@@ -145,7 +145,11 @@ fn a_point_seen_twice_keeps_one_shot_and_the_doubt_is_told() {
     project.settings.outliers = Outliers::Reject;
     let result = result_of(&project);
     assert!(result.points[5].untestable);
-    assert!(result.warnings.iter().any(|warning| warning.contains("may as well be in")), "{:?}", result.warnings);
+    assert!(
+        result.diagnostics.warnings().iter().any(|warning| warning.contains("may as well be in")),
+        "{:?}",
+        result.diagnostics.warnings()
+    );
 }
 
 #[test]
@@ -158,7 +162,7 @@ fn gross_errors_do_not_stop_convergence() {
         for (component, error) in [(0, 10.0 * GON), (1, 10.0 * GON), (2, 1.0)] {
             spoil(&mut project, 3 * random.below(count) + component, error);
         }
-        assert_eq!(result_of(&project).summary.verdict, Verdict::Failed);
+        assert_eq!(result_of(&project).summary.judgement.verdict, Verdict::Failed);
         // Left in, half a turn may drag the point onto the station's axis, where least squares has no smooth minimum.
         spoil(&mut project, 3 * random.below(count), 200.0 * GON);
         project.settings.outliers = Outliers::Reject;

@@ -28,7 +28,7 @@ fn free_chain(targets: usize) -> (AdjustmentResult, f64) {
 }
 
 fn says_it_is_unsure(result: &AdjustmentResult) -> bool {
-    result.warnings.iter().any(|warning| warning.contains("cannot be trusted to 1 %"))
+    result.diagnostics.warnings().iter().any(|warning| warning.contains("cannot be trusted to 1 %"))
 }
 
 #[test]

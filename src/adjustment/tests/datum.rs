@@ -148,6 +148,6 @@ fn parts_that_hang_on_collinear_points_are_refused() {
 fn a_turn_that_loose_control_holds_is_weak_but_no_hinge() {
     let mut project = with_roles(Layout::hall(4, 12, 2), &[Role::Fixed, Role::Fixed, Role::Control]);
     project.survey.points[2].uncertainties = [Some(2.0); 3];
-    let attention = result_of(&project).summary.attention;
+    let attention = result_of(&project).summary.judgement.attention;
     assert!(attention[0].contains("too much for the linear uncertainties"), "{attention:?}");
 }

@@ -19,7 +19,7 @@ fn hint(first: usize, spoil: impl Fn(f64, f64) -> [f64; 2]) -> Option<String> {
             (shot.readings[0], shot.readings[1]) = (Some(hz), Some(v));
         }
     }
-    diagnose(&scene.survey)
+    diagnose(&scene.survey).map(|hint| hint.message)
 }
 
 #[test]
@@ -49,5 +49,5 @@ fn mirrored_approximations_are_pointed_out() {
     scene.give(&targets, Role::Datum, 0.01);
     assert!(scene.solve().unwrap().warnings.is_empty());
     scene.survey.points.iter_mut().for_each(|point| point.given.swap(0, 1));
-    assert!(scene.solve().unwrap().warnings[0].contains("mirror image"));
+    assert!(scene.solve().unwrap().warnings[0].message.contains("mirror image"));
 }

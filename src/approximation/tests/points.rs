@@ -190,7 +190,7 @@ fn multilateration_finds_trackers_and_targets() {
     for seed in 0..6 {
         let (mut scene, targets) = multilateration(seed, [10, 25, 200][seed as usize % 3]);
         let values = scene.solve().unwrap();
-        assert!(values.warnings[0].contains("mirror image"));
+        assert!(values.warnings[0].message.contains("mirror image"));
         for &target in &targets {
             let (found, truth) = (values.positions[target] - values.positions[0], scene.truth[target] - scene.truth[0]);
             assert!((found.norm() - truth.norm()).abs() < 5e-3, "seed {seed}");

@@ -13,6 +13,7 @@ use self::network::{Cluster, HEIGHT, Network, PLAN};
 use self::observations::Section;
 use self::parameters::Parameters;
 use self::xml::Element;
+use crate::diagnostics::{Code, SubjectKind};
 use crate::error::{Error, Result, Source};
 use crate::survey::{Gravity, Kind, Observation, PointId, Project, Restrictions, Role, Scalar, Setup, Survey};
 
@@ -43,7 +44,7 @@ pub fn read(text: &str, file: &Source) -> Result<Project> {
     }
     let left_out = selection::leave_out_unusable(&mut network);
     if network.used_rows().next().is_none() {
-        let first = left_out.first().map(|warning| format!(" ({warning})")).unwrap_or_default();
+        let first = left_out.first().map(|warning| format!(" ({})", warning.message)).unwrap_or_default();
         let cause = format!("the network has no observation that can be used{first}");
         return Err(Error::input(file, cause, "add observations, and give each point a <point> with fix or adj"));
     }
@@ -89,8 +90,10 @@ fn add_points(network: &Network, project: &mut Project) -> Vec<PointId> {
     let mut ids = vec![PointId::MAX; network.points.len()];
     for ((stated, observed), id) in network.points.iter().zip(observed).zip(&mut ids) {
         if observed == [false; 2] && stated.given == [None; 3] {
-            let warning = format!("{}: {} is left out: no observation uses it", stated.source, stated.name);
-            project.warnings.extend(stated.declared.then_some(warning));
+            let warning = Code::PointUnobserved.note(format!("{} is left out: no observation uses it", stated.name));
+            project
+                .warnings
+                .extend(stated.declared.then(|| warning.about(SubjectKind::Point, [&stated.name]).at(&stated.source)));
             continue;
         }
         *id = project.survey.point_named(&stated.name, &stated.source);
@@ -132,10 +135,9 @@ fn curve_the_earth(project: &mut Project, latitude: f64, file: &Source) {
         given.iter().sum::<f64>() / given.len().max(1) as f64
     });
     project.survey.gravity = Gravity::Sphere { origin, radius: parameters::earth_radius(latitude), refraction: 0.0 };
-    project.warnings.push(format!(
-        "{file}: <parameters> names a latitude or an ellipsoid, so plumb lines converge about the mean of the given \
-         coordinates; Gama reduces only directions and zenith angles, and its result may differ"
-    ));
+    let text = "<parameters> names a latitude or an ellipsoid, so plumb lines converge about the mean of the given \
+         coordinates; Gama reduces only directions and zenith angles, and its result may differ";
+    project.warnings.push(Code::ModelDiffers.note(text).at(file));
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::covariance;
 use super::network::{Cluster, ListedScalar, Network};
 use super::xml::Element;
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result};
 use crate::survey::{Kind, Scalar};
 use crate::units::{ARCSEC, CC, Dimension, GON, MM, Uncertainty};
@@ -35,7 +36,7 @@ pub struct Section<'a> {
 }
 
 impl Section<'_> {
-    pub fn read(&mut self, warnings: &mut Vec<String>) -> Result<()> {
+    pub fn read(&mut self, warnings: &mut Vec<Diagnostic>) -> Result<()> {
         self.element.allow(&SIGHTS.map(|row| row.2)[..5])?;
         for child in &self.element.children {
             match child.name.as_str() {
@@ -48,14 +49,16 @@ impl Section<'_> {
         Ok(())
     }
 
-    fn point(&mut self, element: &Element, warnings: &mut Vec<String>) -> Result<()> {
+    fn point(&mut self, element: &Element, warnings: &mut Vec<Diagnostic>) -> Result<()> {
         let (id, coordinates) = self.network.declare(element)?;
         let point = &mut self.network.points[id];
         let earlier = point.given;
         point.given = std::array::from_fn(|axis| coordinates[axis].or(earlier[axis]));
         if (0..3).any(|axis| earlier[axis].is_some() && earlier[axis] != point.given[axis]) {
-            let (place, name) = (&element.source, &point.name);
-            warnings.push(format!("{place}: {name} is given other coordinates than before; as in Gama, these count"));
+            let text = format!("{} is given other coordinates than before; as in Gama, these count", point.name);
+            warnings.push(
+                Code::CoordinatesConflict.note(text).about(SubjectKind::Point, [&point.name]).at(&element.source),
+            );
         }
         Ok(())
     }

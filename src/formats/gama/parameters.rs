@@ -2,6 +2,7 @@
 
 use super::observations::angle;
 use super::xml::Element;
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::Result;
 use crate::survey::{Axes, Settings};
 use crate::units::{GON, MM};
@@ -30,7 +31,7 @@ impl Default for Parameters {
 }
 
 impl Parameters {
-    pub fn read(&mut self, element: &Element, warnings: &mut Vec<String>) -> Result<()> {
+    pub fn read(&mut self, element: &Element, warnings: &mut Vec<Diagnostic>) -> Result<()> {
         if let Some(child) = element.children.first() {
             return Err(child.misplaced(element));
         }
@@ -38,7 +39,8 @@ impl Parameters {
             if let Some(meant) = USED.iter().find(|key| strsim::levenshtein(key, unknown) <= 2) {
                 return Err(element.error(format!("has the unknown attribute `{unknown}`"), format!("write {meant}")));
             }
-            warnings.push(format!("{}: the parameter `{unknown}` is not understood, and is ignored", element.source));
+            let text = format!("the parameter `{unknown}` is not understood, and is ignored");
+            warnings.push(Code::InputIgnored.note(text).at(&element.source));
         }
         self.reference_deviation = element.positive("sigma-apr")?.unwrap_or(self.reference_deviation);
         self.settings.reject_beyond =

@@ -4,6 +4,7 @@
 use foldhash::HashSet;
 
 use super::network::{HEIGHT, ListedScalar, Network, NetworkPoint, PLAN};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::survey::{Kind, Role};
 
 const PART_NAMES: [&str; 2] = ["plan", "height"];
@@ -13,10 +14,10 @@ const PART_NAMES: [&str; 2] = ["plan", "height"];
 struct Selection {
     /// Points and parts.
     undetermined: HashSet<(usize, usize)>,
-    warnings: Vec<String>,
+    warnings: Vec<Diagnostic>,
 }
 
-pub fn leave_out_unusable(network: &mut Network) -> Vec<String> {
+pub fn leave_out_unusable(network: &mut Network) -> Vec<Diagnostic> {
     let mut selection = Selection::default();
     selection.release_fixed_without_coordinates(network);
     loop {
@@ -38,10 +39,11 @@ impl Selection {
                 }
                 point.roles[part] = Some(Role::New);
                 if conditions.iter().any(|condition| condition.reach[part]) {
-                    self.warnings.push(format!(
-                        "{}: {} is fixed in {} without coordinates, so it is adjusted there",
-                        point.source, point.name, PART_NAMES[part]
-                    ));
+                    let text = format!(
+                        "{} is fixed in {} without coordinates, so it is adjusted there",
+                        point.name, PART_NAMES[part]
+                    );
+                    self.warnings.push(Code::CoordinatesMissing.note(text).at(&point.source));
                 }
             }
         }
@@ -102,7 +104,8 @@ impl Selection {
     fn drop(&mut self, row: &mut ListedScalar, reason: &str) {
         row.used = false;
         let kind = row.scalar.kind.name().replace('_', " ");
-        self.warnings.push(format!("{}: the {kind} is left out, as in Gama: {reason}", row.scalar.source));
+        let text = format!("the {kind} is left out, as in Gama: {reason}");
+        self.warnings.push(Code::ObservationLeftOut.note(text).at(&row.scalar.source));
     }
 }
 

@@ -61,7 +61,7 @@ fn a_band_is_read_by_rows_and_cut_where_nothing_reaches_across() {
     assert_near(first.covariance[(1, 0)], -ARCSEC * 1e-3);
     assert_near(first.covariance[(1, 1)], 9e-6);
     assert_near(second.covariance[(0, 1)], 5e-3 * 1e-4 * GON);
-    assert!(project.warnings[0].contains("line 3") && project.warnings[0].contains("X has no <point>"));
+    assert!(project.warnings[0].message.contains("line 3") && project.warnings[0].message.contains("X has no <point>"));
 }
 
 #[test]
@@ -88,7 +88,11 @@ fn what_gama_leaves_out_is_left_out_and_named() {
     assert_eq!(scalars(&project).iter().map(|scalar| scalar.kind).collect::<Vec<_>>(), [Kind::Zenith]);
     assert_eq!(project.survey.points[3].roles, [Role::Fixed, Role::Fixed, Role::New]);
     for words in ["T has neither fix nor adj in plan", "determine Q", "no second target", "determine R"] {
-        assert!(project.warnings.iter().any(|warning| warning.contains(words)), "{words}: {:?}", project.warnings);
+        assert!(
+            project.warnings.iter().any(|warning| warning.message.contains(words)),
+            "{words}: {:?}",
+            project.warnings
+        );
     }
 }
 
@@ -98,7 +102,9 @@ fn a_levelling_line_that_no_height_reaches_is_left_out() {
         <dh from="Q" to="A" val="1" dist="1"/><dh from="R" to="S" val="2" dist="1"/></height-differences>"#;
     let project = network("", body).unwrap();
     assert_eq!(scalars(&project).iter().map(|scalar| scalar.value).collect::<Vec<_>>(), [1.0]);
-    assert!(project.warnings[0].contains("line 4") && project.warnings[0].contains("determine R in height"));
+    assert!(
+        project.warnings[0].message.contains("line 4") && project.warnings[0].message.contains("determine R in height")
+    );
 }
 
 #[test]
@@ -114,7 +120,7 @@ fn parameters_and_axes_are_taken_over() {
     assert_eq!((survey.axes.names(), survey.axes.counter_clockwise), (["south", "west"], true));
     let origin = Vector3::new(3.0, 3.0, 0.0);
     assert_eq!(survey.gravity, Gravity::Sphere { origin, radius: 6_356_752.314, refraction: 0.0 });
-    assert!(warnings[0].contains("line 3") && warnings[0].contains("`colour`"));
+    assert!(warnings[0].message.contains("line 3") && warnings[0].message.contains("`colour`"));
 }
 
 #[test]

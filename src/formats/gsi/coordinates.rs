@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 use nalgebra::Vector3;
 
+use crate::diagnostics::{Code, SubjectKind};
 use crate::error::Source;
 use crate::instrument::Instrument;
 use crate::survey::{Observation, PointId, Project, Shot, Survey};
@@ -30,10 +31,10 @@ pub fn list_points(setups: &[Recorded], project: &mut Project) {
         let is_repeated = station.is_some_and(|position| !stations.insert(position.map(|axis| axis.map(f64::to_bits))));
         let unplaced = points.first().filter(|(point, ..)| is_repeated && !survey.points[*point].listed);
         if let Some((point, _, source)) = unplaced.or_else(|| points.iter().find(|record| contradicts(record))) {
-            project.warnings.push(format!(
-                "{source}: the coordinates of {} do not agree with earlier ones, so none of this set-up's are used",
-                survey.points[*point].name
-            ));
+            let name = &survey.points[*point].name;
+            let text =
+                format!("the coordinates of {name} do not agree with earlier ones, so none of this set-up's are used");
+            project.warnings.push(Code::CoordinatesConflict.note(text).about(SubjectKind::Point, [name]).at(source));
             continue;
         }
         for (point, position, source) in points {

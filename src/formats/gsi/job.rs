@@ -5,6 +5,7 @@ use std::path::Path;
 use super::block::Block;
 use super::coordinates::{self, Recorded};
 use super::notes::Notes;
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 use crate::instrument::{Face, Instrument};
 use crate::survey::{Kind, Observation, Project, Restrictions, Scalar, Setup, SetupId, Shot};
@@ -45,7 +46,11 @@ impl<'a> Job<'a> {
             self.begin_setup(&name, block, source);
         }
         if self.instrument_height.zip(block.instrument_height).is_some_and(|(old, new)| old != new) {
-            self.notes.add(source, "the instrument height changes without a new station; check whether it was moved");
+            self.notes.add(
+                source,
+                Code::SetupAssumed,
+                "the instrument height changes without a new station; check whether it was moved",
+            );
         }
         self.instrument_height = block.instrument_height.or(self.instrument_height);
         self.target_height = block.target_height.unwrap_or(self.target_height);
@@ -63,14 +68,21 @@ impl<'a> Job<'a> {
 
     fn note_oddities(&mut self, block: &Block, source: &Source) {
         for index in &block.unknown_words {
-            self.notes.add(source, format!("word {index} is not understood, and is left out"));
+            self.notes.add(source, Code::InputIgnored, format!("word {index} is not understood, and is left out"));
         }
         if block.other_code {
-            self.notes.add(source, "the code block marks neither a station nor a target height, and is left out");
+            self.notes.add(
+                source,
+                Code::InputIgnored,
+                "the code block marks neither a station nor a target height, and is left out",
+            );
         }
         if block.in_feet && !std::mem::replace(&mut self.warned_of_feet, true) {
-            self.notes
-                .add(source, "GSI does not say which foot: 0.3048 m is taken; the US survey foot is 2 ppm longer");
+            self.notes.add(
+                source,
+                Code::InputInterpreted,
+                "GSI does not say which foot: 0.3048 m is taken; the US survey foot is 2 ppm longer",
+            );
         }
     }
 
@@ -93,7 +105,11 @@ impl<'a> Job<'a> {
             None => {
                 let stem = Path::new(source.file().unwrap_or_default()).file_stem().unwrap_or_default().display();
                 let name = format!("station@{stem}:{}", source.line);
-                self.notes.add(source, format!("no line names this station, so it is called {name}"));
+                self.notes.add(
+                    source,
+                    Code::SetupAssumed,
+                    format!("no line names this station, so it is called {name}"),
+                );
                 Some(name)
             }
         }
@@ -106,7 +122,7 @@ impl<'a> Job<'a> {
                  if so, copy line {} to before it",
                 source.line
             );
-            self.notes.add(&shot, note);
+            self.notes.add(&shot, Code::SetupAssumed, note);
         }
         let station = self.project.survey.point_named(name, source);
         let setup =
@@ -140,7 +156,11 @@ impl<'a> Job<'a> {
         let plan = block.horizontal_distance.filter(|_| readings[2].is_none());
         if let Some((plan, v)) = plan.zip(readings[1]).filter(|(_, v)| v.sin().abs() > 1e-3) {
             readings[2] = Some(plan / v.sin().abs());
-            self.notes.add(source, "the slope distance is missing, and is computed from the horizontal one");
+            self.notes.add(
+                source,
+                Code::InputInterpreted,
+                "the slope distance is missing, and is computed from the horizontal one",
+            );
         }
         if readings != [None; 3] {
             let [instrument_height, target_height] = heights;

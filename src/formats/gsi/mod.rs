@@ -7,6 +7,7 @@ mod notes;
 
 use self::block::Block;
 use self::job::Job;
+use crate::diagnostics::Code;
 use crate::error::{Result, Source};
 use crate::instrument::Instrument;
 use crate::survey::Project;
@@ -40,7 +41,7 @@ pub fn read(text: &str, file: &Source, instrument: Option<&Instrument>) -> Resul
         if may_hold_data(line) {
             job.take(&Block::parse(line, &source)?, &source)?;
         } else {
-            job.notes.add(&source, "the line is not GSI, and is left out");
+            job.notes.add(&source, Code::InputIgnored, "the line is not GSI, and is left out");
         }
     }
     Ok(job.finish())

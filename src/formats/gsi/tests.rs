@@ -38,7 +38,9 @@ fn stations_are_marked_by_their_words_or_by_a_code() {
     assert!((shots(&project)[1].2.readings[0].unwrap().to_degrees() - 90.5).abs() < 1e-12);
     assert_eq!(project.survey.points[0].given, [Some(100.0), Some(200.0), Some(-0.5)]);
     assert!(recognises(text) && project.survey.setups.iter().all(|setup| setup.restrictions.is_levelled()));
-    assert!(matches!(&project.warnings[..], [only] if only.contains("line 8") && only.contains("foot")));
+    assert!(
+        matches!(&project.warnings[..], [only] if only.message.contains("line 8") && only.message.contains("foot"))
+    );
 }
 
 #[test]
@@ -49,7 +51,11 @@ fn a_repeated_instrument_height_marks_no_station() {
     assert_eq!(project.survey.setups.len(), 1);
     assert_eq!((shots(&project)[1].0.as_str(), shots(&project)[1].2.instrument_height), ("station@day:2", 1.324));
     for words in ["line 1: the line is not GSI", "no line names this station", "word 65 is not", "(also line 3)"] {
-        assert!(project.warnings.iter().any(|warning| warning.contains(words)), "{words}: {:?}", project.warnings);
+        assert!(
+            project.warnings.iter().any(|warning| warning.message.contains(words)),
+            "{words}: {:?}",
+            project.warnings
+        );
     }
 }
 
@@ -65,8 +71,10 @@ fn coordinates_of_a_setup_that_was_not_placed_are_not_used() {
     let listed: Vec<&str> =
         project.survey.points.iter().filter(|point| point.listed).map(|point| &*point.name).collect();
     assert_eq!(listed, ["S1", "A"]);
-    assert!(project.warnings[0].contains("line 3") && project.warnings[0].contains("free stationing of S2"));
-    assert!(project.warnings[1].contains("line 4: the coordinates of S2"));
+    assert!(
+        project.warnings[0].message.contains("line 3") && project.warnings[0].message.contains("free stationing of S2")
+    );
+    assert!(project.warnings[1].message.contains("line 4: the coordinates of S2"));
 }
 
 #[test]

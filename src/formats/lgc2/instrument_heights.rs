@@ -3,6 +3,7 @@
 //! The instrument's centre becomes a point of its own, plumb above the mark: three more unknowns, and two conditions.
 
 use super::station::Station;
+use crate::diagnostics::Code;
 use crate::survey::{Kind, Observation, PointId, Project, Role, Scalar, Survey};
 use crate::units::Uncertainty;
 
@@ -28,7 +29,8 @@ pub fn estimate(stations: &[Station], project: &mut Project) {
         } else {
             format!("it is held as stated, because nothing else gives the height of {mark}")
         };
-        project.warnings.push(format!("{}: the instrument height has no IHFIX; {outcome}", station.source));
+        let text = format!("the instrument height has no IHFIX; {outcome}");
+        project.warnings.push(Code::ModelDiffers.note(text).at(&station.source));
     }
 }
 

@@ -9,6 +9,7 @@ mod station;
 
 use self::lines::Line;
 use self::sections::Sections;
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 use crate::survey::{Point, Project, Role, Systematics};
 
@@ -28,9 +29,8 @@ pub fn read(text: &str, file: &Source, readings_suffice: bool) -> Result<Project
         match keyword.as_deref() {
             Some("END" | "FIN") => {
                 if let Some((_, after)) = lines.next() {
-                    let warning =
-                        format!("{}: this line and all after it follow the end, and are ignored", after.source);
-                    sections.project.warnings.push(warning);
+                    let text = "this line and all after it follow the end, and are ignored";
+                    sections.project.warnings.push(Code::InputIgnored.note(text).at(&after.source));
                 }
                 return finish(sections, file);
             }
@@ -67,7 +67,7 @@ fn finish(sections: Sections, file: &Source) -> Result<Project> {
     project.survey.label_repeated_setups();
     for station in stations.iter().filter(|station| station.tilted && station.setups.len() > 1) {
         let note = "each *V0 of this ROT3D station gets a tilt of its own, where LGC2 has one for all";
-        project.warnings.push(format!("{}: {note}", station.source));
+        project.warnings.push(Code::ModelDiffers.note(note).at(&station.source));
     }
     if project.survey.reflectors.iter().any(|reflector| reflector.distance_offset.uncertainty().is_some()) {
         project.settings.systematics = Systematics::Ignored;
@@ -78,10 +78,9 @@ fn finish(sections: Sections, file: &Source) -> Result<Project> {
 fn forget_coordinates(project: &mut Project, file: &Source) {
     project.survey.points.iter_mut().for_each(Point::forget_coordinates);
     project.survey.control_covariances.clear();
-    project.warnings.push(format!(
-        "{file}: its third coordinates are heights above one of CERN's reference surfaces (a geoid frame), so only the \
-         readings are converted, as a free network; add Cartesian points, and `gravity` if the network is large"
-    ));
+    let text = "its third coordinates are heights above one of CERN's reference surfaces (a geoid frame), so only the \
+         readings are converted, as a free network; add Cartesian points, and `gravity` if the network is large";
+    project.warnings.push(Code::ModelDiffers.note(text).at(file));
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use super::instruments::Device;
 use super::lines::Line;
 use super::points;
 use super::station::{Readings, Station};
+use crate::diagnostics::Code;
 use crate::error::{Error, Result};
 use crate::survey::{Kind, PointId, Project};
 use crate::units::MM;
@@ -84,7 +85,8 @@ impl<'a> Sections<'a> {
             (Section::Readings(_) | Section::HeightDifferences(_) | Section::ObservedCoordinates, ..)
                 if line.words[0].starts_with('!') =>
             {
-                self.project.warnings.push(format!("{}: the line is switched off by `!`, and left out", line.source));
+                let text = "the line is switched off by `!`, and left out";
+                self.project.warnings.push(Code::ObservationLeftOut.note(text).at(&line.source));
             }
             (Section::Targets, Some(device), _) => device.add_target(&line, survey)?,
             (Section::Points(free), ..) => {
@@ -156,7 +158,7 @@ impl<'a> Sections<'a> {
             ("CONSI", ["LIBR", ..]) => {
                 self.free_network = true;
                 let note = "the listed constraints are not imposed: the datum removes the defect that the network has";
-                self.project.warnings.push(format!("{}: {note}", line.source));
+                self.project.warnings.push(Code::ModelDiffers.note(note).at(&line.source));
             }
             ("CONSI", []) => {}
             _ if OUTPUT_OPTIONS.contains(&keyword) => {}
@@ -181,7 +183,8 @@ impl<'a> Sections<'a> {
     }
 
     fn skip(&mut self, keyword: &str, line: &Line) -> Section {
-        self.project.warnings.push(format!("{}: *{keyword} and its lines are not converted", line.source));
+        let text = format!("*{keyword} and its lines are not converted");
+        self.project.warnings.push(Code::InputIgnored.note(text).at(&line.source));
         Section::Skipped
     }
 }

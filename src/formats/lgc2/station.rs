@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use super::instruments::{Device, Target};
 use super::lines::{Line, Options};
 use super::points;
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Result, Source};
 use crate::instrument::Face;
 use crate::survey::{
@@ -48,7 +49,12 @@ pub struct Station {
 }
 
 impl Station {
-    pub fn begin(line: &Line, devices: &mut [Device], survey: &mut Survey, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn begin(
+        line: &Line,
+        devices: &mut [Device],
+        survey: &mut Survey,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
         const OPTIONS: [&str; 6] = ["IH", "IHSE", "ICSE", "TRGT", "ROT3D", "IHFIX"];
         let polar = line.keyword.as_deref() == Some("TSTN");
         let options = line.options("point instrument", &OPTIONS[..if polar { 6 } else { 4 }])?;
@@ -60,7 +66,8 @@ impl Station {
         let (tilted, height_held) = (options.has("ROT3D"), !polar || options.has("IHFIX"));
         let mut height = options.number("IH")?.unwrap_or(device.height);
         if tilted && !height_held && std::mem::take(&mut height) != 0.0 {
-            warnings.push(format!("{}: as in LGC2, the instrument height of a ROT3D station is zero", line.source));
+            let text = "as in LGC2, the instrument height of a ROT3D station is zero";
+            warnings.push(Code::InputInterpreted.note(text).at(&line.source));
         }
         let centring = Centring {
             plan: options.deviation("ICSE", MM)?.unwrap_or(device.centring.plan),

@@ -69,7 +69,7 @@ fn a_geoid_frame_is_refused_unless_the_readings_suffice() {
     let project = read(&text, &Source::in_file("n.lgc"), true).unwrap();
     assert_eq!(shots(&project).len(), 1);
     assert!(project.survey.points.iter().all(|point| point.given == [None; 3] && point.roles == [Role::New; 3]));
-    assert!(project.warnings[0].contains("line 18: *ECHO"));
+    assert!(project.warnings[0].message.contains("line 18: *ECHO"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use nalgebra::Vector3;
 
 use super::{conditions, sight};
+use crate::diagnostics::Code;
 use crate::error::{Error, Result};
 use crate::formats::project_builder::{Entry, ProjectBuilder, SetupKey};
 use crate::formats::table::{Column as C, Layout, Row, Table};
@@ -45,7 +46,11 @@ fn local_point(row: &Row, position: Vector3<f64>, entry: &Entry, builder: &mut P
         .find_setup(&SetupKey { instrument: builder.instrument_for(entry), is_cartesian: false, ..key.clone() })
         .is_some()
     {
-        builder.tally_line(&row.source, "rows with sx, sy and sz get a pose apart from their station's other rows");
+        builder.tally_line(
+            &row.source,
+            Code::SetupAssumed,
+            "rows with sx, sy and sz get a pose apart from their station's other rows",
+        );
     }
     let setup = builder.setup(key, Restrictions::default(), entry, &row.source)?;
     Ok(Observation::Cartesian(LocalPoint { setup, target, position, uncertainties, source: row.source.clone() }))
@@ -65,7 +70,7 @@ fn shot(row: &Row, position: Vector3<f64>, entry: &Entry, builder: &mut ProjectB
     let key = sight::setup_key(row, station, Some(instrument));
     let setup = builder.setup(key, Restrictions::default(), entry, &row.source)?;
     let warning = "points without sx, sy and sz are adjusted as the polar readings of an instrument at their origin";
-    builder.tally_line(&row.source, warning);
+    builder.tally_line(&row.source, Code::InputInterpreted, warning);
     let source = row.source.clone();
     Ok(Observation::Polar(Shot { setup, target, readings: readings.map(Some), source, ..Shot::default() }))
 }

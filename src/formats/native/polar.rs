@@ -7,6 +7,7 @@ use foldhash::HashSet;
 use super::angle_hints::AngleHints;
 use super::conditions;
 use super::sight::{self, Sight};
+use crate::diagnostics::Code;
 use crate::error::{Error, Result};
 use crate::formats::project_builder::{Entry, ProjectBuilder};
 use crate::formats::table::{Column as C, Layout, Row, Table};
@@ -66,7 +67,7 @@ impl Reader<'_> {
         self.hints.note(row, hz, v, builder)?;
         let mut readings = [hz, v.map(|v| v.rem_euclid(TAU)), distance(row, instrument, builder)?];
         if readings == [None; 3] {
-            builder.tally_line(&row.source, "rows without any reading are left out");
+            builder.tally_line(&row.source, Code::ObservationLeftOut, "rows without any reading are left out");
             return Ok(());
         }
         let (station, target) = sight::ends(row, [C::Station, C::Target], builder)?;
@@ -110,7 +111,11 @@ impl Reader<'_> {
                 Ok(Face::Two)
             }
             (Some(Face::One), Face::Two) => {
-                builder.tally_line(&row.source, "rows say face 1, but count as face 2, since v is beyond half a turn");
+                builder.tally_line(
+                    &row.source,
+                    Code::WrongFace,
+                    "rows say face 1, but count as face 2, since v is beyond half a turn",
+                );
                 Ok(Face::Two)
             }
             (_, face) => Ok(face),

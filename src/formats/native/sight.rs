@@ -1,5 +1,6 @@
 //! The columns that tables of readings share: instrument, set-up, heights, reflector and centring.
 
+use crate::diagnostics::{Code, SubjectKind};
 use crate::error::{Error, Result};
 use crate::formats::project_builder::{Entry, Individual, ProjectBuilder, SetupKey};
 use crate::formats::table::{Column as C, Row};
@@ -26,7 +27,11 @@ impl Sight {
         let reflector = row.text(C::Reflector).map(|name| reflector(row, name, builder)).transpose()?;
         let heights = [row.quantity(C::Th, Length)?.unwrap_or(0.0), reflector.map_or(0.0, |(_, height)| height)];
         if !heights.contains(&0.0) {
-            builder.tally_line(&row.source, "both the row and its reflector have a `th`, and the two are added");
+            builder.tally_line(
+                &row.source,
+                Code::InputInterpreted,
+                "both the row and its reflector have a `th`, and the two are added",
+            );
         }
         Ok(Self {
             instrument_height: row.quantity(C::Ih, Length)?.unwrap_or(0.0),
@@ -54,7 +59,12 @@ fn reflector(row: &Row, name: &str, builder: &mut ProjectBuilder) -> Result<(Ref
     builder.reflectors.insert(name.to_owned(), added);
     // In a captured row it is the reflector whose constant the instrument has applied.
     if row.text(C::Serial).or(row.text(C::Instrument)).is_none() {
-        builder.tally(&row.source, "no `reflectors` are defined, so these add no offset", name.to_owned());
+        builder.tally(
+            &row.source,
+            Code::CorrectionNotApplied,
+            "no `reflectors` are defined, so these add no offset",
+            name.to_owned(),
+        );
     }
     Ok(added)
 }
@@ -89,7 +99,7 @@ pub fn instrument(
 ) -> Result<Option<InstrumentId>> {
     if let Some(flags) = row.text(C::Flags) {
         let case = format!("line {} ({flags})", row.source.line().unwrap_or(0));
-        builder.tally(&row.source, "rows are flagged, and used all the same", case);
+        builder.tally(&row.source, Code::ReadingFlagged, "rows are flagged, and used all the same", case);
     }
     let named = row.text(C::Instrument).and_then(|name| builder.find_instrument(name));
     let Some(id) = entry.instrument.or(named).or(usual) else { return Ok(None) };
@@ -144,7 +154,7 @@ fn individual(
                 "the {key} changes to `{value}`: such rows count as another instrument, {name}, with the same stated \
                  figures and errors of its own"
             );
-            builder.warn(&row.source, warning);
+            builder.warn(&row.source, Code::AnotherInstrument.note(warning).about(SubjectKind::Instrument, [name]));
             id
         });
         builder.individuals.push(Individual { profile, id, identity: Default::default() });

@@ -20,6 +20,7 @@ use self::marks::DecimalMarks;
 use self::records::{Batch, Records};
 use self::split::{Separator, comment};
 use super::text::TextFile;
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Error, Result, Source, list_names};
 use crate::limits;
 use crate::spelling::nearest;
@@ -111,7 +112,7 @@ impl<'a> Table<'a> {
     }
 
     /// A warning about columns that are passed over: about all, or only about those that look like a slip.
-    pub fn unknown_columns(&self, only_slips: bool) -> Option<String> {
+    pub fn unknown_columns(&self, only_slips: bool) -> Option<Diagnostic> {
         let absent = || self.header.layout.columns().filter(|column| !self.has(*column)).map(Column::name);
         let describe = |name: &&str| match nearest(name, absent()) {
             Some(known) if strsim::damerau_levenshtein(&name.to_lowercase(), known) <= 1 + known.len() / 6 => {
@@ -121,7 +122,8 @@ impl<'a> Table<'a> {
         };
         let names: Vec<String> = self.header.unknown().iter().filter_map(describe).collect();
         let place = self.file.source.at_line(self.header.lines);
-        (!names.is_empty()).then(|| format!("{}columns that are not used: {}", place.prefix(), list_names(&names)))
+        let text = format!("columns that are not used: {}", list_names(&names));
+        (!names.is_empty()).then(|| Code::ColumnUnused.note(text).at(&place))
     }
 
     /// The unit of a column's bare numbers.
@@ -148,7 +150,7 @@ impl<'a> Table<'a> {
     }
 
     /// Hands over every row. Gives a warning if comments look like rows, since a name may start with `#` too.
-    pub fn read_rows(&self, mut take: impl FnMut(&Row) -> Result<()>) -> Result<Option<String>> {
+    pub fn read_rows(&self, mut take: impl FnMut(&Row) -> Result<()>) -> Result<Option<Diagnostic>> {
         let mut records = Records::new(self.file, &self.header, self.options);
         let mut batch = records.next_batch();
         let mut take_all = |batch: &Batch| {
@@ -165,17 +167,12 @@ impl<'a> Table<'a> {
         let commented = [self.rows_above_header(), records.finish()?].concat();
         self.marks.check()?;
         let advice = "if they are readings or points, put them below the header, and a first cell with `#` in quotes";
-        Ok((!commented.is_empty()).then(|| {
-            format!(
-                "{}rows passed over as titles or comments: line {}; {advice}",
-                self.source().prefix(),
-                list_names(&commented)
-            )
-        }))
+        let text = format!("rows passed over as titles or comments: line {}; {advice}", list_names(&commented));
+        Ok((!commented.is_empty()).then(|| Code::InputIgnored.note(text).at(self.source())))
     }
 
     /// A warning about rows that stand twice to the letter, as after pasting: each copy adds its weight.
-    pub fn copied_rows(&self) -> Option<String> {
+    pub fn copied_rows(&self) -> Option<Diagnostic> {
         let line_count = self.file.text.bytes().filter(|&byte| byte == b'\n').count();
         let mut seen = HashSet::with_capacity_and_hasher(line_count.min(1 << 20), Default::default());
         let lines = self.file.text.lines().zip(1usize..).skip(self.header.lines).take(limits::ROWS);
@@ -183,8 +180,9 @@ impl<'a> Table<'a> {
             !line.is_empty() && !seen.insert(line) && comment(line).is_none() && self.header.looks_like_row(line)
         };
         let copies: Vec<String> = lines.filter(is_copy).map(|(_, number)| number.to_string()).collect();
-        let warning = "rows are exact copies of earlier ones, and count as new readings: line";
-        (!copies.is_empty()).then(|| format!("{}{warning} {}", self.source().prefix(), list_names(&copies)))
+        let text =
+            format!("rows are exact copies of earlier ones, and count as new readings: line {}", list_names(&copies));
+        (!copies.is_empty()).then(|| Code::RowsRepeated.note(text).at(self.source()))
     }
 
     /// Sorting in a spreadsheet can move the header down among the rows.

@@ -51,7 +51,8 @@ fn captured_table() {
     assert_eq!((shots[1].target_height, shots[1].reflector, shots[2].readings[2]), (0.025, Some(0), None));
     assert_eq!([0, 1, 2].map(|shot| project.survey.setup_name(shots[shot].setup)), ["S1", "S1", "S1 (set-up 2)"]);
     assert_eq!(project.conditions.time.clone().unwrap(), ["2026-03-01T08:00:00Z", "2026-03-01T09:00:00Z"]);
-    assert_eq!(project.warnings, ["captured.csv: rows are flagged, and used all the same: line 4 (angles-only)"]);
+    let warnings: Vec<&str> = project.warnings.iter().map(|warning| &*warning.message).collect();
+    assert_eq!(warnings, ["captured.csv: rows are flagged, and used all the same: line 4 (angles-only)"]);
 }
 
 #[test]

@@ -65,7 +65,11 @@ fn assert_refused(outcome: Result<Project>, words: &[&str]) {
 
 #[track_caller]
 fn assert_warns(project: &Project, words: &str) {
-    assert!(project.warnings.iter().any(|warning| warning.contains(words)), "{words} not in {:?}", project.warnings);
+    assert!(
+        project.warnings.iter().any(|warning| warning.message.contains(words)),
+        "{words} not in {:?}",
+        project.warnings
+    );
 }
 
 /// The project has the two shots of [`READINGS`].

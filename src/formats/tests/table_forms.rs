@@ -87,7 +87,7 @@ fn separators_and_layout_do_not_matter() {
         format!("Station,Point visé,Angle horizontal (gr),Angle zénithal (gr),Distance inclinée (m)\n{}", rows()),
     ] {
         let project = assert_usual_readings(table(&text), &text);
-        assert_eq!(project.warnings, [""; 0], "{text}");
+        assert_eq!(project.warnings, [], "{text}");
     }
 }
 
@@ -164,7 +164,7 @@ fn angles_in_the_wrong_unit_get_a_hint() {
             |i: i32| format!("S,{i},{},{},5\n", turn * f64::from(i) / 20.0, level + turn * f64::from(i % 5) / 400.0);
         table(format!("station,target,hz [{unit}],v [{unit}],sd [m]\n{}", (0..20).map(row).collect::<String>()))
     };
-    assert_eq!(survey("gon", 400.0, 98.0).unwrap().warnings, [""; 0]);
+    assert_eq!(survey("gon", 400.0, 98.0).unwrap().warnings, []);
     assert_warns(&survey("gon", 360.0, 88.0).unwrap(), "as if they were in deg");
     assert_warns(&survey("deg", 400.0, 98.0).unwrap(), "as if they were in gon");
     assert_warns(&survey("deg", 6.25, 1.55).unwrap(), "as if they were in rad");

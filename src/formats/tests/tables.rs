@@ -28,7 +28,7 @@ fn a_point_without_a_role_is_control_where_it_has_uncertainties() {
     let roles = ["A", "B", "C", "D"].map(|name| point(&project, name).roles);
     assert_eq!(roles, [[Control; 3], [Control, Control, New], [New; 3], [Fixed, Fixed, New]]);
     assert_eq!(point(&project, "A").given, [1.0, 2.0, 3.0].map(Some));
-    assert_eq!(project.warnings, [""; 0]);
+    assert_eq!(project.warnings, []);
 }
 
 #[test]

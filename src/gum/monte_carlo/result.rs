@@ -1,5 +1,6 @@
 //! What Monte Carlo trials gave.
 
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use serde::{Deserialize, Serialize};
 
 /// The propagation of distributions after JCGM 101 and 102.
@@ -87,22 +88,26 @@ impl MonteCarlo {
         self.outputs.iter().max_by(|a, b| a.verdict.cmp(&b.verdict).then(excess(a).total_cmp(&excess(b))))
     }
 
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
+        let mut found = Vec::new();
         let failed = self.outputs.iter().filter(|output| output.verdict == Validity::NotValid).count();
-        let not_valid = self.worst().filter(|_| failed > 0).map(|worst| {
-            format!(
+        if let Some(worst) = self.worst().filter(|_| failed > 0) {
+            let text = "the Monte Carlo trials do not confirm the linear coverage intervals";
+            found.push(Code::MonteCarloDisagrees.check(text));
+            let text = format!(
                 "the Monte Carlo trials do not confirm the linear interval of {failed} of {} quantities, least of all that \
                  of {}: quote the intervals under `monte_carlo`",
                 self.outputs.len(),
                 worst.name
-            )
-        });
-        let unstable = (self.stable == Some(false)).then(|| {
-            format!(
+            );
+            found.push(Code::IntervalUnconfirmed.note(text).about(SubjectKind::Measurand, [&worst.name]));
+        }
+        if self.stable == Some(false) {
+            found.push(Code::NotSettled.note(format!(
                 "the Monte Carlo figures were not yet stable after {} trials: ask for a larger, fixed number",
                 self.trials
-            )
-        });
-        not_valid.into_iter().chain(unstable).collect()
+            )));
+        }
+        found
     }
 }

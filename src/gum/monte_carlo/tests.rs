@@ -49,7 +49,7 @@ fn a_dominant_rectangular_input_makes_the_linear_result_invalid() {
     let result = sum_of(Distribution::Rectangular, [1.0, 1.0, 1.0, 10.0], Trials::Adaptive, Some(2));
     assert_eq!((result.verdict, result.stable, result.outputs[0].tolerance), (Validity::NotValid, Some(true), 0.5));
     assert!((result.outputs[0].interval[1] - 17.0).abs() < 0.15);
-    assert_eq!(result.warnings().len(), 1);
+    assert_eq!(result.diagnostics().iter().filter(|found| found.is_warning()).count(), 1);
 }
 
 #[test]

@@ -3,17 +3,18 @@
 use nalgebra::{Vector2, Vector3};
 
 use crate::adjustment::Solution;
-use crate::approximation::MIRRORED;
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
+
 use crate::geometry::median;
 use crate::survey::Role;
 use crate::units::print;
 
-/// The first values have warned of it already.
-pub fn mirrored(solution: &Solution) -> Option<String> {
-    solution.warnings.iter().find(|warning| *warning == MIRRORED).cloned()
+pub fn of(solution: &Solution) -> Option<Diagnostic> {
+    let is_mirrored = solution.warnings.iter().any(|warning| warning.code == Code::Mirrored);
+    far_off(solution).filter(|_| !is_mirrored).or_else(|| stray_point(solution))
 }
 
-pub fn far_off(solution: &Solution) -> Option<String> {
+fn far_off(solution: &Solution) -> Option<Diagnostic> {
     /// As a share of the datum points' radius. Coordinates from a sketch are nearer.
     const TOLERATED: f64 = 0.2;
     let pair = |id: usize| {
@@ -29,19 +30,18 @@ pub fn far_off(solution: &Solution) -> Option<String> {
     };
     let (given, measured) = (radius(0)?, radius(1)?);
     let gap = median(pairs.iter().map(|[given, adjusted]| (given - adjusted).norm()))?;
-    (gap > TOLERATED * given && mirrored(solution).is_none()).then(|| {
-        format!(
-            "the datum points end about {} from their given coordinates, and the measured network is {} times their size: \
+    (gap > TOLERATED * given ).then(|| {
+        let text = format!("the datum points end about {} from their given coordinates, and the measured network is {} times their size: \
              check the units of distances and coordinates, and the points' names",
             print::length(gap),
-            print::three_digits(measured / given)
-        )
+            print::three_digits(measured / given));
+Code::DatumMisfit.check(text).of_size(gap, None)
     })
 }
 
 /// One datum point with a typing error or a wrong name drags the whole frame along. Its distances to the others show it,
 /// since no choice of datum changes them.
-pub fn stray_point(solution: &Solution) -> Option<String> {
+fn stray_point(solution: &Solution) -> Option<Diagnostic> {
     const MOST_OTHERS: usize = 15;
     const STANDS_OUT: f64 = 20.0;
     let pair = |id: usize| {
@@ -62,11 +62,10 @@ pub fn stray_point(solution: &Solution) -> Option<String> {
     let own = median(others.iter().map(|other| strain(&worst, other)))?;
     let noise = || solution.point_covariance(id).trace().sqrt();
     (own > STANDS_OUT * median(among_others)? && own > STANDS_OUT * noise()).then(|| {
-        format!(
-            "the datum point {} ends {} from its given coordinates, and fits the others far worse than they fit each \
+        let name = &solution.survey().points[id].name;
+let text = format!("the datum point {name} ends {} from its given coordinates, and fits the others far worse than they fit each \
              other; it shifts and turns the whole result, so check it, or give it the role `new`",
-            solution.survey().points[id].name,
-            print::length(gap(&worst))
-        )
+            print::length(gap(&worst)));
+Code::DatumPointMisfit.check(text).about(SubjectKind::Point, [name]).of_size(gap(&worst), None)
     })
 }

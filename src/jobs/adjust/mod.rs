@@ -2,6 +2,7 @@
 
 mod covariance;
 mod datum_misfit;
+mod diagnostics;
 mod measurands;
 mod method;
 mod modes;
@@ -12,21 +13,17 @@ mod points;
 pub mod precision;
 mod precision_result;
 mod readings;
-mod rejections;
 mod reliability;
 mod result;
 mod stations;
-mod verdict;
-mod warnings;
 
 pub use measurands::MeasurandResult;
 pub use precision_result::*;
 pub use result::*;
 
 use crate::adjustment::{HiddenError, Solution};
-use crate::diagnostics::Verdict;
 use crate::error::Result;
-use crate::gum::{TrialPlan, Validity};
+use crate::gum::TrialPlan;
 use crate::monitor::Monitor;
 use crate::survey::Project;
 
@@ -68,13 +65,8 @@ pub fn add_monte_carlo(
     monitor: &dyn Monitor,
 ) -> Result<()> {
     let measurands = measurands::trial_outputs(solution, &project.measurands, &result.measurands)?;
-    let (trials, warnings) = solution.monte_carlo(plan, &measurands, monitor)?;
-    if trials.verdict == Validity::NotValid {
-        result.summary.attention.push("the Monte Carlo trials do not confirm the linear coverage intervals".to_owned());
-        result.summary.verdict = result.summary.verdict.max(Verdict::Check);
-        result.summary.tests_passed = false;
-    }
-    result.warnings.extend(warnings);
+    let (trials, found) = solution.monte_carlo(plan, &measurands, monitor)?;
+    result.add(found);
     result.monte_carlo = Some(trials);
     Ok(())
 }

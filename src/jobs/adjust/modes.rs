@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::named_points;
 use crate::adjustment::Solution;
+use crate::diagnostics::Code;
 use crate::gum::Random;
 use crate::jobs::adjust::{AdjustmentResult, Mode};
 use crate::solver::dense;
@@ -32,9 +33,8 @@ pub fn add_weakest(solution: &Solution, wanted: Option<usize>, result: &mut Adju
     let tolerance = solution.examination.variance_error.clamp(1e-7, 1e-2);
     let (pairs, has_settled) = largest_eigenpairs(coordinates.len(), count, tolerance, times);
     if !has_settled {
-        result
-            .warnings
-            .push(format!("the weakest modes have not settled after {MOST_ROUNDS} rounds: they are approximate"));
+        let text = format!("the weakest modes have not settled after {MOST_ROUNDS} rounds: they are approximate");
+        result.add([Code::NotSettled.note(text)]);
     }
     let mode = |(variance, vector): (f64, DVector<f64>)| {
         let scaled = &vector * (variance.sqrt() * vector[vector.iamax()].signum());

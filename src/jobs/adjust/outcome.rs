@@ -1,10 +1,13 @@
 //! A solution as plain results.
 
 use super::points::Support;
-use super::{method, parameters, points, readings, stations, verdict, warnings};
-use crate::adjustment::Solution;
+use super::{diagnostics, method, parameters, points, readings, stations};
+use crate::adjustment::{GlobalTest, Solution};
+use crate::diagnostics::{Diagnostic, Diagnostics, Judgement};
 use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
-use crate::jobs::adjust::{AdjustedPoint, AdjustedStation, AdjustmentResult, EstimatedParameter};
+use crate::jobs::adjust::{
+    AdjustedPoint, AdjustedStation, AdjustmentResult, EstimatedParameter, Reading, SelfCheck, Summary,
+};
 use crate::survey::Project;
 
 /// The part of a result that needs the selected inverse.
@@ -12,7 +15,7 @@ struct Estimates {
     points: Vec<AdjustedPoint>,
     stations: Vec<AdjustedStation>,
     instrument_parameters: Vec<EstimatedParameter>,
-    of_model: Vec<String>,
+    of_model: Vec<Diagnostic>,
 }
 
 impl Solution {
@@ -41,7 +44,7 @@ impl Solution {
     }
 
     fn estimates(&self, support: &[Support]) -> Estimates {
-        let others = || (stations::adjusted(self), parameters::estimated(self), warnings::of_model(self));
+        let others = || (stations::adjusted(self), parameters::estimated(self), diagnostics::of_model(self));
         let (points, (stations, instrument_parameters, of_model)) =
             rayon::join(|| points::adjusted(self, support), others);
         Estimates { points, stations, instrument_parameters, of_model }
@@ -64,8 +67,8 @@ impl Solution {
             format: RESULT_FORMAT,
             program: PROGRAM.to_owned(),
             name: project.name.clone(),
-            summary: verdict::figures(self, &observations, &control),
-            warnings: [&project.warnings[..], &self.warnings[..], &of_model[..]].concat(),
+            summary: figures(self, &observations, &control),
+            diagnostics: Diagnostics::of(project.warnings.iter().chain(&self.warnings).cloned().chain(of_model)),
             method: method::describe(self),
             settings: self.settings.clone(),
             inputs: project.inputs.clone(),
@@ -85,7 +88,40 @@ impl Solution {
             control,
             monte_carlo: None,
         };
-        verdict::judge(self, &mut result);
+        result.add(diagnostics::of_result(self, &result));
         result
+    }
+}
+
+fn figures(solution: &Solution, observations: &[Reading], control: &[Reading]) -> Summary {
+    let (mut rejected, mut flagged, mut untestable) = (0, 0, 0);
+    for reading in observations.iter().chain(control) {
+        rejected += usize::from(reading.rejected);
+        flagged += usize::from(!reading.rejected && reading.finding.is_some());
+        untestable += usize::from(reading.w.is_none());
+    }
+    let (dof, settings) = (solution.redundancy() as f64, &solution.settings);
+    let global_test = (dof > 0.0 && !settings.apply_variance_components)
+        .then(|| GlobalTest::of(solution.omega(), solution.redundancy(), settings.confidence));
+    Summary {
+        judgement: Judgement::default(),
+        redundancy: solution.redundancy(),
+        defect: solution.network.datum.defect(),
+        omega: solution.omega(),
+        variance_factor: solution.variance_factor(),
+        iterations: solution.network.iterations,
+        unknowns: solution.problem().unknowns.count(),
+        readings: observations.len(),
+        rejected,
+        flagged,
+        untestable,
+        global_test,
+        critical_w: solution.critical.w(),
+        non_centrality: solution.critical.non_centrality,
+        covariance_scale: solution.covariance_scale,
+        self_check: SelfCheck {
+            redundancy_sum: solution.examination.rows.iter().map(|row| row.redundancy).sum(),
+            variance_error: solution.examination.variance_error,
+        },
     }
 }

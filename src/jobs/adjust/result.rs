@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::adjustment::GlobalTest;
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Diagnostic, Diagnostics, Judgement};
 use crate::formats::result_file::FullCovariance;
 use crate::gum::{Ellipse, Ellipsoid};
 use crate::jobs::adjust::{MeasurandResult, Precision};
@@ -18,7 +18,8 @@ pub struct AdjustmentResult {
     pub program: String,
     pub name: String,
     pub summary: Summary,
-    pub warnings: Vec<String>,
+    #[serde(flatten)]
+    pub diagnostics: Diagnostics,
     pub method: Method,
     pub settings: Settings,
     pub inputs: Vec<InputFile>,
@@ -52,13 +53,18 @@ pub struct AdjustmentResult {
     pub monte_carlo: Option<crate::gum::MonteCarlo>,
 }
 
+impl AdjustmentResult {
+    /// Adds diagnostics, and judges the result anew.
+    pub fn add(&mut self, found: impl IntoIterator<Item = Diagnostic>) {
+        self.diagnostics.extend(found);
+        self.summary.judgement = self.diagnostics.judgement();
+    }
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Summary {
-    pub verdict: Verdict,
-    /// What keeps the verdict from `passed`, the gravest first.
-    pub attention: Vec<String>,
-    /// `false` ends a `--strict` run with status 3.
-    pub tests_passed: bool,
+    #[serde(flatten)]
+    pub judgement: Judgement,
     /// The degrees of freedom.
     pub redundancy: usize,
     pub defect: usize,

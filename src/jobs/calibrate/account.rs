@@ -2,7 +2,7 @@
 
 use super::posterior::Posterior;
 use super::significance::Level;
-use super::{Calibration, Earlier, Subject, doubts, two_face};
+use super::{Calibration, Earlier, Subject, diagnostics, two_face};
 use crate::adjustment::Solution;
 use crate::diagnostics::Verdict;
 use crate::error::Source;
@@ -73,7 +73,7 @@ pub fn draw_up(
         });
         instruments.push(instrument);
     }
-    doubts::add(&mut result, project, subjects, earlier);
+    result.adjustment.add(diagnostics::of(&result, project, subjects, earlier));
     Calibration { result, instruments }
 }
 
@@ -152,8 +152,8 @@ fn file_name(instrument: &str, count: usize, others: &[InstrumentCalibration]) -
 
 /// The input's warnings hold for as long as one of its figures is kept.
 fn warnings(subject: &Subject, summary: &Summary, undetermined_test: Option<ParametersTest>) -> Vec<String> {
-    let failure = (summary.verdict == Verdict::Failed)
-        .then(|| format!("its calibration FAILED its tests: {}", summary.attention.join("; ")));
+    let failure = (summary.judgement.verdict == Verdict::Failed)
+        .then(|| format!("its calibration FAILED its tests: {}", summary.judgement.attention.join("; ")));
     let uncorrected = (undetermined_test.filter(|test| test.significant))
         .and_then(|_| subject.keys(|parameter| subject.is_wide_open(parameter)))
         .map(|keys| format!("its calibration found an error among {keys}, and could not correct it"));

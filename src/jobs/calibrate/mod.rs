@@ -5,7 +5,7 @@
 //! uncertainty of the rest, but the instrument file keeps what the input said of them.
 
 mod account;
-mod doubts;
+mod diagnostics;
 mod encoder_curve;
 mod geometry;
 mod posterior;
@@ -82,13 +82,7 @@ struct Subject {
 /// A calibration, whose network has its ellipsoids and no further analysis.
 pub fn calibrate(project: &Project, request: &CalibrationRequest, monitor: &dyn Monitor) -> Result<Calibration> {
     let mut calibration = estimate(project, request, monitor)?;
-    let network = &mut calibration.result.adjustment;
-    crate::jobs::adjust::precision::add_regions(network);
-    if !project.measurands.is_empty() {
-        network
-            .warnings
-            .push("a calibration does not evaluate the project's measurands: run `adjust` for them".to_owned());
-    }
+    crate::jobs::adjust::precision::add_regions(&mut calibration.result.adjustment);
     Ok(calibration)
 }
 

@@ -55,7 +55,7 @@ fn a_full_field_gives_all_parameters_and_closes_the_faces() {
         );
     }
     let (account, faces) = (&result.calibrations[0], result.calibrations[0].two_face.as_ref().unwrap());
-    assert!(account.joint_test.unwrap().significant && result.adjustment.warnings.is_empty());
+    assert!(account.joint_test.unwrap().significant && result.adjustment.diagnostics.warnings().is_empty());
     assert!(account.strong_correlations.iter().any(|pair| pair.parameters == ["beam_offset_y", "collimation"]));
     // What is left is the noise of two readings: √2 times some 0.6 arcsec, or 5 µm.
     assert!(faces.pairs.len() == 60 && faces.rms_before[0] > 5.0 * faces.rms_after[0]);
@@ -69,7 +69,8 @@ fn without_a_reference_length_the_scale_stays_as_it_was() {
     let scale = &found.result.parameters[Parameter::Scale as usize];
     assert_eq!((undetermined(&found), scale.value, scale.u), (vec!["scale"], 0.0, None));
     assert!(
-        remedies(scale).contains("add a reference length") && found.result.adjustment.warnings[0].contains("scale")
+        remedies(scale).contains("add a reference length")
+            && found.result.adjustment.diagnostics.warnings()[0].contains("scale")
     );
     assert_eq!(found.instruments[0].left_out(), [Parameter::Scale]);
     assert!(found.result.adjustment.points.iter().all(|point| point.point_error() < 20e-6));

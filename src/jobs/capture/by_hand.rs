@@ -5,6 +5,7 @@ use trunnion_drivers::{Ability, Face};
 use super::check_name;
 use super::record::Recorder;
 use super::shot::face_number;
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 
 /// Returns the names that were typed and never measured.
@@ -36,7 +37,7 @@ pub fn measure_named(recorder: &mut Recorder, target: &str) -> Result<Option<Fac
     let fault = check_name(target).err();
     if let Some(fault) = fault.or_else(|| (target == recorder.table.station).then(|| "it is the station's name".into()))
     {
-        recorder.operator.warn(&format!("{target:?} is not measured: {fault}"));
+        recorder.operator.warn(Code::NotMeasured, &format!("{target:?} is not measured: {fault}"));
         return Ok(None);
     }
     match recorder.measure()? {
@@ -48,7 +49,7 @@ pub fn measure_named(recorder: &mut Recorder, target: &str) -> Result<Option<Fac
             Ok(Some(face))
         }
         Err(error) => {
-            recorder.operator.warn(&format!("{target} is not measured: {error}"));
+            recorder.operator.warn(Code::NotMeasured, &format!("{target} is not measured: {error}"));
             Ok(None)
         }
     }
@@ -61,7 +62,9 @@ fn measure_other_face(recorder: &mut Recorder, target: &str, first: Face) -> Res
     }
     let second = measure_named(recorder, target)?;
     if second == Some(first) {
-        recorder.operator.warn(&format!("{target}: the instrument has stayed in face {}", face_number(first)));
+        recorder
+            .operator
+            .warn(Code::WrongFace, &format!("{target}: the instrument has stayed in face {}", face_number(first)));
     }
     change_face(recorder, target)?;
     Ok(second.is_some_and(|second| second != first))
@@ -69,5 +72,7 @@ fn measure_other_face(recorder: &mut Recorder, target: &str, first: Face) -> Res
 
 fn change_face(recorder: &mut Recorder, target: &str) -> Result<bool> {
     let changed = recorder.connection.attempt(recorder.operator, |instrument| instrument.change_face())?;
-    Ok(changed.inspect_err(|error| recorder.operator.warn(&format!("{target}: changing face: {error}"))).is_ok())
+    Ok(changed
+        .inspect_err(|error| recorder.operator.warn(Code::NotMeasured, &format!("{target}: changing face: {error}")))
+        .is_ok())
 }

@@ -6,6 +6,7 @@ use super::by_hand;
 use super::known::Location;
 use super::record::Recorder;
 use super::shot::{Shot, face_number};
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 use crate::spelling::suggest;
 use crate::units::print;
@@ -41,7 +42,7 @@ pub fn measure(recorder: &mut Recorder, sets: usize) -> Result<Vec<String>> {
                 break;
             };
             let verdict = if retries_left > 0 { "is tried again" } else { "is missed" };
-            recorder.operator.warn(&format!("{label} {verdict}: {fault}"));
+            recorder.operator.warn(Code::NotMeasured, &format!("{label} {verdict}: {fault}"));
         }
         missed.extend((!measured).then_some(label));
         // Each further point steadies the aim at the far ones.
@@ -70,7 +71,9 @@ fn locate(recorder: &mut Recorder) -> Result<Location> {
             Some(typed) if known.contains(&typed) => drop(by_hand::measure_named(recorder, &typed)?),
             Some(typed) => {
                 let hint = suggest(&typed, known.names.iter().map(String::as_str));
-                recorder.operator.warn(&format!("{typed:?} is not in the plan, and is not measured: {hint}"));
+                recorder
+                    .operator
+                    .warn(Code::NotMeasured, &format!("{typed:?} is not in the plan, and is not measured: {hint}"));
             }
             None => {
                 let remedy = "run the command again and measure more points, or allow a wider --tolerance";
@@ -91,7 +94,10 @@ fn announce(recorder: &mut Recorder, location: &Location) -> Result<()> {
     ))?;
     for target in &table.targets {
         if table.entries(target).iter().any(|entry| known.contradicts(location, target, &entry.shot)) {
-            recorder.operator.warn(&format!("{target} has a row that does not fit the plan; it stays in the table"));
+            recorder.operator.warn(
+                Code::ReadingMisfit,
+                &format!("{target} has a row that does not fit the plan; it stays in the table"),
+            );
         }
     }
     Ok(())

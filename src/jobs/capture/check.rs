@@ -4,6 +4,7 @@ use trunnion_drivers::{Ability, Direction, Face};
 
 use super::shot::{Difference, Shot};
 use super::{Connection, Operator};
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 use crate::units::{GON, print};
 
@@ -48,7 +49,7 @@ impl Check<'_> {
 
     fn measure(&mut self) -> Result<Shot> {
         let reading = self.connection.attempt(self.operator, |instrument| instrument.measure())??;
-        reading.warnings.iter().for_each(|warning| self.operator.warn(&warning.meaning));
+        reading.warnings.iter().for_each(|warning| self.operator.warn(Code::ReadingFlagged, &warning.meaning));
         let shot = Shot::of(&reading);
         self.operator.show(&shot.describe())?;
         Ok(shot)

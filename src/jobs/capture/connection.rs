@@ -8,6 +8,7 @@ use trunnion_drivers::{Ability, Driver, Error as DriverError, Identity, Options,
 
 use super::Operator;
 use super::table::one_line;
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 
 /// A request that failed, after which the work can go on.
@@ -53,7 +54,7 @@ impl Connection {
         let all = [Turn, ChangeFace, FindReflector, SelectReflector, SetWeather, Tilt];
         let abilities = all.into_iter().filter(|&ability| instrument.can(ability)).collect();
         operator.tell(&format!("Connected to {}.", describe(&identity)));
-        identity.doubts.iter().for_each(|doubt| operator.warn(doubt));
+        identity.doubts.iter().for_each(|doubt| operator.warn(Code::InstrumentWarning, doubt));
         Ok(Self {
             driver,
             endpoint,
@@ -131,6 +132,7 @@ impl Connection {
             instrument.select_reflector(name)?;
         }
         operator.warn(
+            Code::ConnectionTrouble,
             "the connection is back; if the instrument was off meanwhile, check the drift or begin a new --setup",
         );
         Ok(instrument)
@@ -138,7 +140,8 @@ impl Connection {
 
     pub fn stop(&mut self, operator: &mut dyn Operator) {
         if let Some(Err(error)) = self.instrument.as_mut().map(|instrument| instrument.stop()) {
-            operator.warn(&format!("the instrument did not confirm that it has stopped: {error}"));
+            operator
+                .warn(Code::ConnectionTrouble, &format!("the instrument did not confirm that it has stopped: {error}"));
         }
     }
 }

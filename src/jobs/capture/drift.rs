@@ -2,6 +2,7 @@
 
 use super::record::Recorder;
 use super::shot::{Shot, face_number};
+use crate::diagnostics::Code;
 use crate::error::Result;
 use crate::geometry::{Freedom, Pair, best_fit};
 use crate::units::print;
@@ -25,7 +26,9 @@ pub fn offer(recorder: &mut Recorder) -> Result<()> {
     for (target, first) in firsts {
         match measure_again(recorder, &target, &first)? {
             Ok(again) => repeated.push((target, first, again)),
-            Err(fault) => recorder.operator.warn(&format!("{target} is not measured again: {fault}")),
+            Err(fault) => {
+                recorder.operator.warn(Code::NotMeasured, &format!("{target} is not measured again: {fault}"))
+            }
         }
     }
     recorder.operator.show(&report(&recorder.table.station, &repeated))
@@ -62,7 +65,7 @@ fn measure_again(recorder: &mut Recorder, target: &str, first: &Shot) -> Result<
         let mut outcome = recorder.drive_and_measure(first, first.face())?;
         for _ in 0..recorder.job.retries {
             let Err(error) = &outcome else { break };
-            recorder.operator.warn(&format!("{target} is tried again: {error}"));
+            recorder.operator.warn(Code::NotMeasured, &format!("{target} is tried again: {error}"));
             outcome = recorder.drive_and_measure(first, first.face())?;
         }
         outcome

@@ -20,6 +20,7 @@ pub use table::{Table, check_name};
 
 use record::Recorder;
 
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source, list_names};
 
 /// The person at the instrument.
@@ -28,7 +29,7 @@ pub trait Operator {
     fn show(&mut self, text: &str) -> Result<()>;
     /// An instruction, or progress.
     fn tell(&mut self, text: &str);
-    fn warn(&mut self, text: &str);
+    fn warn(&mut self, code: Code, text: &str);
     /// The next line typed, without the blanks around it; `None` at the end of the input.
     fn ask(&mut self, prompt: &str) -> Result<Option<String>>;
 
@@ -39,7 +40,7 @@ pub trait Operator {
                 "y" | "yes" => return Ok(Some(true)),
                 "n" | "no" => return Ok(Some(false)),
                 "" => {}
-                _ => self.warn(&format!("{answer:?} is neither y nor n")),
+                _ => self.warn(Code::InputIgnored, &format!("{answer:?} is neither y nor n")),
             }
         }
         Ok(None)

@@ -5,6 +5,7 @@ use trunnion_drivers::{Ability, Face, Reading, Warning};
 use super::connection::Attempt;
 use super::shot::{Difference, Shot};
 use super::{Connection, Job, Operator, Table, WeatherSensor};
+use crate::diagnostics::Code;
 use crate::error::Result;
 use crate::units::print;
 
@@ -92,11 +93,17 @@ impl<'a> Recorder<'a> {
         }
         self.operator.show(&text)?;
 
-        reading.warnings.iter().for_each(|warning| self.operator.warn(&format!("{target}: {}", warning.meaning)));
+        reading
+            .warnings
+            .iter()
+            .for_each(|warning| self.operator.warn(Code::ReadingFlagged, &format!("{target}: {}", warning.meaning)));
         let apart = earlier.last().and_then(|last| shot.minus(&last.shot).apart);
         if let Some(apart) = apart.filter(|&apart| apart > self.job.known.tolerance) {
             let causes = "a name is wrong, or the target or the instrument has moved";
-            self.operator.warn(&format!("{target}: {} from its last reading: {causes}", print::length(apart)));
+            self.operator.warn(
+                Code::ReadingMisfit,
+                &format!("{target}: {} from its last reading: {causes}", print::length(apart)),
+            );
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use trunnion_drivers::{Direction, Identity, Reading};
 
 use super::Operator;
 use super::shot::{Shot, face_number};
+use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 use crate::formats::csv_writer::{CsvWriter, unguard_formulas};
 use crate::limits;
@@ -98,7 +99,7 @@ impl Table {
         self.read_rows(whole, place)?;
         if is_cut {
             let text = String::from_utf8_lossy(&last_line[..last_line.len().min(400)]);
-            operator.warn(&format!("{place}: its half-written last line is removed: {text:?}"));
+            operator.warn(Code::InputIgnored, &format!("{place}: its half-written last line is removed: {text:?}"));
         }
         self.write_from(whole.len() as u64, if whole.ends_with(b"\n") { b"" } else { b"\n" })
     }

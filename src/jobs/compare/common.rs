@@ -9,6 +9,7 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::epoch::Epoch;
 use super::frames::shares_plumb_line;
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result, Source};
 use crate::spelling::suggest;
 use crate::survey::{Extent, PointId, Role};
@@ -44,7 +45,7 @@ pub struct Common {
     pub unmatched: [Vec<Arc<str>>; 2],
     /// Turns the first epoch's axes into east, north and up.
     pub axes: Matrix3<f64>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Common {
@@ -99,7 +100,10 @@ impl Common {
             }
             match members {
                 Some(members) => members.into_iter().for_each(|place| self.points[place].is_candidate = true),
-                None => self.warnings.push(format!("the candidate {name} is not measured in both epochs")),
+                None => {
+                    let text = format!("the candidate {name} is not measured in both epochs");
+                    self.warnings.push(Code::NotCompared.note(text).about(SubjectKind::Point, [name]));
+                }
             }
         }
         Ok(())

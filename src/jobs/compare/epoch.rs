@@ -1,7 +1,7 @@
 //! One epoch as a free network, since the points that hold its datum may themselves have moved.
 
 use crate::adjustment::{Solution, adjust};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::solver::condition;
 use crate::survey::{Project, Role, Survey};
@@ -25,7 +25,8 @@ impl<'a> Epoch<'a> {
             }
             free => free.map(|solution| (solution, false)),
         };
-        let (solution, is_held) = adjusted.map_err(|error| in_epoch(error, index))?;
+        let (solution, is_held) =
+            adjusted.map_err(|error| error.within(&format!("in the {} epoch, ", ORDINALS[index])))?;
         Ok(Self { project, solution, is_held })
     }
 }
@@ -57,22 +58,4 @@ fn with_anchors_as(survey: &Survey, role: Role) -> Survey {
         covariance.matrix.set_diagonal(&covariance.matrix.diagonal().map(|own| own.max(of_fixed)));
     }
     survey
-}
-
-fn in_epoch(mut error: Error, index: usize) -> Error {
-    let which = format!("in the {} epoch, ", ORDINALS[index]);
-    match &mut error {
-        Error::Input { cause, .. }
-        | Error::Limit { cause, .. }
-        | Error::Undetermined { cause, .. }
-        | Error::Datum { cause, .. }
-        | Error::NotConverged { cause, .. } => cause.insert_str(0, &which),
-        Error::Cancelled => {}
-        other => {
-            let text = other.to_string();
-            let (cause, remedy) = text.split_once("\n  remedy: ").unwrap_or((&text, "adjust it by itself first"));
-            return Error::input(&Source::NONE, which + cause, remedy);
-        }
-    }
-    error
 }

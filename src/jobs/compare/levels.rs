@@ -37,6 +37,11 @@ impl Levels {
         }
     }
 
+    /// The chance of a statistic at least as large if nothing moved.
+    pub fn chance(&self, test: &CongruenceTest) -> f64 {
+        gum::quadratic_form_tail(test.statistic, test.dimensions, self.dof)
+    }
+
     /// At the `significance`.
     pub fn critical(&self, dimensions: usize) -> f64 {
         let known = self.criticals.get(dimensions).copied();

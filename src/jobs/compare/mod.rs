@@ -4,6 +4,7 @@
 //! has a displacement that is either held at zero or released. Every test is the fall in omega that a release brings.
 
 mod common;
+mod diagnostics;
 mod epoch;
 mod frames;
 mod groups;
@@ -18,7 +19,6 @@ mod starts;
 mod substitution;
 #[cfg(test)]
 mod tests;
-mod verdict;
 
 use self::common::Common;
 use self::epoch::Epoch;

@@ -10,7 +10,7 @@ use super::frames::Frames;
 use super::levels::Levels;
 use super::search::{Findings, count};
 use super::sharing::Sharing;
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Code, Diagnostic, Diagnostics, Judgement, SubjectKind};
 use crate::error::list_names;
 use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
 use crate::gum::{Coverage, Ellipse, Ellipsoid, principal_axes};
@@ -28,8 +28,9 @@ pub struct Outcome<'a> {
 
 impl Outcome<'_> {
     pub fn result(&self, sharing: Sharing) -> ComparisonResult {
-        let (coverage, mut warnings) = (Coverage::new(self.levels.settings.confidence, self.levels.dof), Vec::new());
-        let displacements = self.displacements(&coverage, &mut warnings);
+        let coverage = Coverage::new(self.levels.settings.confidence, self.levels.dof);
+        let (displacements, elsewhere) = self.displacements(&coverage);
+        let mut diagnostics = Diagnostics::of(elsewhere);
         let (mut groups, origin) = (self.findings.groups.clone(), self.epochs[0].solution.estimate().origin);
         for group in &mut groups {
             group.centre = std::array::from_fn(|axis| group.centre[axis].map(|reduced| reduced + origin[axis]));
@@ -46,19 +47,22 @@ impl Outcome<'_> {
             frames: self.frames.describe(),
             shared_calibrations: sharing.names,
             coverage,
-            epochs: [0, 1].map(|index| self.account(index, &mut warnings)),
-            warnings,
+            epochs: [0, 1].map(|index| self.account(index, &mut diagnostics)),
+            diagnostics,
             displacements,
             groups,
             report: if second.particulars == Particulars::default() { first } else { second }.particulars.clone(),
             axes: first.survey.axes,
         };
-        self.judge(&mut result);
+        let (movement, moved) = self.movement(&result);
+        result.diagnostics.extend(self.diagnostics(&result).into_iter().chain(moved));
+        result.summary.movement = movement;
+        result.summary.judgement = result.diagnostics.judgement();
         result
     }
 
     /// A free station often has the same name in both epochs. Its metres are no movement, and would hide those of the marks.
-    fn displacements(&self, coverage: &Coverage, warnings: &mut Vec<String>) -> Vec<Displacement> {
+    fn displacements(&self, coverage: &Coverage) -> (Vec<Displacement>, Option<Diagnostic>) {
         /// No pillar moves further, and no tripod comes back nearer.
         const ANOTHER_PLACE: f64 = 0.1;
         let non_centralities = Default::default();
@@ -66,28 +70,27 @@ impl Outcome<'_> {
         for (place, point) in self.common.points.iter().enumerate() {
             let displacement = self.displacement(place, coverage, &non_centralities);
             if point.is_only_stood_over && !point.is_candidate && displacement.length() > ANOTHER_PLACE {
-                elsewhere.push(format!("{} ({})", displacement.name, print::length(displacement.length())));
+                elsewhere.push(displacement);
             } else {
                 displacements.push(displacement);
             }
         }
-        if !elsewhere.is_empty() {
-            warnings.push(format!(
-                "these stations stood elsewhere in the second epoch, and are not compared: {}; if one is a mark that moved so \
+        let entries: Vec<String> =
+            elsewhere.iter().map(|far| format!("{} ({})", far.name, print::length(far.length()))).collect();
+        let text = format!(
+            "these stations stood elsewhere in the second epoch, and are not compared: {}; if one is a mark that moved so \
                  far, name it among the --candidates",
-                list_names(&elsewhere)
-            ));
-        }
-        displacements
+            list_names(&entries)
+        );
+        let warning = Code::NotCompared.note(text).about(SubjectKind::Station, elsewhere.iter().map(|far| &far.name));
+        (displacements, (!elsewhere.is_empty()).then_some(warning))
     }
 
     /// With a verdict that is yet to be given.
     fn figures(&self, displacements: &[Displacement]) -> ComparisonSummary {
         ComparisonSummary {
             movement: Movement::None,
-            verdict: Verdict::Check,
-            attention: Vec::new(),
-            tests_passed: false,
+            judgement: Judgement::default(),
             global_test: self.findings.global_test,
             stable_test: self.findings.stable_test,
             points: displacements.len(),
@@ -100,14 +103,17 @@ impl Outcome<'_> {
         }
     }
 
-    fn account(&self, index: usize, warnings: &mut Vec<String>) -> EpochAccount {
+    fn account(&self, index: usize, diagnostics: &mut Diagnostics) -> EpochAccount {
         let Epoch { project, solution, .. } = &self.epochs[index];
         let own = solution.result(project);
-        // The readers' warnings name their files.
-        warnings.extend(own.warnings.into_iter().map(|warning| match project.warnings.contains(&warning) {
-            true => warning,
-            false => format!("in the {} epoch, {warning}", ORDINALS[index]),
-        }));
+        // The readers' warnings name their files. The adjustment's own need their epoch.
+        let in_epoch = |mut warning: Diagnostic| {
+            if !project.warnings.contains(&warning) {
+                warning.message.insert_str(0, &format!("in the {} epoch, ", ORDINALS[index]));
+            }
+            warning.about(SubjectKind::Epoch, [ORDINALS[index]])
+        };
+        diagnostics.extend(own.diagnostics.iter().filter_map(Diagnostic::passed_on).map(in_epoch));
         EpochAccount {
             name: own.name,
             summary: own.summary,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Diagnostics, Judgement};
 use crate::gum::{Coverage, Ellipse, Ellipsoid};
 use crate::jobs::adjust::{Method, Summary};
 use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, Settings};
@@ -15,7 +15,8 @@ pub struct ComparisonResult {
     pub program: String,
     pub name: String,
     pub summary: ComparisonSummary,
-    pub warnings: Vec<String>,
+    #[serde(flatten)]
+    pub diagnostics: Diagnostics,
     /// How the epochs' frames may differ without that being a movement, in words.
     pub frames: String,
     /// The instruments and reflectors whose calibration errors are the same in both epochs.
@@ -47,10 +48,8 @@ pub enum Movement {
 pub struct ComparisonSummary {
     pub movement: Movement,
     /// Whether the comparison can be trusted, whatever it found.
-    pub verdict: Verdict,
-    pub attention: Vec<String>,
-    /// `false` ends a `--strict` run with status 3.
-    pub tests_passed: bool,
+    #[serde(flatten)]
+    pub judgement: Judgement,
     /// That nothing moved, at the `confidence`.
     pub global_test: Option<CongruenceTest>,
     /// That the stable points kept their shape, at the `confidence`.

@@ -23,9 +23,7 @@ pub fn rank(project: &Project, without: &Forecast) -> Result<Vec<CandidateGain>>
         };
         let with = match Forecast::of(&project, Some(station), &Unmonitored) {
             Ok(with) => with,
-            Err(error) => {
-                return Ok(CandidateGain { obstacle: error.to_string().lines().next().map(str::to_owned), ..known });
-            }
+            Err(error) => return Ok(CandidateGain { obstacle: Some(error.cause()), ..known }),
         };
         let after = yardsticks(plan, &project, &with, without);
         let pairs = || before.iter().zip(&after);

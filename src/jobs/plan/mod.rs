@@ -2,6 +2,7 @@
 //! an adjustment of readings without error.
 
 mod candidates;
+mod diagnostics;
 mod requirements;
 mod result;
 
@@ -12,15 +13,13 @@ use nalgebra::Matrix3;
 
 pub use self::result::*;
 use crate::adjustment::adjust;
-use crate::diagnostics::Verdict;
-use crate::error::{Result, list_names};
+use crate::error::Result;
 use crate::gum::principal_axes;
-use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult};
+use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult, Summary};
 use crate::jobs::calibrate::CalibrationRequest;
 use crate::monitor::Monitor;
 use crate::simulation::Simulation;
 use crate::survey::{Outliers, PlannedStation, Project};
-use crate::units::print::{self, counted};
 
 /// One variant of a plan, adjusted.
 struct Forecast {
@@ -40,8 +39,20 @@ pub fn predict(project: &Project, monitor: &dyn Monitor) -> Result<PlanResult> {
     let requirements = requirements::judge(&project, &forecast.network)?;
     monitor.begin("ranking the candidates")?;
     let candidates = candidates::rank(&project, &forecast)?;
-    let Forecast { network, parameters, correlation } = forecast;
-    let summary = summarise(&project, &network, &requirements, &parameters);
+    let Forecast { mut network, parameters, correlation } = forecast;
+    let unmeasured = unmeasured(&project, &network);
+    network.diagnostics = diagnostics::of(&network, &requirements, &unmeasured, &parameters);
+    let Summary { redundancy, defect, unknowns, readings, untestable, .. } = network.summary;
+    let summary = PlanSummary {
+        judgement: network.diagnostics.judgement(),
+        requirements_met: requirements::all_met(&requirements),
+        redundancy,
+        defect,
+        unknowns,
+        readings,
+        untestable,
+        unmeasured,
+    };
     Ok(PlanResult {
         weakest_points: weakest(&network.points),
         network,
@@ -73,50 +84,10 @@ impl Forecast {
     }
 }
 
-fn summarise(
-    project: &Project,
-    network: &AdjustmentResult,
-    requirements: &[RequirementResult],
-    parameters: &[PredictedParameter],
-) -> PlanSummary {
+fn unmeasured(project: &Project, network: &AdjustmentResult) -> Vec<Arc<str>> {
     let measured: HashSet<&str> = network.points.iter().map(|point| &*point.name).collect();
     let listed = project.survey.points.iter().map(|point| point.name.clone());
-    let unmeasured: Vec<Arc<str>> = listed.filter(|name| !measured.contains(&**name)).collect();
-    let unchecked = network.points.iter().filter(|point| point.untestable).map(|point| &*point.name);
-    let undetermined = parameters.iter().filter(|parameter| parameter.u.is_none()).map(|parameter| &*parameter.name);
-    let doubts: [(Vec<&str>, &str, &str); 3] = [
-        (unmeasured.iter().map(|name| &**name).collect(), "no station sees", "point"),
-        (unchecked.collect(), "nothing will check", "point"),
-        (undetermined.collect(), "the layout will not determine", "parameter"),
-    ];
-    let doubts = doubts.into_iter().filter(|doubt| !doubt.0.is_empty());
-    let mut attention: Vec<String> = doubts
-        .map(|(names, text, noun)| format!("{text} {}: {}", counted(names.len(), noun), list_names(&names)))
-        .collect();
-    let missed = requirements.iter().filter(|requirement| !requirement.met);
-    attention.splice(..0, missed.map(shortfall));
-    let own = &network.summary;
-    let is_unsound = own.verdict == Verdict::Failed;
-    attention.splice(..0, own.attention.first().filter(|_| is_unsound).cloned());
-    let requirements_met = requirements::all_met(requirements);
-    let verdict = match requirements_met {
-        _ if is_unsound => Verdict::Failed,
-        Some(false) => Verdict::Failed,
-        _ if attention.is_empty() => Verdict::Passed,
-        _ => Verdict::Check,
-    };
-    let (redundancy, defect, unknowns, readings, untestable) =
-        (own.redundancy, own.defect, own.unknowns, own.readings, own.untestable);
-    PlanSummary { verdict, attention, requirements_met, redundancy, defect, unknowns, readings, untestable, unmeasured }
-}
-
-fn shortfall(requirement: &RequirementResult) -> String {
-    let text = |u: f64| print::quantity(u, requirement.dimension);
-    let reached = match requirement.u.filter(|u| *u > requirement.required) {
-        Some(u) => format!("u reaches {}", text(u)),
-        None => "not all will be measured".to_owned(),
-    };
-    format!("{}: {} is required, and {reached}", requirement.subject, text(requirement.required))
+    listed.filter(|name| !measured.contains(&**name)).collect()
 }
 
 fn weakest(points: &[AdjustedPoint]) -> Vec<WeakPoint> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use nalgebra::Matrix3;
 
+use crate::diagnostics::SubjectKind;
 use crate::error::{Result, list_names};
 use crate::gum::principal_axes;
 use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult};
@@ -22,8 +23,17 @@ pub fn judge(project: &Project, network: &AdjustmentResult) -> Result<Vec<Requir
         let failing = items.iter().filter(|item| item.1.is_none_or(|u| u > requirement.u));
         let failing: Vec<Arc<str>> = failing.map(|item| item.0.clone()).collect();
         let (worst, u) = items.into_iter().find_map(|(name, u)| Some((name, u?))).unzip();
-        let (subject, dimension) = describe(&requirement.subject, project);
-        RequirementResult { subject, dimension, required: requirement.u, u, worst, met: failing.is_empty(), failing }
+        let (subject, of, dimension) = describe(&requirement.subject, project);
+        RequirementResult {
+            subject,
+            of,
+            dimension,
+            required: requirement.u,
+            u,
+            worst,
+            met: failing.is_empty(),
+            failing,
+        }
     };
     Ok(project.its_plan()?.requirements.iter().map(of_requirement).collect())
 }
@@ -56,7 +66,7 @@ fn largest_within(point: &AdjustedPoint, axes: [bool; 3]) -> Option<f64> {
     (0..3).all(|axis| !axes[axis] || point.coordinates()[axis].is_some()).then(|| principal_axes(&within)[0].0.sqrt())
 }
 
-fn describe(subject: &RequiredOf, project: &Project) -> (String, Dimension) {
+fn describe(subject: &RequiredOf, project: &Project) -> (String, SubjectKind, Dimension) {
     match subject {
         RequiredOf::Points { names, axes, .. } => {
             let direction = match axes {
@@ -67,11 +77,12 @@ fn describe(subject: &RequiredOf, project: &Project) -> (String, Dimension) {
                 _ => "z",
             };
             let who = if names.is_empty() { "all points".to_owned() } else { list_names(names) };
-            (format!("{who}, in {direction}"), Dimension::Length)
+            (format!("{who}, in {direction}"), SubjectKind::Point, Dimension::Length)
         }
         RequiredOf::Measurand(name) => {
             let measurand = project.measurands.iter().find(|measurand| measurand.name == *name);
-            (name.clone(), measurand.map_or(Dimension::Length, |measurand| measurand.geometry.dimension()))
+            let dimension = measurand.map_or(Dimension::Length, |measurand| measurand.geometry.dimension());
+            (name.clone(), SubjectKind::Measurand, dimension)
         }
     }
 }

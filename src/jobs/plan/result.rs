@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Diagnostics, Judgement, SubjectKind};
 use crate::jobs::adjust::{
     AdjustedPoint, AdjustedStation, AdjustmentResult, MeasurandResult, Method, Precision, Reading,
 };
@@ -31,8 +31,8 @@ pub struct PlanResult {
 
 #[derive(Debug, Clone, Serialize)]
 pub struct PlanSummary {
-    pub verdict: Verdict,
-    pub attention: Vec<String>,
+    #[serde(flatten)]
+    pub judgement: Judgement,
     /// `None` where nothing is required.
     pub requirements_met: Option<bool>,
     pub redundancy: usize,
@@ -49,6 +49,8 @@ pub struct PlanSummary {
 pub struct RequirementResult {
     /// What it is asked of, in words.
     pub subject: String,
+    /// Whether `worst` and `failing` name points or measurands.
+    pub of: SubjectKind,
     pub dimension: Dimension,
     /// A standard uncertainty, like `u`.
     pub required: f64,
@@ -102,7 +104,8 @@ struct Predictions<'a> {
     format: u32,
     program: &'a str,
     name: &'a str,
-    warnings: &'a [String],
+    #[serde(flatten)]
+    diagnostics: &'a Diagnostics,
     method: &'a Method,
     settings: &'a Settings,
     inputs: &'a [InputFile],
@@ -154,7 +157,7 @@ fn predictions_only<S: Serializer>(network: &AdjustmentResult, serializer: S) ->
         format: network.format,
         program: &network.program,
         name: &network.name,
-        warnings: &network.warnings,
+        diagnostics: &network.diagnostics,
         method: &network.method,
         settings: &network.settings,
         inputs: &network.inputs,

@@ -3,8 +3,8 @@
 use nalgebra::{DMatrix, Matrix3};
 
 use crate::adjustment::Solution;
-use crate::diagnostics::Verdict;
-use crate::error::Result;
+use crate::diagnostics::{Code, Diagnostic, Verdict};
+use crate::error::{Result, Source};
 use crate::formats::covariance_file::check_size;
 use crate::solver::dense;
 use crate::survey::{ListedPoint, PointId, PointList, Project};
@@ -35,11 +35,12 @@ impl<'a> Coordinates<'a> {
             given: survey.points[id].given,
             ..ListedPoint::new(point.name.clone(), point.coordinates())
         });
-        let mut warnings = result.warnings.clone();
-        let has_failed = result.summary.verdict == Verdict::Failed;
+        let mut warnings: Vec<Diagnostic> = result.diagnostics.iter().filter_map(Diagnostic::passed_on).collect();
+        let has_failed = result.summary.judgement.verdict == Verdict::Failed;
         if has_failed {
-            warnings
-                .push(format!("{name}: its adjustment has failed its tests: {}", result.summary.attention.join("; ")));
+            let text =
+                format!("its adjustment has failed its tests: {}", result.summary.judgement.attention.join("; "));
+            warnings.push(Code::EarlierFailure.note(text).at(&Source::in_file(&*name)));
         }
         let list = PointList {
             name,

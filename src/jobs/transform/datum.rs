@@ -3,10 +3,11 @@
 use nalgebra::{Const, DMatrix, DVector, Dyn, Matrix3, Matrix3xX, Matrix4, OMatrix, Vector3};
 
 use super::coordinates::Coordinates;
+use super::diagnostics;
 use super::images::{self, Image};
 use super::lists::{Common, Lists, Propagation, stacked};
 use super::parameters::homogeneous;
-use super::verdict;
+use crate::diagnostics::{Code, SubjectKind};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::result_file::FullCovariance;
 use crate::geometry::motion::{self, MOTION_COUNT, Motion, SHIFTS, TURNS};
@@ -84,25 +85,22 @@ pub fn change_datum(
     }
     let unlisted: Vec<&str> =
         used.iter().filter(|one| source.point(one.source).given == [None; 3]).map(|one| lists.name(one)).collect();
-    if !has_target && !unlisted.is_empty() {
-        result.warnings.push(format!(
+    if !has_target {
+        let text = format!(
             "no coordinates were given for {}: as datum points they keep their adjusted ones",
             list_names(&unlisted)
-        ));
+        );
+        result.diagnostics.extend(Code::DatumAssumed.note(text).about_any(SubjectKind::Point, &unlisted));
     }
     if places.len() < source.list.points.len() {
-        result.warnings.push(format!(
-            "{}: only the {} points with a full covariance are transformed",
-            source.list.name,
-            places.len()
-        ));
+        let text = format!("only the {} points with a full covariance are transformed", places.len());
+        result.diagnostics.extend([Code::CovarianceIncomplete.note(text).at(&Source::in_file(&*source.list.name))]);
     }
     if motions.rest.amax() * amounts.amax() * (linear - Matrix3::identity()).amax() > NEGLIGIBLE_ERROR {
-        result
-            .warnings
-            .push("the network has target heights and is tilted far: adjust it afresh in the new datum".to_owned());
+        let text = "the network has target heights and is tilted far: adjust it afresh in the new datum";
+        result.diagnostics.extend([Code::Nonlinear.note(text)]);
     }
-    verdict::give(&mut result, lists, Vec::new());
+    diagnostics::conclude(&mut result, lists, Vec::new());
     Ok(result)
 }
 

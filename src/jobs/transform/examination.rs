@@ -8,7 +8,7 @@ use super::model::Transformation;
 use super::weights::Weighting;
 use crate::adjustment::CriticalValues;
 use crate::error::Result;
-use crate::gum::{chi_squared_tail, fisher_quantile, principal_axes};
+use crate::gum::{chi_squared_tail, fisher_quantile, principal_axes, quadratic_form_tail};
 use crate::jobs::transform::{PointTest, Rejection};
 
 /// Where uncertainties come from.
@@ -154,13 +154,16 @@ impl<'a> Examiner<'a> {
     ) -> Option<PointTest> {
         let (mut statistic, mut critical, count) =
             (square, *self.critical.squares.get(dimensions.checked_sub(1)?)?, dimensions as f64);
+        let mut variance_dof = None;
         if self.basis == Basis::Estimated {
             let own = if used { (square, dimensions) } else { (0.0, 0) };
             let dof = redundancy.checked_sub(own.1).filter(|dof| *dof > 0)? as f64;
             statistic = square / ((variance * redundancy as f64 - own.0) / dof).max(floor);
             critical = count * fisher_quantile(1.0 - chi_squared_tail(critical, count), count, dof);
+            variance_dof = Some(dof);
         }
-        Some(PointTest { statistic, dimensions, critical, passed: statistic <= critical })
+        let probability = quadratic_form_tail(statistic, dimensions, variance_dof);
+        Some(PointTest { statistic, dimensions, critical, passed: statistic <= critical, probability })
     }
 }
 

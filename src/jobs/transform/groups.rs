@@ -7,6 +7,7 @@ use nalgebra::{Matrix3, Matrix3xX, MatrixXx3, UnitQuaternion, Vector3};
 use super::examination::Examined;
 use super::lists::Common;
 use super::tolerances::Tolerances;
+use crate::diagnostics::{Code, Diagnostics, SubjectKind};
 use crate::error::{Error, Result};
 use crate::geometry::{BodyPoint, Freedom, Pair, RigidFit, Turn, centroid, least_motion, typical_radius};
 use crate::jobs::transform::GroupMove;
@@ -30,7 +31,7 @@ pub struct Groups<'a> {
 
 impl Groups<'_> {
     /// In the order of their names.
-    pub fn moves(&self, frames: &[DesignFrame], warnings: &mut Vec<String>) -> Result<Vec<GroupMove>> {
+    pub fn moves(&self, frames: &[DesignFrame], diagnostics: &mut Diagnostics) -> Result<Vec<GroupMove>> {
         let lists = &self.examined.propagation.lists;
         let mut members: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
         for (place, one) in self.common.iter().enumerate().filter(|(_, one)| one.extent == self.extent) {
@@ -38,9 +39,8 @@ impl Groups<'_> {
         }
         let empty: Vec<&str> =
             frames.iter().map(|frame| &*frame.group).filter(|group| !members.contains_key(group)).collect();
-        if !empty.is_empty() {
-            warnings.push(format!("no common point belongs to the design frames {}", crate::error::list_names(&empty)));
-        }
+        let text = format!("no common point belongs to the design frames {}", crate::error::list_names(&empty));
+        diagnostics.extend(Code::InputIgnored.note(text).about_any(SubjectKind::Group, &empty));
         let by_group: foldhash::HashMap<&str, &DesignFrame> =
             frames.iter().map(|frame| (&*frame.group, frame)).collect();
         let wanted = members.into_iter().filter(|(group, _)| frames.is_empty() || by_group.contains_key(group));

@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Matrix3xX, Vector3};
 
 use super::coordinates::block_of;
 use super::lists::{Lists, Propagation};
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Diagnostics, Judgement};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::result_file::{FullCovariance, PROGRAM, RESULT_FORMAT};
 use crate::gum::Coverage;
@@ -135,9 +135,7 @@ pub fn begin_result(
     let (source, target) = (&lists.source.list, &lists.target.list);
     let used: Vec<f64> = moves.iter().filter(|one| one.used).map(|one| one.length().powi(2)).collect();
     let summary = TransformationSummary {
-        verdict: Verdict::Passed,
-        attention: Vec::new(),
-        tests_passed: true,
+        judgement: Judgement::default(),
         common: moves.len(),
         used: used.len(),
         rejected: moves.iter().filter(|one| one.rejected).count(),
@@ -153,7 +151,7 @@ pub fn begin_result(
         program: PROGRAM.to_owned(),
         name: format!("{} onto {}", source.name, target.name),
         summary,
-        warnings: [&source.warnings[..], &target.warnings].concat(),
+        diagnostics: Diagnostics::of(source.warnings.iter().chain(&target.warnings).cloned()),
         method: String::new(),
         coverage: Coverage::new(settings.confidence, None),
         settings,

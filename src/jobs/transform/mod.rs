@@ -2,6 +2,7 @@
 
 mod coordinates;
 mod datum;
+mod diagnostics;
 mod examination;
 mod fit;
 mod groups;
@@ -14,7 +15,6 @@ mod start;
 #[cfg(test)]
 mod tests;
 mod tolerances;
-mod verdict;
 mod weights;
 
 pub use coordinates::Coordinates;
@@ -32,6 +32,7 @@ use self::model::Model;
 pub use self::result::*;
 use self::weights::Weighting;
 use crate::adjustment::{CriticalValues, GlobalTest};
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result, Source, list_names};
 use crate::gum::Coverage;
 use crate::limits::COVARIANCE_ROWS;
@@ -85,21 +86,20 @@ pub fn best_fit(mut source: Coordinates, target: &Coordinates, request: &Request
         if let Some(examined) = examiner.select(&chosen, start.transformation, mode, is_nominal)? {
             break examined;
         }
-        warnings.push(NO_WEIGHTS.to_owned());
+        warnings.push(Code::UncertaintyMissing.note(NO_WEIGHTS));
         (examiner.problem.weighting, examiner.is_optimal) = (Weighting::Equal, false);
     };
     if examined.fit.linear.determinant() < 0.0 {
         return Err(start::mirrored(lists));
     }
     let mut result = outcome(&examiner, &examined, &chosen, request)?;
-    result.warnings.extend(remark.into_iter().chain(warnings));
-    result.warnings.extend(start.doubts.iter().cloned());
-    verdict::give(&mut result, lists, start.doubts);
+    result.diagnostics.extend(remark.into_iter().chain(warnings));
+    diagnostics::conclude(&mut result, lists, start.warnings);
     Ok(result)
 }
 
 /// 4 and 6 parameters mean other fits in the plane than in space, so a list that decides between them is named.
-fn choose_model(lists: [&Coordinates; 2], request: &Request) -> Result<(Model, Option<String>)> {
+fn choose_model(lists: [&Coordinates; 2], request: &Request) -> Result<(Model, Option<Diagnostic>)> {
     let is_flat = |all: &&Coordinates| all.list.points.iter().all(|point| !point.extent.height);
     let flat = lists.into_iter().find(is_flat).filter(|_| !request.in_plane).map(|all| &all.list.name);
     if let (Some(name), Some(7)) = (flat, request.parameters) {
@@ -112,7 +112,9 @@ fn choose_model(lists: [&Coordinates; 2], request: &Request) -> Result<(Model, O
     }
     let remark = |(name, count): (&String, usize)| {
         let fit = if count == 4 { "a scale" } else { "two scales and a shear" };
-        format!("{name} has no z, so the {count} parameters are those of the plane, with {fit}; 3 are rigid")
+        let text =
+            format!("{name} has no z, so the {count} parameters are those of the plane, with {fit}; 3 are rigid");
+        Code::InputInterpreted.note(text).about(SubjectKind::File, [name])
     };
     let model = Model::new(request.in_plane || flat.is_some(), request.parameters, &request.holds)?;
     Ok((model, flat.zip(request.parameters.filter(|count| matches!(count, 4 | 6))).map(remark)))
@@ -129,26 +131,25 @@ fn give_unit_variance(source: &mut Coordinates, model: &Model, linear: &Matrix3<
 }
 
 /// With whether the weights are the inverse of all that the lists say of their covariance.
-fn choose_weighting(lists: Lists, used: &[Common], equal: bool, warnings: &mut Vec<String>) -> (Weighting, bool) {
+fn choose_weighting(lists: Lists, used: &[Common], equal: bool, warnings: &mut Vec<Diagnostic>) -> (Weighting, bool) {
     let is_correlated = [
         (lists.source, used.iter().map(|one| lists.source.is_correlated(one.source)).collect::<Vec<_>>()),
         (lists.target, used.iter().map(|one| lists.target.is_correlated(one.target)).collect()),
     ];
     for (all, _) in is_correlated.iter().filter(|(all, each)| all.list.is_adjusted && each.contains(&false)) {
-        warnings.push(format!(
+        let text = format!(
             "{} lacks the covariances between its points, which are taken as nil: give the project itself, or adjust it with --covariance",
             all.list.name
-        ));
+        );
+        warnings.push(Code::CovarianceIncomplete.note(text).about(SubjectKind::File, [&all.list.name]));
     }
     match is_correlated.iter().any(|(_, each)| each.contains(&true)) {
         _ if equal => (Weighting::Equal, false),
         false => (Weighting::ByPoint, true),
         true if 3 * used.len() <= COVARIANCE_ROWS => (Weighting::Full, true),
         true => {
-            warnings.push(format!(
-                "with over {} common points, the covariances between them enter the uncertainties but not the weights, and there is no global test",
-                COVARIANCE_ROWS / 3
-            ));
+            warnings.push(Code::CovarianceIncomplete.note(format!("with over {} common points, the covariances between them enter the uncertainties but not the weights, and there is no global test",
+                COVARIANCE_ROWS / 3)));
             (Weighting::ByPoint, false)
         }
     }
@@ -190,9 +191,9 @@ fn outcome(
             tolerances: &request.tolerances,
             coverage_factor: coverage.interval,
         };
-        result.groups = groups.moves(&request.frames, &mut result.warnings)?;
+        result.groups = groups.moves(&request.frames, &mut result.diagnostics)?;
     }
-    add_warnings(&mut result, examiner);
+    result.diagnostics.extend(diagnostics::of_lists(lists, examiner.basis, &request.settings));
     Ok(result)
 }
 
@@ -229,13 +230,13 @@ fn add_points(
         derivatives: fit.field.at(&point.position),
     });
     let (lost, images): (Vec<Image>, Vec<Image>) = all.partition(|image| image.extent.is_empty());
-    if !lost.is_empty() {
-        let names: Vec<&str> = lost.iter().map(|image| &*lists.source.point(image.place).name).collect();
-        result.warnings.push(format!(
-            "these points lack coordinates that the transformation needs, and are left out: {}",
-            list_names(&names)
-        ));
-    }
+
+    let names: Vec<&str> = lost.iter().map(|image| &*lists.source.point(image.place).name).collect();
+    let text = format!(
+        "these points lack coordinates that the transformation needs, and are left out: {}",
+        list_names(&names)
+    );
+    result.diagnostics.extend(Code::CoordinatesMissing.note(text).about_any(SubjectKind::Point, &names));
     result.points = images::points(&examined.propagation, &images, examined.variance)?;
     if model.in_plane && examiner.basis == Basis::Estimated {
         result.points.iter_mut().for_each(|point| point.sz = None);
@@ -243,27 +244,4 @@ fn add_points(
     let full = |names: &Vec<String>| images::full_covariance(&examined.propagation, &images, examined.variance, names);
     result.full_covariance = request.covariance_of.as_ref().map(full).transpose()?;
     Ok(())
-}
-
-fn add_warnings(result: &mut TransformationResult, examiner: &Examiner) {
-    let (source, target) = (&examiner.problem.lists.source.list, &examiner.problem.lists.target.list);
-    let exact: Vec<&str> =
-        source.points.iter().filter(|point| point.covariance.is_none()).map(|point| &*point.name).collect();
-    if examiner.basis == Basis::Unknown && result.settings.decision_rule.is_some() {
-        result
-            .warnings
-            .push(format!("{} states no uncertainties, so the verdicts allow for none: give --source-u", source.name));
-    } else if examiner.basis == Basis::Stated && !exact.is_empty() {
-        result.warnings.push(format!(
-            "{} states no uncertainty for {}, which are taken as exact: give --source-u",
-            source.name,
-            list_names(&exact)
-        ));
-    }
-    let measured = source.places_by_name();
-    let missing: Vec<&str> =
-        target.points.iter().map(|point| &*point.name).filter(|name| !measured.contains_key(name)).collect();
-    if result.settings.purpose == Purpose::Nominal && !missing.is_empty() {
-        result.warnings.push(format!("these design points are not in {}: {}", source.name, list_names(&missing)));
-    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::adjustment::GlobalTest;
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Diagnostics, Judgement};
 use crate::formats::result_file::FullCovariance;
 use crate::gum::{Coverage, Decision};
 use crate::survey::{Axes, DecisionRule, InputFile, Particulars};
@@ -17,7 +17,8 @@ pub struct TransformationResult {
     pub program: String,
     pub name: String,
     pub summary: TransformationSummary,
-    pub warnings: Vec<String>,
+    #[serde(flatten)]
+    pub diagnostics: Diagnostics,
     /// In words.
     pub method: String,
     pub settings: TransformationSettings,
@@ -91,11 +92,8 @@ pub struct TransformationSettings {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TransformationSummary {
-    pub verdict: Verdict,
-    /// What keeps the verdict from `passed`.
-    pub attention: Vec<String>,
-    /// `false` ends a `--strict` run with status 3.
-    pub tests_passed: bool,
+    #[serde(flatten)]
+    pub judgement: Judgement,
     pub common: usize,
     /// The common points that the fit rests on.
     pub used: usize,
@@ -187,6 +185,8 @@ pub struct PointTest {
     pub dimensions: usize,
     pub critical: f64,
     pub passed: bool,
+    /// The chance of a statistic at least as large, if the point is right.
+    pub probability: f64,
 }
 
 impl PointTest {

@@ -4,6 +4,7 @@ use nalgebra::{Matrix2, Similarity3, UnitQuaternion, Vector3};
 
 use super::lists::{Common, Lists};
 use super::model::{Model, RX, RZ, SCALE, SCALE_Y, SHEAR, Transformation};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Error, Result, Source};
 use crate::geometry::consensus::{Score, minimal_sets, sample};
 use crate::geometry::{
@@ -19,7 +20,7 @@ pub struct Start {
     /// What the start misses a typical point by, or the points' uncertainty if that is more.
     pub misfit: f64,
     /// What looks like a mirror or a wrong unit.
-    pub doubts: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn start(lists: Lists, model: &Model, common: &[Common]) -> Result<Start> {
@@ -27,7 +28,7 @@ pub fn start(lists: Lists, model: &Model, common: &[Common]) -> Result<Start> {
     let flat = |pair: Pair| Pair { from: model.extent().keep(&pair.from), to: model.extent().keep(&pair.to) };
     let whole: Vec<Pair> =
         common.iter().filter(|one| one.extent == model.extent()).map(|one| flat(lists.pair(one))).collect();
-    let doubts = if model.unknowns.is_empty() { Vec::new() } else { check_shapes(lists, model, &whole, noise)? };
+    let warnings = if model.unknowns.is_empty() { Vec::new() } else { check_shapes(lists, model, &whole, noise)? };
     let mut transformation = match whole.len() {
         3.. if model.is_affine() => affine(&whole, noise).unwrap_or_else(|| similar(model, &whole, noise)),
         3.. => similar(model, &whole, noise),
@@ -48,7 +49,7 @@ pub fn start(lists: Lists, model: &Model, common: &[Common]) -> Result<Start> {
         transformation.values[axis] = median(gaps).unwrap_or(0.0);
     }
     let misfit = median(common.iter().map(|one| one.extent.keep(&(gap(one) - transformation.shift())).norm()));
-    Ok(Start { transformation, misfit: misfit.unwrap_or(0.0).max(noise), doubts })
+    Ok(Start { transformation, misfit: misfit.unwrap_or(0.0).max(noise), warnings })
 }
 
 fn robust_fit(pairs: &[Pair], freedom: Freedom, noise: f64) -> Similarity3<f64> {
@@ -120,7 +121,7 @@ pub fn mirrored(lists: Lists) -> Error {
 }
 
 /// Refuses a mirror image, and warns of what looks like a mirror or a wrong unit.
-fn check_shapes(lists: Lists, model: &Model, pairs: &[Pair], noise: f64) -> Result<Vec<String>> {
+fn check_shapes(lists: Lists, model: &Model, pairs: &[Pair], noise: f64) -> Result<Vec<Diagnostic>> {
     /// One fit is clearly the better where it misses by less than this share of the other.
     const CLEARLY: f64 = 0.2;
     /// So many points can outvote a few wrong ones. Fewer all have to count.
@@ -158,16 +159,17 @@ fn check_shapes(lists: Lists, model: &Model, pairs: &[Pair], noise: f64) -> Resu
     let (motion, thickness) = (fit(pairs), principal_deviations(&scatter(pairs.iter().map(|pair| pair.from)))[2]);
     let is_flat = thickness.0 < WITHIN_NOISE * (noise + direct) && thickness.1.z.abs() > VERTICAL;
     if is_flat && (motion.isometry.rotation * Vector3::z()).z < -VERTICAL {
-        warnings.push("the common points lie in one plane, and the fit turns it upside down: one list may be mirrored, with x and y swapped".into());
+        let text = "the common points lie in one plane, and the fit turns it upside down: one list may be mirrored, with x and y swapped";
+        warnings.push(Code::MirrorAmbiguous.check(text));
     }
     let scale = motion.scaling() / (1.0 + model.held[SCALE].unwrap_or(0.0));
     if model.held[SCALE].is_some()
         && (scale - 1.0).abs() > WRONG_SCALE
         && direct < CLEARLY * radius * (1.0 - 1.0 / scale).abs()
     {
-        warnings.push(format!(
-            "the target is {scale:.4} times the size of the source, and the scale is held: check the units"
-        ));
+        let text =
+            format!("the target is {scale:.4} times the size of the source, and the scale is held: check the units");
+        warnings.push(Code::ScaleMisfit.check(text).of_size(scale, None));
     }
     Ok(warnings)
 }

@@ -10,6 +10,7 @@ use nalgebra::Vector3;
 use self::model::{Gradient, StationModel};
 pub use self::result::*;
 use self::trials::StationSampler;
+use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
 use crate::gum::{Experiment, LinearOutput, MonteCarlo, Random, TrialPlan, heavy_tail_warning, symmetric_rows};
@@ -63,7 +64,7 @@ pub fn station_uncertainty(
         name: project.name.clone(),
         station: survey.points[survey.setups[setup].station].name.to_string(),
         setup: survey.setups[setup].label.as_deref().map(str::to_owned),
-        warnings: project.warnings.iter().cloned().chain(partial).chain(limitations(survey, setup, &shots)).collect(),
+        diagnostics: Diagnostics::of(project.warnings.iter().cloned().chain(partial)),
         axes: format!(
             "the station's own: z along its standing axis, {} towards hz = 0, right-handed",
             if instrument.azimuth == AzimuthSense::Clockwise { "y" } else { "x" }
@@ -78,9 +79,12 @@ pub fn station_uncertainty(
         distances: ends.iter().map(|&ends| station.distance(ends, settings.confidence)).collect(),
         monte_carlo: None,
     };
+    result.diagnostics.extend(limitations(survey, setup, &shots));
     if let Some(plan) = request.monte_carlo {
         let trials = station.monte_carlo(&result, &ends, plan, monitor)?;
-        result.warnings.extend(trials.warnings().into_iter().chain(heavy_tail_warning(station.model.uncertainties())));
+        result
+            .diagnostics
+            .extend(trials.diagnostics().into_iter().chain(heavy_tail_warning(station.model.uncertainties())));
         result.monte_carlo = Some(trials);
     }
     Ok(result)
@@ -240,7 +244,7 @@ fn without_systematic_uncertainty(instrument: &Instrument) -> Instrument {
 }
 
 /// What one station alone cannot know.
-fn limitations(survey: &Survey, setup: SetupId, shots: &[&Shot]) -> impl Iterator<Item = String> {
+fn limitations(survey: &Survey, setup: SetupId, shots: &[&Shot]) -> impl Iterator<Item = Diagnostic> {
     let tilted_heights =
         !survey.setups[setup].restrictions.is_levelled() && shots.iter().any(|shot| shot.target_height != 0.0);
     let is_estimated = |id: usize| survey.reflectors[id].distance_offset.knowledge == Knowledge::Estimated;
@@ -250,24 +254,18 @@ fn limitations(survey: &Survey, setup: SetupId, shots: &[&Shot]) -> impl Iterato
             .instrument
             .is_some_and(|id| survey.instruments[id].random[component].standard(1.0) > 0.0);
         let text = format!("no random uncertainty is stated for {}, so it is left out", READING_NAMES[component]);
-        (!stated && shots.iter().any(|shot| shot.uncertainties[component].is_none())).then_some(text)
+        (!stated && shots.iter().any(|shot| shot.uncertainties[component].is_none()))
+            .then(|| Code::UncertaintyMissing.note(text))
     };
     let general = [
-        (
-            tilted_heights,
-            "`th` runs along the plumb line, but the station is not levelled: its standing axis stands in for it",
-        ),
-        (refracts, "refraction is not applied to one station's points; `adjust` applies it"),
-        (
-            shots.iter().filter_map(|shot| shot.reflector).any(is_estimated),
+        tilted_heights.then(|| Code::VerticalAssumed.note(
+            "`th` runs along the plumb line, but the station is not levelled: its standing axis stands in for it")),
+        refracts.then(|| Code::CorrectionNotApplied.note("refraction is not applied to one station's points; `adjust` applies it")),
+        shots.iter().filter_map(|shot| shot.reflector).any(is_estimated).then(|| Code::UncertaintyMissing.note(
             "one station cannot estimate a reflector's distance offset: its stated value is applied, and its uncertainty left out",
-        ),
+        )),
     ];
-    general
-        .into_iter()
-        .filter(|row| row.0)
-        .map(|row| row.1.to_owned())
-        .chain([0, 1, 2].map(lacks).into_iter().flatten())
+    general.into_iter().chain([0, 1, 2].map(lacks)).flatten()
 }
 
 #[cfg(test)]

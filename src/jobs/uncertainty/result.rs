@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::diagnostics::Diagnostics;
 use crate::gum::{Budget, MonteCarlo};
 use crate::survey::{Conditions, InputFile, InstrumentUsed, Particulars, Settings};
 
@@ -13,7 +14,8 @@ pub struct StationResult {
     pub name: String,
     pub station: String,
     pub setup: Option<String>,
-    pub warnings: Vec<String>,
+    #[serde(flatten)]
+    pub diagnostics: Diagnostics,
     /// In words.
     pub axes: String,
     pub settings: Settings,

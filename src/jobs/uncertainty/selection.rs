@@ -1,6 +1,7 @@
 //! Which shots a request means.
 
 use super::StationRequest;
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Error, Result, Source, list_names};
 use crate::survey::{Observation, SetupId, Shot, Survey};
 
@@ -43,7 +44,7 @@ pub fn find_shots<'a>(
     survey: &'a Survey,
     setup: SetupId,
     targets: &[String],
-) -> Result<(Vec<&'a Shot>, Option<String>)> {
+) -> Result<(Vec<&'a Shot>, Option<Diagnostic>)> {
     let name = |shot: &Shot| &*survey.points[shot.target].name;
     let of_setup: Vec<&Shot> = all_shots(survey).filter(|shot| shot.setup == setup).collect();
     let wanted =
@@ -66,7 +67,8 @@ pub fn find_shots<'a>(
     }
     let places: Vec<String> = partial.iter().map(|shot| format!("{} ({})", name(shot), shot.source)).collect();
     let warning = format!("shots that lack hz, v or sd give no point, and are left out: {}", list_names(&places));
-    Ok((complete, (!partial.is_empty()).then_some(warning)))
+    let sources = partial.iter().map(|shot| &shot.source);
+    Ok((complete, (!partial.is_empty()).then(|| Code::ObservationLeftOut.note(warning).about_places(sources))))
 }
 
 fn all_shots(survey: &Survey) -> impl Iterator<Item = &Shot> {

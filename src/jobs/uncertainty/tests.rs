@@ -43,7 +43,7 @@ fn foppes_polar_point() {
     let point = &result.points[0];
     assert!((point.sx - 24.868e-3).abs() < 0.5e-6 && (point.sy - 44.133e-3).abs() < 0.5e-6);
     assert!((result.covariance[0][1] / (point.sx * point.sy) + 0.53).abs() < 0.005);
-    assert!(result.warnings[0].contains("no random uncertainty is stated for v"));
+    assert!(result.diagnostics.warnings()[0].contains("no random uncertainty is stated for v"));
 }
 
 /// By hand: the range offset cancels between two points on one side, and doubles across the station.
@@ -130,7 +130,7 @@ fn a_dominant_limit_is_drawn_as_one() {
     );
     let along = &result.monte_carlo.as_ref().unwrap().outputs[1];
     assert!((along.interval[1] - 2.0 - 0.95e-4).abs() < 1e-6 && along.verdict == Validity::NotValid);
-    assert!(result.warnings[0].contains("P1.y"));
+    assert!(result.diagnostics.warnings()[0].contains("P1.y"));
 }
 
 #[test]

@@ -15,7 +15,7 @@ use crate::units::print::{self, fixed, two_digits};
 pub fn file(result: &ComparisonResult) -> Result<(String, Vec<u8>)> {
     let (mut page, summary) = (Page::new("Comparison of two epochs", &result.name), &result.summary);
     let (gravity, headline) = headline(result);
-    page.verdict(gravity, &headline, &summary.attention, &result.warnings);
+    page.verdict(gravity, &headline, &summary.judgement.attention, result.diagnostics.warnings());
     add_key_figures(&mut page, result);
     page.add(maps(result, "Displacements", |_| true));
     let moved: Vec<&Displacement> = result.displacements.iter().filter(|point| point.moved).collect();

@@ -17,7 +17,12 @@ use crate::units::print::{self, counted, fixed};
 pub fn file(result: &PlanResult) -> Result<(String, Vec<u8>)> {
     let (network, summary) = (&result.network, &result.summary);
     let (mut page, places) = (Page::new("Survey plan: predicted quality", &network.name), Places::of(network));
-    page.verdict(summary.verdict, headline(result), &summary.attention, &network.warnings);
+    page.verdict(
+        summary.judgement.verdict,
+        headline(result),
+        &summary.judgement.attention,
+        network.diagnostics.warnings(),
+    );
     let stations = format!("from {}", counted(network.stations.len(), "station"));
     page.key_figure("Points", network.points.len().to_string(), stations, Tone::Plain);
     let freedom = format!("{} of freedom", counted(summary.redundancy, "degree"));

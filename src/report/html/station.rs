@@ -51,7 +51,7 @@ fn begin_page(result: &StationResult) -> Page {
     };
     let attention: Vec<String> =
         left_out(&result.instruments).map(|text| format!("left out: {text}")).into_iter().collect();
-    page.verdict(tone, headline, &attention, &result.warnings);
+    page.verdict(tone, headline, &attention, result.diagnostics.warnings());
     let setup = result.setup.as_ref().map_or(String::new(), |setup| format!(", set-up {setup}"));
     page.key_figure(
         "Station",

@@ -18,7 +18,12 @@ pub fn file(result: &TransformationResult) -> Result<(String, Vec<u8>)> {
         Purpose::Datum => "Change of datum",
     };
     let (mut page, summary) = (Page::new(title, &result.name), &result.summary);
-    page.verdict(summary.verdict, headline(result), &summary.attention, &result.warnings);
+    page.verdict(
+        summary.judgement.verdict,
+        headline(result),
+        &summary.judgement.attention,
+        result.diagnostics.warnings(),
+    );
     add_key_figures(&mut page, result);
     page.add(groups_section(result));
     page.add(moves_section(result));

@@ -58,7 +58,7 @@ fn capture_through(driver: &str, fault: &str) {
         ("geocom" | "gsi", "angles-only") => assert_eq!([&rows[1]["flags"], &rows[1]["sd [m]"]], ["angles-only", ""]),
         _ => assert_eq!(site.column("target"), ["P1", "P3"], "{driver} {fault}"),
     }
-    run.ends(if rows.len() == 3 { 0 } else { 1 }, &["warning: P2"]);
+    run.ends(if rows.len() == 3 { 0 } else { 1 }, &["]: P2"]);
 }
 
 #[test]

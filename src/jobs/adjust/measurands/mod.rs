@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use self::corrections::Corrections;
 use self::geometry::Function;
 use crate::adjustment::{FurtherOutput, Row, Solution};
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Result, list_names};
 use crate::gum::{Decision, LinearOutput};
 use crate::jobs::adjust::AdjustmentResult;
@@ -27,17 +27,18 @@ pub fn add(solution: &Solution, measurands: &[Measurand], result: &mut Adjustmen
         measurands.iter().map(|measurand| Function::new(solution, measurand)).collect::<Result<_>>()?;
     let pairs = measurands.par_iter().zip(&functions);
     result.measurands = pairs.map(|(measurand, function)| evaluate(solution, measurand, function)).collect();
-    for (found, function) in result.measurands.iter().zip(&functions) {
-        if function.margin_to_kink(found.uncorrected) < CLEAR_OF_KINK * found.budget.u {
-            result.warnings.push(format!(
-                "the measurand `{}` has no sign and is within {CLEAR_OF_KINK} u of where it would change, so its linear U \
-                 is rough: ask for a signed component or a horizontal angle, or run --monte-carlo",
-                found.name
-            ));
+    let mut found = Vec::new();
+    for (MeasurandResult { name, uncorrected, budget, .. }, function) in result.measurands.iter().zip(&functions) {
+        if function.margin_to_kink(*uncorrected) < CLEAR_OF_KINK * budget.u {
+            let text = format!(
+                "the measurand `{name}` has no sign and is within {CLEAR_OF_KINK} u of where it would change, so its linear U \
+                 is rough: ask for a signed component or a horizontal angle, or run --monte-carlo"
+            );
+            found.push(Code::Nonlinear.note(text).about(SubjectKind::Measurand, [name]));
         }
     }
-    result.warnings.extend(never_passing(&result.measurands));
-    judge(result);
+    found.extend(never_passing(&result.measurands).into_iter().chain(not_passed(&result.measurands)));
+    result.add(found);
     Ok(())
 }
 
@@ -97,7 +98,7 @@ fn depends_on_datum(solution: &Solution, by_points: &[(PointId, Vector3<f64>)]) 
 }
 
 /// Where the guard bands of both limits meet, a fail says nothing of the item.
-fn never_passing(measurands: &[MeasurandResult]) -> Option<String> {
+fn never_passing(measurands: &[MeasurandResult]) -> Option<Diagnostic> {
     let has_no_room = |found: &&MeasurandResult| {
         found.conformity.is_some_and(|conformity| match conformity.tolerance {
             [Some(lower), Some(upper)] => upper - lower < 2.0 * conformity.guard_band,
@@ -105,27 +106,26 @@ fn never_passing(measurands: &[MeasurandResult]) -> Option<String> {
         })
     };
     let names: Vec<&str> = measurands.iter().filter(has_no_room).map(|found| &*found.name).collect();
-    (!names.is_empty()).then(|| {
-        format!(
-            "no value of {} could pass: the guard bands fill the tolerance, so U is too large for it",
-            list_names(&names)
-        )
-    })
+    let text = format!(
+        "no value of {} could pass: the guard bands fill the tolerance, so U is too large for it",
+        list_names(&names)
+    );
+    Code::ToleranceTooNarrow.note(text).about_any(SubjectKind::Measurand, &names)
 }
 
 /// An item that fails is no fault of the survey, but must not hide behind the word "passed".
-fn judge(result: &mut AdjustmentResult) {
-    for verdict in [Decision::Fail, Decision::ConditionalFail, Decision::ConditionalPass] {
-        let has_it =
-            |found: &&MeasurandResult| found.conformity.is_some_and(|conformity| conformity.verdict == verdict);
-        let names: Vec<&str> = result.measurands.iter().filter(has_it).map(|found| &*found.name).collect();
-        if !names.is_empty() {
-            let summary = &mut result.summary;
-            summary.attention.push(format!("{} against the tolerance: {}", verdict.name(), list_names(&names)));
-            summary.verdict = summary.verdict.max(Verdict::Check);
-            summary.tests_passed &= verdict == Decision::ConditionalPass;
-        }
-    }
+fn not_passed(measurands: &[MeasurandResult]) -> impl Iterator<Item = Diagnostic> {
+    let decisions = [
+        (Decision::Fail, Code::OutOfTolerance),
+        (Decision::ConditionalFail, Code::OutOfTolerance),
+        (Decision::ConditionalPass, Code::ConditionalPass),
+    ];
+    decisions.into_iter().filter_map(|(decision, code)| {
+        let has_it = |found: &&MeasurandResult| found.conformity.is_some_and(|found| found.verdict == decision);
+        let names: Vec<&str> = measurands.iter().filter(has_it).map(|found| &*found.name).collect();
+        let text = format!("{} against the tolerance: {}", decision.name(), list_names(&names));
+        code.check(text).about_any(SubjectKind::Measurand, &names)
+    })
 }
 
 /// For Monte Carlo trials; `found` are the results of `measurands`.

@@ -14,7 +14,7 @@ impl Operator for Warnings {
 
     fn tell(&mut self, _: &str) {}
 
-    fn warn(&mut self, text: &str) {
+    fn warn(&mut self, _: Code, text: &str) {
         self.0.push(text.into());
     }
 

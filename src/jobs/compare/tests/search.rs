@@ -53,11 +53,11 @@ fn a_majority_that_moved_needs_candidates_and_these_are_tested_too() {
     let moves: Moves =
         (0..24).filter(|target| target % 4 != 0).map(|target| (target, direction(random) * 2e-3)).collect();
     let projects = measure([&layout, &later(&layout, &moves)], 5);
-    assert_eq!(run(&projects).summary.verdict, Verdict::Failed);
+    assert_eq!(run(&projects).summary.judgement.verdict, Verdict::Failed);
     let candidates = ["P01", "P02", "P05", "P09", "P13", "P17", "P21"].map(str::to_owned).to_vec();
     let result = run_with(&projects, &Options { candidates, ..Options::default() });
     assert_eq!(
-        (result.summary.verdict, result.summary.stable, mistakes(&result, &moves)),
+        (result.summary.judgement.verdict, result.summary.stable, mistakes(&result, &moves)),
         (Verdict::Passed, 6, [0, 0])
     );
     assert_recovers(&result, &moves);

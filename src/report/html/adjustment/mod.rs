@@ -30,7 +30,7 @@ pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {
     let (mut page, places) = (begin_page("Network adjustment report", result), Places::of(result));
     add_least_certain_point(&mut page, result);
     let mut measurands = measurands_section(&result.measurands);
-    if result.summary.verdict == Verdict::Failed && !result.measurands.is_empty() {
+    if result.summary.judgement.verdict == Verdict::Failed && !result.measurands.is_empty() {
         measurands.statement(
             "The adjustment has failed, so these values, their U and their verdicts do not hold.",
             Tone::Bad,
@@ -62,8 +62,8 @@ pub fn file(result: &AdjustmentResult) -> Result<(String, Vec<u8>)> {
 pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
     let (mut page, summary) = (Page::new(title, &result.name), &result.summary);
     let omitted = left_out(&result.instruments).map(|text| format!("left out: {text}"));
-    let attention: Vec<String> = summary.attention.iter().cloned().chain(omitted).collect();
-    page.verdict(summary.verdict, headline_of(result), &attention, &result.warnings);
+    let attention: Vec<String> = summary.judgement.attention.iter().cloned().chain(omitted).collect();
+    page.verdict(summary.judgement.verdict, headline_of(result), &attention, result.diagnostics.warnings());
     let stations = counted(result.stations.len(), "station");
     page.key_figure("Points", result.points.len().to_string(), format!("from {stations}"), Tone::Plain);
     let freedom = format!("{} of freedom", counted(summary.redundancy, "degree"));
@@ -78,7 +78,7 @@ pub fn begin_page(title: &str, result: &AdjustmentResult) -> Page {
         "Rejected",
         summary.rejected.to_string(),
         note,
-        Tone::Doubtful.when(summary.rejected > 0 || (summary.flagged > 0 && !summary.tests_passed)),
+        Tone::Doubtful.when(summary.rejected > 0 || (summary.flagged > 0 && !summary.judgement.tests_passed)),
     );
     page
 }

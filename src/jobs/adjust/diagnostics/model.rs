@@ -1,43 +1,42 @@
 //! Where the model rests on something that the user may not have meant.
 
 use crate::adjustment::{Influence, Owner, Solution};
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::list_names;
 use crate::instrument::Parameter;
 use crate::survey::{Gravity, Kind, Observation, Role};
 use crate::units::print;
 
-pub fn of_model(solution: &Solution) -> Vec<String> {
+pub fn of_model(solution: &Solution) -> Vec<Diagnostic> {
     let checks =
         [unobserved_points, assumed_datum, idle_datum, flat_earth, heights_without_vertical, unused_corrections];
     checks.into_iter().filter_map(|check| check(solution)).collect()
 }
 
-fn unobserved_points(solution: &Solution) -> Option<String> {
+fn unobserved_points(solution: &Solution) -> Option<Diagnostic> {
     let points = solution.survey().points.iter().zip(&solution.problem().roles.points);
     let names: Vec<&str> = points.filter(|(_, role)| role.extent.is_empty()).map(|(point, _)| &*point.name).collect();
     let count = print::counted(names.len(), "listed point");
-    (!names.is_empty())
-        .then(|| format!("no observation reaches {count}, left out of the result: {}", list_names(&names)))
+    let text = format!("no observation reaches {count}, left out of the result: {}", list_names(&names));
+    Code::PointUnobserved.note(text).about_any(SubjectKind::Point, &names)
 }
 
-fn assumed_datum(solution: &Solution) -> Option<String> {
-    (solution.problem().roles.datum_is_assumed && solution.network.datum.defect() > 0).then(|| {
-        "no observed point has the role `datum`, `control` or `fixed`, so all listed points carry a free datum"
-            .to_owned()
-    })
+fn assumed_datum(solution: &Solution) -> Option<Diagnostic> {
+    let text = "no observed point has the role `datum`, `control` or `fixed`, so all listed points carry a free datum";
+    (solution.problem().roles.datum_is_assumed && solution.network.datum.defect() > 0)
+        .then(|| Code::DatumAssumed.note(text))
 }
 
-fn idle_datum(solution: &Solution) -> Option<String> {
+fn idle_datum(solution: &Solution) -> Option<Diagnostic> {
     let mut points = solution.survey().points.iter().zip(&solution.problem().roles.points);
     let is_named = points.any(|(point, role)| (0..3).any(|i| point.roles[i] == Role::Datum && role.extent.has_axis(i)));
-    (is_named && solution.network.datum.defect() == 0).then(|| {
-        "the fixed and control points leave no defect, so the `datum` points are adjusted as new points".to_owned()
-    })
+    let text = "the fixed and control points leave no defect, so the `datum` points are adjusted as new points";
+    (is_named && solution.network.datum.defect() == 0).then(|| Code::DatumIdle.note(text))
 }
 
 /// Levelled stations far apart do not share a vertical. It matters once their lean over a sight is not small against the
 /// sight's uncertainty.
-fn flat_earth(solution: &Solution) -> Option<String> {
+fn flat_earth(solution: &Solution) -> Option<Diagnostic> {
     let (survey, estimate, problem) = (solution.survey(), solution.estimate(), solution.problem());
     if survey.gravity != Gravity::Parallel {
         return None;
@@ -65,27 +64,25 @@ fn flat_earth(solution: &Solution) -> Option<String> {
     let stride = (count as usize / 200).max(1);
     let typical = crate::geometry::median(sights().step_by(stride).map(spread).filter(|&u| u > 0.0));
     (typical.is_some_and(|u| drop > u) || sights().map(lean).any(|lean| lean > 1.0)).then(|| {
-        format!(
-            "plumb lines are taken as parallel, but over this levelled network the earth's curvature amounts to {} at {reach:.0} m \
+        let text = format!("plumb lines are taken as parallel, but over this levelled network the earth's curvature amounts to {} at {reach:.0} m \
              from its middle; set `gravity` to a sphere unless the readings are already reduced to a plane",
-            print::length(drop)
-        )
+            print::length(drop));
+Code::EarthCurvature.note(text).of_size(drop, None)
     })
 }
 
-fn heights_without_vertical(solution: &Solution) -> Option<String> {
+fn heights_without_vertical(solution: &Solution) -> Option<Diagnostic> {
     let (survey, problem) = (solution.survey(), solution.problem());
     let has_heights =
         survey.observations.iter().any(|row| matches!(row, Observation::Polar(shot) if shot.target_height != 0.0));
     let has_vertical =
         !problem.roles.has_no_frame || survey.setups.iter().any(|setup| setup.restrictions.is_levelled());
-    (has_heights && !has_vertical).then(|| {
-        "`th` runs along the plumb line, but no station is levelled and no coordinates are given: the z axis stands in for it".to_owned()
-    })
+    let text = "`th` runs along the plumb line, but no station is levelled and no coordinates are given: the z axis stands in for it";
+    (has_heights && !has_vertical).then(|| Code::VerticalAssumed.note(text))
 }
 
 /// Single directions and zenith angles carry no face, and do not pass through the 16-parameter model.
-fn unused_corrections(solution: &Solution) -> Option<String> {
+fn unused_corrections(solution: &Solution) -> Option<Diagnostic> {
     let survey = solution.survey();
     let is_angle = |row: &&Observation| matches!(row, Observation::Scalar(s) if matches!(s.kind, Kind::Direction | Kind::Angle | Kind::Zenith));
     let has_angular_terms = |&id: &usize| {
@@ -101,8 +98,9 @@ fn unused_corrections(solution: &Solution) -> Option<String> {
         .filter(is_angle)
         .filter_map(|row| survey.instrument_of(row))
         .find(has_angular_terms)?;
-    Some(format!(
-        "the angular parameters of instrument {} apply to polar tables only, not to single directions, angles and zenith angles",
-        survey.instruments[id].name
-    ))
+    let name = &survey.instruments[id].name;
+    let text = format!(
+        "the angular parameters of instrument {name} apply to polar tables only, not to single directions, angles and zenith angles"
+    );
+    Some(Code::CorrectionNotApplied.note(text).about(SubjectKind::Instrument, [name]))
 }

@@ -1,40 +1,40 @@
 //! Where rejection may have hidden a fault instead of mending it.
 
-use super::verdict::Doubt;
 use crate::adjustment::Solution;
 use crate::adjustment::outliers::units;
-use crate::diagnostics::Verdict;
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::list_names;
 use crate::jobs::adjust::Summary;
 use crate::survey::Observation;
+use crate::units::print::counted;
 
-pub fn doubts(solution: &Solution, summary: &Summary) -> Vec<Doubt> {
+pub fn of(solution: &Solution, summary: &Summary) -> Vec<Option<Diagnostic>> {
     if summary.rejected == 0 {
         return Vec::new();
     }
-    let texts = [
-        inseparable(solution).or_else(|| unchecked_rest(solution)),
-        moved_stations(solution),
-        moved_points(solution),
-        too_many(summary),
-    ];
-    texts.into_iter().map(|text| Some((Verdict::Check, text?))).collect()
+    let of_rows = inseparable(solution).or_else(|| unchecked_rest(solution));
+    vec![of_rows, moved_stations(solution), moved_points(solution), Some(how_many(summary))]
 }
 
 fn likewise(count: usize) -> String {
     if count == 0 { String::new() } else { format!(" (and likewise for {count} more)") }
 }
 
-fn inseparable(solution: &Solution) -> Option<String> {
+fn inseparable(solution: &Solution) -> Option<Diagnostic> {
     let rivals = solution.rejections.by_row.iter().filter_map(|(&row, rejection)| Some((row, rejection.rival?)));
     let mut rivals = rivals.filter(|&(_, rival)| solution.problem().weights[rival] > 0.0);
     let ((row, rival), problem) = (rivals.next()?, solution.problem());
-    let (row, rival, more) = (problem.row_name_and_place(row), problem.row_name(rival), likewise(rivals.count()));
-    Some(format!("{row} is rejected, but the error may as well be in {rival}{more}; measure it again"))
+    let text = format!(
+        "{} is rejected, but the error may as well be in {}{}; measure it again",
+        problem.row_name_and_place(row),
+        problem.row_name(rival),
+        likewise(rivals.count())
+    );
+    Some(Code::RejectionAmbiguous.check(text).about_row(problem, row).about_row(problem, rival))
 }
 
 /// A shot to the wrong point loses only the readings that others check. The rest then turns its station, and fits.
-fn unchecked_rest(solution: &Solution) -> Option<String> {
+fn unchecked_rest(solution: &Solution) -> Option<Diagnostic> {
     const LEAST_REDUNDANCY: f64 = 1e-3;
     let (problem, examination) = (solution.problem(), &solution.examination);
     let is_unchecked = |&row: &usize| {
@@ -42,11 +42,14 @@ fn unchecked_rest(solution: &Solution) -> Option<String> {
     };
     let spoiled = units(problem).filter(|rows| problem.weights[rows.clone()].contains(&0.0));
     let mut kept = spoiled.filter_map(|mut rows| rows.find(is_unchecked));
-    let (row, more) = (problem.row_name_and_place(kept.next()?), likewise(kept.count()));
-    Some(format!(
-        "{row} stays in use and nothing checks it, although its row has a rejected reading{more}; \
-         check the point's name, or measure it again"
-    ))
+    let row = kept.next()?;
+    let text = format!(
+        "{} stays in use and nothing checks it, although its row has a rejected reading{}; \
+         check the point's name, or measure it again",
+        problem.row_name_and_place(row),
+        likewise(kept.count())
+    );
+    Some(Code::RejectionIncomplete.check(text).about_row(problem, row))
 }
 
 /// For each of `count` groups, its observations with a rejected reading, and all of them.
@@ -61,45 +64,54 @@ fn tally(solution: &Solution, count: usize, group: impl Fn(&Observation) -> Opti
     tallies
 }
 
-/// The groups with at least `fewest` and `share` of their observations spoiled, and thrice the others' share.
-fn standing_out(tallies: &[[usize; 2]], fewest: usize, share: f64, name: impl Fn(usize) -> String) -> Option<String> {
+/// The groups with at least `fewest` and `share` of their observations spoiled, and thrice the others' share:
+/// their names, and a list of them with their counts.
+fn standing_out(
+    tallies: &[[usize; 2]],
+    fewest: usize,
+    share: f64,
+    name: impl Fn(usize) -> String,
+) -> (Vec<String>, String) {
     let [all_spoiled, all] = [0, 1].map(|part| tallies.iter().map(|tally| tally[part]).sum::<usize>());
     let stands_out = |&(_, &[spoiled, count]): &(usize, &[usize; 2])| {
         let elsewhere = (all_spoiled - spoiled) as f64 / (all - count).max(1) as f64;
         spoiled >= fewest && spoiled as f64 >= count as f64 * share.max(3.0 * elsewhere)
     };
     let found = tallies.iter().enumerate().filter(stands_out);
-    let names: Vec<String> =
-        found.map(|(id, [spoiled, count])| format!("{} ({spoiled} of {count})", name(id))).collect();
-    (!names.is_empty()).then(|| list_names(&names.iter().map(String::as_str).collect::<Vec<_>>()))
+    let (names, entries): (Vec<String>, Vec<String>) =
+        found.map(|(id, [spoiled, count])| (name(id), format!("{} ({spoiled} of {count})", name(id)))).unzip();
+    (names, list_names(&entries))
 }
 
-fn moved_stations(solution: &Solution) -> Option<String> {
+fn moved_stations(solution: &Solution) -> Option<Diagnostic> {
     let survey = solution.survey();
     let tallies = tally(solution, survey.setups.len(), Observation::setup);
-    let names = standing_out(&tallies, 5, 0.25, |setup| survey.setup_name(setup))?;
-    Some(format!(
-        "many sights from {names} have a rejected reading; check the targets' names, and if the instrument moved, \
+    let (names, list) = standing_out(&tallies, 5, 0.25, |setup| survey.setup_name(setup));
+    let text = format!(
+        "many sights from {list} have a rejected reading; check the targets' names, and if the instrument moved, \
          tell its set-ups apart in a `setup` column"
-    ))
+    );
+    Code::StationMoved.check(text).about_any(SubjectKind::Station, &names)
 }
 
-fn moved_points(solution: &Solution) -> Option<String> {
+fn moved_points(solution: &Solution) -> Option<Diagnostic> {
     let survey = solution.survey();
     let tallies = tally(solution, survey.points.len(), |observation| Some(survey.ends(observation).1));
-    let names = standing_out(&tallies, 3, 0.6, |point| survey.points[point].name.to_string())?;
-    Some(format!(
-        "most sights to {names} have a rejected reading; the point may have moved, share its name with another, \
+    let (names, list) = standing_out(&tallies, 3, 0.6, |point| survey.points[point].name.to_string());
+    let text = format!(
+        "most sights to {list} have a rejected reading; the point may have moved, share its name with another, \
          or be held at wrong coordinates"
-    ))
+    );
+    Code::PointMoved.check(text).about_any(SubjectKind::Point, &names)
 }
 
-pub fn too_many(summary: &Summary) -> Option<String> {
-    (summary.rejected >= 10 && summary.rejected * 20 > summary.readings).then(|| {
-        format!(
+fn how_many(summary: &Summary) -> Diagnostic {
+    if summary.rejected < 10 || summary.rejected * 20 <= summary.readings {
+        return Code::Rejected.note(format!("{} rejected", counted(summary.rejected, "reading")));
+    }
+    Code::ManyRejected.check(format!(
             "{} of {} readings are rejected; if the stated uncertainties are too small, good readings are among them and the \
              result's uncertainties are too small as well",
             summary.rejected, summary.readings
-        )
-    })
+        ))
 }
