@@ -5,7 +5,7 @@ pub use crate::formats::fuzzing::{instrument, points, project, quantity, workboo
 use crate::jobs::transform::{self, Coordinates};
 use crate::jobs::transform::{Purpose, Rejection, TransformationSettings};
 use crate::monitor::Unmonitored;
-use crate::report::{adjustment_files, adjustment_summary, transformation_files};
+use crate::report::ToDocument;
 use crate::survey::Settings;
 use crate::{adjustment, jobs};
 
@@ -19,7 +19,8 @@ pub fn adjustment(bytes: &[u8]) {
     let Some(project) = readers::observations(bytes) else { return };
     let solution = adjustment::adjust(project.survey.clone(), &project.settings, &Unmonitored);
     if let Ok(result) = solution.and_then(|solution| jobs::adjust::evaluate(&project, &solution)) {
-        drop((adjustment_summary::details(&result), adjustment_files(&result)));
+        let document = result.document();
+        drop((document.to_string(), document.files()));
     }
 }
 
@@ -39,7 +40,7 @@ pub fn result(bytes: &[u8]) {
         target_u: None,
     };
     let moved = transform::change_datum(&Coordinates::of_list(list), None, &names, settings, None);
-    drop(moved.and_then(|moved| transformation_files(&moved)));
+    drop(moved.and_then(|moved| moved.document().files()));
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::formats::output::{json_text, write_result};
 use crate::jobs::adjust::AdjustmentResult;
 use crate::monitor::Unmonitored;
-use crate::report::{adjustment_files, adjustment_summary};
+use crate::report::ToDocument;
 use crate::{adjustment, jobs, survey};
 
 /// An adjusted network. It displays as the command's summary; [`Self::to_json`] has everything.
@@ -106,12 +106,12 @@ impl Adjustment {
 
     /// Writes `result.json`, the tables and the report into a folder: all of them, or none.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        write_result(folder.as_ref(), &self.0, || adjustment_files(&self.0), &self.0.inputs).map(drop)
+        write_result(folder.as_ref(), &self.0, || self.0.document().files(), &self.0.inputs).map(drop)
     }
 }
 
 impl fmt::Display for Adjustment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{}", adjustment_summary::headline_of(&self.0), adjustment_summary::details(&self.0))
+        self.0.document().fmt(f)
     }
 }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::formats::output::{json_text, write_result};
 use crate::jobs::calibrate::{self as calibration, CalibrationRequest, calibrate};
 use crate::monitor::Unmonitored;
-use crate::report::{adjustment_summary, calibration_files, calibration_summary};
+use crate::report::ToDocument;
 use crate::survey;
 
 /// The 16 parameters of each instrument of a project. It displays as the command's summary.
@@ -56,23 +56,13 @@ impl Calibration {
 
     /// Writes the instrument files, `result.json`, the tables and the report into a folder: all of them, or none.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        write_result(
-            folder.as_ref(),
-            &self.0.result,
-            || calibration_files(&self.0.result, &self.0.instruments),
-            &self.0.result.adjustment.inputs,
-        )
-        .map(drop)
+        write_result(folder.as_ref(), &self.0.result, || self.0.document().files(), &self.0.result.adjustment.inputs)
+            .map(drop)
     }
 }
 
 impl fmt::Display for Calibration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}\n{}",
-            adjustment_summary::headline_of(&self.0.result.adjustment),
-            calibration_summary::details(&self.0.result)
-        )
+        self.0.document().fmt(f)
     }
 }

@@ -1,16 +1,14 @@
 //! `trunnion adjust`
 
 use super::Ending;
-use super::console::{OutputArguments, paint_verdict};
+use super::console::OutputArguments;
 use super::input::InputArguments;
 use super::phases::Phases;
 use super::trials::TrialArguments;
 use crate::adjustment::adjust;
 use crate::diagnostics::Code;
 use crate::error::Result;
-use crate::jobs::adjust::AdjustmentResult;
 use crate::jobs::adjust::{add_monte_carlo, evaluate, evaluate_in_less_memory};
-use crate::report::{adjustment_files, adjustment_summary};
 use crate::survey::{Outliers, Settings, Systematics};
 
 /// Adjust a network: coordinates, their uncertainties, and a test of every reading
@@ -87,8 +85,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     }
     phases.begin("writing");
     phases.pause();
-    let summary = || format!("{}\n{}", headline(&result), adjustment_summary::details(&result));
-    arguments.output.deliver(&project.inputs, &result.diagnostics, &result, summary, || adjustment_files(&result))?;
+    arguments.output.deliver(&project.inputs, &result.diagnostics, &result, &result)?;
     if arguments.timings {
         phases.show_timings();
     }
@@ -96,8 +93,4 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     // Freeing a large result piece by piece takes a twentieth of the run, and nothing need wait for it.
     rayon::spawn(move || drop((result, project)));
     Ok(ending)
-}
-
-pub fn headline(result: &AdjustmentResult) -> String {
-    paint_verdict(result.summary.judgement.verdict, adjustment_summary::headline_of(result))
 }

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::Ending;
-use super::adjust::headline;
 use super::console::OutputArguments;
 use super::input::InputArguments;
 use super::phases::Phases;
@@ -11,7 +10,6 @@ use crate::error::{Error, Result, Source};
 use crate::formats::instrument_file;
 use crate::instrument::{PARAMETER_COUNT, Parameter};
 use crate::jobs::calibrate::{CalibrationRequest, Earlier, Treatment, calibrate};
-use crate::report::{calibration_files, calibration_summary};
 use crate::spelling::suggest;
 use crate::survey::{Outliers, Project};
 use crate::units::parse_quantity;
@@ -52,9 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let calibration = calibrate(&project, &request, &phases)?;
     drop(phases);
     let (result, summary) = (&calibration.result, &calibration.result.adjustment.summary);
-    let text = || format!("{}\n{}", headline(&result.adjustment), calibration_summary::details(result));
-    let files = || calibration_files(result, &calibration.instruments);
-    arguments.output.deliver(&project.inputs, &result.adjustment.diagnostics, result, text, files)?;
+    arguments.output.deliver(&project.inputs, &result.adjustment.diagnostics, result, &calibration)?;
     Ok(arguments.output.ending(summary.judgement.tests_passed))
 }
 

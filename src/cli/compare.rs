@@ -4,12 +4,11 @@ use std::path::PathBuf;
 
 use super::Ending;
 use super::adjust::SettingArguments;
-use super::console::{OutputArguments, paint};
+use super::console::OutputArguments;
 use super::input::InputOptions;
 use super::phases::Phases;
 use crate::error::Result;
 use crate::jobs::compare::{Options, compare};
-use crate::report::{comparison_files, comparison_summary};
 
 /// See what moved between two epochs, which may be in any frames
 #[derive(Debug, clap::Args)]
@@ -53,10 +52,8 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let result = compare(projects.each_ref(), &options, &phases)?;
     phases.begin("writing");
     phases.pause();
-    let (gravity, headline) = comparison_summary::headline(&result);
-    let summary = || format!("{}\n{}", paint(gravity.into(), &headline), comparison_summary::details(&result));
     let inputs = projects.map(|project| project.inputs).concat();
-    arguments.output.deliver(&inputs, &result.diagnostics, &result, summary, || comparison_files(&result))?;
+    arguments.output.deliver(&inputs, &result.diagnostics, &result, &result)?;
     if arguments.timings {
         phases.show_timings();
     }

@@ -10,11 +10,11 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::Ending;
-use crate::diagnostics::{Diagnostic, Diagnostics, Verdict};
+use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::error::{Error, Result};
-use crate::formats::output::{Files, write_json, write_result};
+use crate::formats::output::{write_json, write_result};
 use crate::monitor::Monitor;
-use crate::report::html::Tone;
+use crate::report::{ToDocument, Tone, terminal};
 use crate::survey::InputFile;
 
 pub const DEFAULT_FOLDER: &str = "trunnion-out";
@@ -46,15 +46,16 @@ impl OutputArguments {
         inputs: &[InputFile],
         diagnostics: &Diagnostics,
         result: &(impl serde::Serialize + Sync),
-        summary: impl FnOnce() -> String,
-        other_files: impl FnOnce() -> Result<Files>,
+        shown: &impl ToDocument,
     ) -> Result<()> {
         diagnostics.iter().filter(|found| found.is_warning()).for_each(warn_once);
-        let (summary, mut written) = (LazyCell::new(summary), String::new());
+        let document = LazyCell::new(|| shown.document());
+        let summary = LazyCell::new(|| document.summary(paint));
+        let mut written = String::new();
         if let Some(folder) = self.folder() {
             // On a large network the summary too is worth making while result.json is written.
             let meanwhile = || {
-                let files = other_files()?;
+                let files = document.files()?;
                 if !self.json {
                     LazyCell::force(&summary);
                 }
@@ -115,7 +116,7 @@ pub fn tell(line: &str) {
 /// Messages quote input, which must neither steer the terminal nor flood it.
 fn printable(message: &str) -> String {
     const KEPT_AT_EACH_END: usize = 2000;
-    let mut letters: Vec<char> = message.chars().map(|c| if c.is_control() && c != '\n' { ' ' } else { c }).collect();
+    let mut letters: Vec<char> = terminal::printable(message).chars().collect();
     if letters.len() > 2 * KEPT_AT_EACH_END {
         letters.splice(KEPT_AT_EACH_END..letters.len() - KEPT_AT_EACH_END, ['…']);
     }
@@ -133,10 +134,6 @@ pub fn paint(tone: Tone, text: &str) -> String {
     }
     .bold();
     format!("{style}{text}{style:#}")
-}
-
-pub fn paint_verdict(verdict: Verdict, text: &str) -> String {
-    paint(verdict.into(), text)
 }
 
 /// A progress bar on standard error. It appears after a second, and goes when it is dropped. A log gets lines instead.

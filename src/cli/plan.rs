@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::Ending;
-use super::console::{OutputArguments, paint};
+use super::console::OutputArguments;
 use super::input;
 use super::phases::Phases;
 
 use crate::error::Result;
 use crate::formats::Request;
 use crate::jobs::plan::predict;
-use crate::report::{plan_files, plan_summary};
 use crate::survey::Project;
 
 /// Predict a survey's uncertainties and reliability before anything is measured
@@ -38,9 +37,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let project = load(&arguments.plan, arguments.instrument.as_deref())?;
     let result = predict(&project, &phases)?;
     drop(phases);
-    let headline = paint(result.summary.judgement.verdict.into(), plan_summary::headline(&result));
-    let summary = || format!("{headline}\n{}", plan_summary::details(&result));
-    arguments.output.deliver(&project.inputs, &result.network.diagnostics, &result, summary, || plan_files(&result))?;
+    arguments.output.deliver(&project.inputs, &result.network.diagnostics, &result, &result)?;
     Ok(arguments.output.ending(result.summary.judgement.tests_passed))
 }
 

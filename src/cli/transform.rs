@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Ending;
-use super::console::{OutputArguments, paint_verdict};
+use super::console::OutputArguments;
 use super::input::{self, InputOptions};
 use crate::adjustment::{Solution, adjust};
 use crate::error::{Error, Result, Source};
@@ -13,7 +13,6 @@ use crate::jobs::transform::{
     self, Coordinates, Purpose, Rejection, Request, Tolerances, TransformationResult, TransformationSettings,
 };
 use crate::monitor::Unmonitored;
-use crate::report::{transformation_files, transformation_summary};
 use crate::survey::{DecisionRule, PointList, Project, Settings};
 use crate::units::{Measure, parse_quantity};
 
@@ -155,11 +154,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
             transform::change_datum(&source, target.map(|target| target.list), &arguments.datum, settings, covariance)?
         }
     };
-    let headline = paint_verdict(result.summary.judgement.verdict, transformation_summary::headline(&result));
-    let summary = || format!("{headline}\n{}", transformation_summary::details(&result));
-    arguments
-        .output
-        .deliver(&result.inputs, &result.diagnostics, &result, summary, || transformation_files(&result))?;
+    arguments.output.deliver(&result.inputs, &result.diagnostics, &result, &result)?;
     Ok(arguments.output.ending(result.summary.judgement.tests_passed))
 }
 

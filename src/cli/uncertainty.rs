@@ -8,7 +8,6 @@ use crate::error::Result;
 use crate::formats::Request;
 
 use crate::jobs::uncertainty::{StationRequest, station_uncertainty};
-use crate::report::{station_files, station_summary};
 
 /// One station's corrected points, their full covariance, and where each micrometre comes from
 #[derive(Debug, clap::Args)]
@@ -53,12 +52,6 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let progress = arguments.trials.progress();
     let result = station_uncertainty(&project, &request, &progress)?;
     drop(progress);
-    arguments.output.deliver(
-        &project.inputs,
-        &result.diagnostics,
-        &result,
-        || station_summary::text(&result),
-        || station_files(&result),
-    )?;
+    arguments.output.deliver(&project.inputs, &result.diagnostics, &result, &result)?;
     Ok(arguments.output.ending(result.diagnostics.judgement().tests_passed))
 }

@@ -39,29 +39,11 @@ pub fn gon(radians: f64, decimals: usize) -> String {
 
 /// A number with so many decimals, and never `-0.0`.
 pub fn fixed(value: f64, decimals: usize) -> String {
-    // Reports print thousands, and integers are several times faster. Near a tie only the exact digits can decide.
-    let scaled = value.abs() * 10f64.powi(decimals.min(16) as i32);
-    if decimals < 16 && scaled < 1e12 && (scaled - (scaled as u64) as f64 - 0.5).abs() > 1e-3 {
-        let ticks = (scaled + 0.5) as u64;
-        return with_point(ticks, decimals, value < 0.0 && ticks > 0);
-    }
     let text = format!("{value:.decimals$}");
     match text.strip_prefix('-') {
         Some(digits) if digits.bytes().all(|byte| matches!(byte, b'0' | b'.')) => digits.to_owned(),
         _ => text,
     }
-}
-
-fn with_point(mut ticks: u64, decimals: usize, is_negative: bool) -> String {
-    let (mut bytes, mut count) = ([b'-'; 24], 0);
-    while ticks > 0 || count <= decimals + usize::from(decimals > 0) {
-        let is_point = count == decimals && decimals > 0;
-        (bytes[count], ticks) = if is_point { (b'.', ticks) } else { (b'0' + (ticks % 10) as u8, ticks / 10) };
-        count += 1;
-    }
-    let text = &mut bytes[..count + usize::from(is_negative)];
-    text.reverse();
-    String::from_utf8_lossy(text).into_owned()
 }
 
 /// `1 point`, `2 points`
@@ -111,13 +93,8 @@ pub fn exact_through(value: f64, measure: Measure, divisor: f64) -> Option<Strin
     typed.or_else(|| names.iter().find_map(|name| (10..17).find_map(|digits| in_unit(name, digits))))
 }
 
-/// A value and its uncertainty, in one unit: the uncertainty to two significant digits, and the value to the same place
-/// (JCGM 100, 7.2.6). A value without uncertainty keeps `exact_decimals`.
-pub fn rounded_together(value: f64, uncertainty: f64, exact_decimals: usize) -> [String; 2] {
-    [rounded_beside(value, uncertainty, exact_decimals), two_digits(uncertainty)]
-}
-
-/// The value alone of [`rounded_together`].
+/// A value to the place of the second significant digit of its uncertainty (JCGM 100, 7.2.6). A value without
+/// uncertainty keeps `exact_decimals`.
 pub fn rounded_beside(value: f64, uncertainty: f64, exact_decimals: usize) -> String {
     if !(uncertainty.is_finite() && uncertainty > 0.0) {
         return fixed(value, exact_decimals);
@@ -138,19 +115,4 @@ pub fn two_digits(uncertainty: f64) -> String {
 /// Zero for an uncertainty below a nanometre or nanoradian, which is what rounding leaves of one that the datum holds.
 pub fn without_noise(uncertainty: f64) -> f64 {
     if uncertainty.abs() < 1e-9 { 0.0 } else { uncertainty }
-}
-
-/// A measurand's value and U as [`rounded_together`] gives them, and their unit.
-pub fn with_expanded(value: f64, expanded: f64, dimension: Dimension) -> ([String; 2], &'static str) {
-    let (unit, size) = measurand_unit(dimension);
-    (rounded_together(value / size, without_noise(expanded) / size, 4), unit)
-}
-
-/// The unit in which a measurand is stated, and its size.
-pub fn measurand_unit(dimension: Dimension) -> (&'static str, f64) {
-    match dimension {
-        Dimension::Length => ("mm", 1e-3),
-        Dimension::Angle => ("gon", GON),
-        Dimension::Ratio => ("ppm", 1e-6),
-    }
 }

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
+use super::print::{fixed, rounded_beside, two_digits};
 use super::*;
 use crate::error::Source;
 
@@ -103,19 +104,15 @@ fn a_value_is_rounded_to_the_second_digit_of_its_uncertainty() {
         (1.5, 0.0, ["1.500", "0"]),
     ];
     for (value, uncertainty, expected) in cases {
-        assert_eq!(super::print::rounded_together(value, uncertainty, 3), expected);
+        assert_eq!([rounded_beside(value, uncertainty, 3), two_digits(uncertainty)], expected);
     }
 }
 
 #[test]
-fn fixed_decimals_are_those_of_the_standard_library() {
-    let mut random = crate::gum::Random::new(1);
-    let drawn = (0..5000).map(|step| random.normal() * 10f64.powi(step % 24 - 9));
-    for (step, value) in drawn.chain([0.0, 0.5, 2.5, 0.125, 9.9996, -99.5, f64::INFINITY, f64::NAN]).enumerate() {
-        for decimals in [0, 2, 3, step % 19] {
-            let expected = format!("{value:.decimals$}");
-            let is_nil = expected.parse() == Ok(0.0);
-            assert_eq!(super::print::fixed(value, decimals), expected.trim_start_matches(|c| is_nil && c == '-'));
-        }
+fn a_number_that_rounds_to_nil_has_no_sign() {
+    for (value, decimals, expected) in
+        [(-0.004, 2, "0.00"), (-0.0, 0, "0"), (-0.006, 2, "-0.01"), (9.9996, 3, "10.000")]
+    {
+        assert_eq!(fixed(value, decimals), expected);
     }
 }

@@ -3,6 +3,7 @@
 mod covariance;
 mod datum_misfit;
 mod diagnostics;
+pub mod document;
 mod measurands;
 mod method;
 mod modes;

@@ -6,6 +6,7 @@
 
 mod account;
 mod diagnostics;
+pub mod document;
 mod encoder_curve;
 mod geometry;
 mod posterior;

@@ -5,6 +5,7 @@
 
 mod common;
 mod diagnostics;
+mod document;
 mod epoch;
 mod frames;
 mod groups;

@@ -3,6 +3,7 @@
 
 mod candidates;
 mod diagnostics;
+mod document;
 mod requirements;
 mod result;
 

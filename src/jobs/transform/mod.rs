@@ -3,6 +3,7 @@
 mod coordinates;
 mod datum;
 mod diagnostics;
+mod document;
 mod examination;
 mod fit;
 mod groups;

@@ -1,5 +1,6 @@
 //! One station's corrected points, their full covariance and their budgets (Lösler and Eschelbach, section 1).
 
+mod document;
 mod model;
 mod result;
 mod selection;
