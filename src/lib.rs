@@ -30,6 +30,7 @@ mod api;
 mod approximation;
 mod cli;
 mod diagnostics;
+mod earth;
 mod error;
 mod formats;
 #[cfg(fuzzing)]
@@ -41,6 +42,7 @@ mod gum;
 mod instrument;
 mod jobs;
 mod limits;
+mod model;
 mod monitor;
 mod report;
 mod simulation;

@@ -8,8 +8,8 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use super::network::Network;
-use super::problem::Linearisation;
 use crate::error::Result;
+use crate::model::Linearisation;
 use crate::monitor::Monitor;
 use crate::solver::{SelectedInverse, dense};
 
@@ -21,15 +21,15 @@ pub struct RowTest {
     pub u: f64,
     /// Zero once it is rejected.
     pub redundancy: f64,
-    /// (Pv)ᵢ. For a rejected row, this and `stiffness` are what they would be with it.
-    pub force: f64,
+    /// (Pv)ᵢ. For a rejected row, this and `p_qvv_p` are what they would be with it.
+    pub weighted_residual: f64,
     /// (P Qvv P)ᵢᵢ, then its entries with the next two rows of the term.
-    pub stiffness: [f64; 3],
+    pub p_qvv_p: [f64; 3],
 }
 
 impl RowTest {
     pub fn omega_share(&self) -> f64 {
-        self.force * self.residual / self.u
+        self.weighted_residual * self.residual / self.u
     }
 }
 
@@ -61,23 +61,24 @@ impl Examination {
         Ok(Self { inverse: Some(inverse), rows, variance_error })
     }
 
-    /// A stiffness below this is rounding.
+    /// A diagonal entry of P Qvv P below this is rounding.
     pub fn nil(&self) -> f64 {
         self.variance_error.clamp(1e-6, 1e-2)
     }
 
     fn testable(&self, row: usize) -> Option<&RowTest> {
-        self.rows.get(row).filter(|test| test.stiffness[0] > self.nil())
+        self.rows.get(row).filter(|test| test.p_qvv_p[0] > self.nil())
     }
 
     /// The standardised residual; `None` where no other observation checks the row.
     pub fn w(&self, row: usize) -> Option<f64> {
-        self.testable(row).map(|test| test.force / test.stiffness[0].sqrt())
+        self.testable(row).map(|test| test.weighted_residual / test.p_qvv_p[0].sqrt())
     }
 
     /// By how much the observed value seems too large, and the standard uncertainty of that.
     pub fn estimated_error(&self, row: usize) -> Option<(f64, f64)> {
-        self.testable(row).map(|test| (-test.u * test.force / test.stiffness[0], test.u / test.stiffness[0].sqrt()))
+        self.testable(row)
+            .map(|test| (-test.u * test.weighted_residual / test.p_qvv_p[0], test.u / test.p_qvv_p[0].sqrt()))
     }
 }
 
@@ -91,14 +92,14 @@ fn test_independent(network: &Network, rows: Range<usize>, leverage: &[f64], tes
         let with = |next: usize| {
             weights.get(place + next).map_or(0.0, |other| -weight * other * leverage[place * count + place + next])
         };
-        let (force, stiffness) =
+        let (weighted_residual, p_qvv_p) =
             if weight > 0.0 { (weight, weight * redundancy) } else { ((1.0 + own).recip(), (1.0 + own).recip()) };
         tests.push(RowTest {
             residual: residual * u,
             u,
             redundancy,
-            force: force * residual,
-            stiffness: [stiffness, with(1), with(2)],
+            weighted_residual: weighted_residual * residual,
+            p_qvv_p: [p_qvv_p, with(1), with(2)],
         });
     }
 }
@@ -108,18 +109,19 @@ fn test_correlated(network: &Network, term: usize, leverage: &[f64], tests: &mut
     let Some(whitening) = problem.terms.whitening_of(term) else { return };
     let (count, matrix) = (rows.len(), whitening.weighted(&problem.weights[rows.clone()]));
     let unexplained = DMatrix::identity(count, count) - DMatrix::from_column_slice(count, count, leverage);
-    let stiffness = dense::product(&matrix.transpose(), &dense::product(&unexplained, &matrix));
-    let forces = matrix.tr_mul(&DVector::from_column_slice(&network.linear.design.misclosures[rows.clone()]));
+    let p_qvv_p = dense::product(&matrix.transpose(), &dense::product(&unexplained, &matrix));
+    let weighted_residuals =
+        matrix.tr_mul(&DVector::from_column_slice(&network.linear.design.misclosures[rows.clone()]));
     for (place, row) in rows.enumerate() {
         let (value, correlation) = (network.linear.values[row], whitening.correlation.column(place));
         let (residual, u) = (value.misclosure, value.u);
         tests.push(if problem.weights[row] > 0.0 {
             RowTest {
-                residual: correlation.dot(&forces) * u,
+                residual: correlation.dot(&weighted_residuals) * u,
                 u,
-                redundancy: correlation.dot(&stiffness.column(place)),
-                force: forces[place],
-                stiffness: [0, 1, 2].map(|next| stiffness.get((place + next, place)).copied().unwrap_or(0.0)),
+                redundancy: correlation.dot(&p_qvv_p.column(place)),
+                weighted_residual: weighted_residuals[place],
+                p_qvv_p: [0, 1, 2].map(|next| p_qvv_p.get((place + next, place)).copied().unwrap_or(0.0)),
             }
         } else {
             RowTest { residual, u, ..RowTest::default() }
@@ -138,7 +140,7 @@ fn test_rejected_correlated(network: &Network, inverse: &SelectedInverse, tests:
     let mut problem = network.problem.clone();
     spoiled.iter().for_each(|&term| problem.weights[terms.rows_of(term)].fill(1.0));
     let (mut whole, mut leverage) = (Linearisation::new(&problem), Vec::new());
-    problem.linearise(&network.estimate, None, &mut whole)?;
+    problem.linearise(&network.state, None, &mut whole)?;
     for (term, whitening) in spoiled.into_iter().filter_map(|term| Some((term, terms.whitening_of(term)?))) {
         let (rows, correlation) = (terms.rows_of(term), &whitening.correlation);
         let [in_use, of_all] = [weights, &problem.weights].map(|weights| whitening.weighted(&weights[rows.clone()]));
@@ -150,7 +152,8 @@ fn test_rejected_correlated(network: &Network, inverse: &SelectedInverse, tests:
             combination[place] += 1.0;
             let whitened = &*of_all * (correlation * combination);
             let variance = whitened.norm_squared() + whitened.dot(&(&leverage * &whitened));
-            (tests[row].force, tests[row].stiffness[0]) = (whitened.dot(&misclosures) / variance, variance.recip());
+            (tests[row].weighted_residual, tests[row].p_qvv_p[0]) =
+                (whitened.dot(&misclosures) / variance, variance.recip());
         }
     }
     Ok(())

@@ -1,25 +1,23 @@
 //! The bundle adjustment: from a survey to its solution.
 
+mod budget;
 pub mod datum;
-pub mod equations;
 mod examination;
+mod external_reliability;
 mod global_test;
-mod hidden_errors;
-mod hinges;
 mod monte_carlo;
+mod near_singular;
 mod network;
 pub mod outliers;
-pub mod problem;
 mod singularity;
 mod solution;
 mod trial;
 pub mod variance_components;
 
+pub use external_reliability::ExternalReliability;
 pub use global_test::GlobalTest;
-pub use hidden_errors::HiddenError;
 pub use monte_carlo::FurtherOutput;
 pub use outliers::CriticalValues;
-pub use problem::{Estimate, Influence, Owner, Row, Unknown};
 pub use solution::Solution;
 pub use trial::Trial;
 
@@ -28,9 +26,10 @@ use std::sync::Arc;
 use self::examination::Examination;
 use self::network::Network;
 use self::outliers::Rejections;
-use self::problem::Problem;
 use self::variance_components::Reweighting;
+use crate::approximation::first_values;
 use crate::error::{Error, Result};
+use crate::model::{Problem, Roles};
 use crate::monitor::Monitor;
 use crate::survey::{Outliers, Settings, Survey};
 use crate::threads::beside;
@@ -50,9 +49,13 @@ pub fn adjust(survey: Survey, settings: &Settings, monitor: &dyn Monitor) -> Res
 fn solve(survey: Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Result<Solution> {
     settings.check()?;
     monitor.begin("first values")?;
-    let (problem, first_estimate, mut warnings) = Problem::new(survey, settings.systematics, monitor)?;
+    let roles = Roles::new(&survey)?;
+    let first = first_values(&survey, &roles.extents())?;
     monitor.begin("ordering")?;
-    let mut network = Network::new(problem, first_estimate.clone())?;
+    let (problem, first_state) = Problem::new(survey, roles, settings.systematics, &first)?;
+    let mut warnings = first.warnings;
+    warnings.extend(first_state.blocks().flat_map(|block| block.diagnostics(&problem.survey)));
+    let mut network = Network::new(problem, first_state.clone())?;
     let rejects = settings.outliers != Outliers::Flag;
     let mut rejections =
         if rejects { Rejections::after_screening(&mut network, settings, monitor)? } else { Rejections::default() };
@@ -81,7 +84,7 @@ fn solve(survey: Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Res
             monitor.begin("results")?;
             network.factor.finish();
             let datum_part = datum_part.unwrap_or_else(|| find_datum_part(&network));
-            return Ok(Solution::new(network, examination, datum_part, rejections, settings, first_estimate, warnings));
+            return Ok(Solution::new(network, examination, datum_part, rejections, settings, first_state, warnings));
         }
     }
 }

@@ -5,18 +5,19 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use super::{Estimate, Row, Solution, Trial};
+use super::{Solution, Trial};
 use crate::diagnostics::Diagnostic;
 use crate::error::Result;
 use crate::gum::{
-    Copula, Experiment, LinearOutput, MonteCarlo, Random, ReadingSampler, Sampler, TrialPlan, coverage_factor,
-    heavy_tail_warning,
+    Copula, Experiment, LinearOutput, MonteCarlo, Random, ReadingSampler, Sampler, Samplers, TrialPlan,
+    coverage_factor, heavy_tail_warning,
 };
+use crate::model::{Noise, State, VarianceParts};
 use crate::monitor::Monitor;
-use crate::survey::{Observation, PointId};
+use crate::survey::PointId;
 use crate::units::{Dimension, Uncertainty};
 
-type Departure<'a> = Box<dyn Fn(&Estimate, &mut Random) -> f64 + Sync + 'a>;
+type Departure<'a> = Box<dyn Fn(&State, &mut Random) -> f64 + Sync + 'a>;
 
 /// A quantity besides the points' coordinates.
 pub struct FurtherOutput<'a> {
@@ -25,26 +26,23 @@ pub struct FurtherOutput<'a> {
     pub departure: Departure<'a>,
 }
 
-/// What a row's error is drawn from.
-enum Cause {
-    /// The random term of a polar reading, as a place in the list of samplers, and its range factor.
-    Reading(usize, f64),
-    Single(Sampler),
-    Correlated(Copula),
+/// An error that has a distribution of its own.
+enum Draw {
+    /// The row, and the sensitivity.
+    Single(usize, Sampler, f64),
+    /// The row, and the range factor.
+    Linear(usize, Box<ReadingSampler>, f64),
+    Correlated(Range<usize>, Box<Copula>),
 }
 
-struct Draw {
-    rows: Range<usize>,
-    cause: Cause,
-}
-
+#[derive(Default)]
 struct RowErrors {
-    /// Three for each instrument.
-    readings: Vec<ReadingSampler>,
+    samplers: Samplers,
     draws: Vec<Draw>,
-    /// For each row, the normal part that its cause leaves, such as centring, and what multiplies both.
-    rest: Vec<(f64, f64)>,
-    stated: Vec<Uncertainty>,
+    /// For each row, the standard uncertainty of its plainly normal parts, such as centring.
+    normal: Vec<f64>,
+    /// For each row, what variance components and the variance factor multiply its error by.
+    factors: Vec<f64>,
 }
 
 impl Solution {
@@ -72,17 +70,18 @@ impl Solution {
             blocks.push(first..outputs.len());
         }
         outputs.extend(further.iter().map(|output| output.linear.clone()));
-        let (row_errors, points, adjusted) = (&RowErrors::new(self), &points, self.estimate());
+        let row_errors = &RowErrors::new(self)?;
+        let points = &points;
         let new_model = || {
-            let (mut trial, mut errors) = (Trial::new(self), vec![0.0; row_errors.rest.len()]);
+            let (mut trial, mut errors) = (Trial::new(self), vec![0.0; row_errors.normal.len()]);
             move |random: &mut Random, departures: &mut [f64]| {
                 row_errors.draw(random, &mut errors);
-                let estimate = trial.adjust(&errors)?;
+                let state = trial.adjust(&errors)?;
                 let of_points = points.iter().flat_map(|&point| {
-                    let shift = adjusted.axes.tr_mul(&(estimate.positions[point] - adjusted.positions[point]));
+                    let shift = state.points.shift_from(&self.state().points, point);
                     axes_of(point).map(move |axis| shift[axis])
                 });
-                let all = of_points.chain(further.iter().map(|output| (output.departure)(&estimate, random)));
+                let all = of_points.chain(further.iter().map(|output| (output.departure)(&state, random)));
                 departures.iter_mut().zip(all).for_each(|(departure, value)| *departure = value);
                 Ok(())
             }
@@ -96,95 +95,78 @@ impl Solution {
                 .collect()
         };
         result.point_covariances = Some(points.iter().zip(&covariances).map(padded).collect());
-        let warnings = result.diagnostics().into_iter().chain(heavy_tail_warning(row_errors.stated.iter())).collect();
+        let warnings =
+            result.diagnostics().into_iter().chain(heavy_tail_warning(row_errors.samplers.with_dof())).collect();
         Ok((result, warnings))
     }
 }
 
 impl RowErrors {
-    fn new(solution: &Solution) -> Self {
-        let (problem, terms) =
-            (solution.problem(), solution.survey().instruments.iter().flat_map(|instrument| &instrument.random));
-        let mut errors = Self {
-            readings: terms.clone().map(ReadingSampler::new).collect(),
-            draws: Vec::new(),
-            rest: problem
-                .inflation
-                .iter()
-                .map(|inflation| (0.0, inflation * solution.covariance_scale.sqrt()))
-                .collect(),
-            stated: terms.flat_map(|term| [term.constant, term.ranged]).collect(),
-        };
+    fn new(solution: &Solution) -> Result<Self> {
+        let problem = solution.problem();
+        let parts = solution.variance_parts()?;
+        let factors = problem.inflation.iter().map(|inflation| inflation * solution.covariance_scale.sqrt());
+        let mut errors = Self { normal: vec![0.0; factors.len()], factors: factors.collect(), ..Self::default() };
         for term in 0..problem.terms.count() {
+            let rows = problem.terms.rows_of(term);
             match problem.terms.whitening_of(term) {
-                Some(whitening) => {
-                    errors.add_correlated(solution, problem.terms.rows_of(term), whitening.correlation.clone())
-                }
-                None => problem.terms.rows_of(term).for_each(|row| errors.add_single(solution, row)),
+                Some(whitening) => errors.add_correlated(solution, &parts, rows, whitening.correlation.clone()),
+                None => rows.for_each(|row| errors.add_single(solution, &parts, row)),
             }
         }
-        errors
+        Ok(errors)
     }
 
-    fn add_correlated(&mut self, solution: &Solution, rows: Range<usize>, correlation: DMatrix<f64>) {
-        let whole = |row: usize| Uncertainty { standard: stated_u(solution, row), ..shape_of(solution, row) };
-        let uncertainties: Vec<Uncertainty> = rows.clone().map(whole).collect();
-        self.draws.push(Draw { rows, cause: Cause::Correlated(Copula::new(&uncertainties, Some(correlation))) });
-        self.stated.extend(uncertainties);
+    /// The whole of each row's error takes the distribution that is stated for the row.
+    fn add_correlated(
+        &mut self,
+        solution: &Solution,
+        parts: &VarianceParts,
+        rows: Range<usize>,
+        correlation: DMatrix<f64>,
+    ) {
+        let of_row = |row: usize| {
+            let of_reading = parts.of_row(row).first().map(|part| part.noise.shape());
+            let shape = of_reading.or(solution.prior_of(row).map(|prior| prior.2)).unwrap_or(Uncertainty::ZERO);
+            Uncertainty { standard: solution.problem().terms.stated[row].unwrap_or(shape.standard), ..shape }
+        };
+        let copula = self.samplers.copula(&rows.clone().map(of_row).collect::<Vec<_>>(), Some(correlation));
+        self.draws.push(Draw::Correlated(rows, Box::new(copula)));
     }
 
-    fn add_single(&mut self, solution: &Solution, row: usize) {
-        let (cause, covered) = polar_cause(solution, row).unwrap_or_else(|| {
-            let shape = shape_of(solution, row);
-            self.stated.extend(shape.dof.map(|_| shape));
-            (Cause::Single(Sampler::new(&shape)), shape.standard)
-        });
-        self.rest[row].0 = (stated_u(solution, row).powi(2) - covered * covered).max(0.0).sqrt();
-        self.draws.push(Draw { rows: row..row + 1, cause });
+    fn add_single(&mut self, solution: &Solution, parts: &VarianceParts, row: usize) {
+        if let Some((.., prior)) = solution.prior_of(row) {
+            return self.draws.push(Draw::Single(row, self.samplers.single(&prior), 1.0));
+        }
+        let mut normal_variance = solution.problem().terms.stated[row].map_or(0.0, |u| u * u);
+        for part in parts.of_row(row) {
+            match part.noise {
+                Noise::Normal(variance) => normal_variance += variance,
+                Noise::Distributed(uncertainty, sensitivity) => {
+                    self.draws.push(Draw::Single(row, self.samplers.single(uncertainty), sensitivity));
+                }
+                Noise::Linear(term, range_factor) => {
+                    self.draws.push(Draw::Linear(row, Box::new(self.samplers.reading(term)), range_factor));
+                }
+            }
+        }
+        self.normal[row] = normal_variance.sqrt();
     }
 
     fn draw(&self, random: &mut Random, errors: &mut [f64]) {
-        for Draw { rows, cause } in &self.draws {
-            match cause {
-                Cause::Reading(sampler, range_factor) => {
-                    errors[rows.start] = self.readings[*sampler].draw(*range_factor, random)
-                }
-                Cause::Single(sampler) => errors[rows.start] = sampler.draw(random),
-                Cause::Correlated(copula) => errors[rows.clone()].copy_from_slice(copula.draw(random).as_slice()),
+        errors.fill(0.0);
+        for draw in &self.draws {
+            match draw {
+                Draw::Single(row, sampler, sensitivity) => errors[*row] += sensitivity * sampler.draw(random),
+                Draw::Linear(row, sampler, range_factor) => errors[*row] += sampler.draw(*range_factor, random),
+                Draw::Correlated(rows, copula) => errors[rows.clone()].copy_from_slice(copula.draw(random).as_slice()),
             }
         }
-        // Drawn even where it is nil, so that rounding in the rest cannot shift the sequence.
-        errors
-            .iter_mut()
-            .zip(&self.rest)
-            .for_each(|(error, (rest, factor))| *error = (*error + rest * random.normal()) * factor);
+        // Drawn even where it is nil, so that a centring added to one row leaves the errors of all others as they were.
+        for (error, (normal, factor)) in errors.iter_mut().zip(self.normal.iter().zip(&self.factors)) {
+            *error = (*error + normal * random.normal()) * factor;
+        }
     }
-}
-
-/// Before any variance component.
-fn stated_u(solution: &Solution, row: usize) -> f64 {
-    solution.examination.rows[row].u / solution.problem().inflation[row]
-}
-
-/// The distribution that the input states for a row; nil where it states none but the normal one.
-fn shape_of(solution: &Solution, row: usize) -> Uncertainty {
-    match solution.problem().terms.rows[row] {
-        Row::Reading { observation, .. } => match &solution.survey().observations[observation] {
-            Observation::Scalar(scalar) => scalar.uncertainty,
-            _ => Uncertainty::ZERO,
-        },
-        _ => solution.prior_of(row).map_or(Uncertainty::ZERO, |prior| prior.2),
-    }
-}
-
-/// With its standard uncertainty.
-fn polar_cause(solution: &Solution, row: usize) -> Option<(Cause, f64)> {
-    let Row::Reading { component, .. } = solution.problem().terms.rows[row] else { return None };
-    let (survey, (instrument, range_factor)) = (solution.survey(), solution.random_term_of(row)?);
-    Some((
-        Cause::Reading(3 * instrument + component, range_factor),
-        survey.instruments[instrument].random[component].standard(range_factor),
-    ))
 }
 
 #[cfg(test)]
@@ -231,8 +213,8 @@ mod tests {
         let limit = Uncertainty { distribution: Distribution::Rectangular, ..Uncertainty::normal(1e-3 / 3f64.sqrt()) };
         project.survey.instruments[0].systematic[Parameter::Scale as usize].knowledge = Knowledge::Stated(limit);
         let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
-        let length_in = |estimate: &Estimate| (estimate.positions[0] - estimate.positions[2]).norm();
-        let value = length_in(solution.estimate());
+        let length_in = |state: &State| (state.position(0).value - state.position(2).value).norm();
+        let value = length_in(solution.state());
         let linear = LinearOutput {
             name: "length".into(),
             dimension: Dimension::Length,
@@ -240,7 +222,7 @@ mod tests {
             u: value * limit.standard,
             expanded: 1.96 * value * limit.standard,
         };
-        let further = FurtherOutput { linear, departure: Box::new(|estimate, _| length_in(estimate) - value) };
+        let further = FurtherOutput { linear, departure: Box::new(|state, _| length_in(state) - value) };
         let (result, _) = solution
             .monte_carlo(TrialPlan { trials: Trials::Fixed(4 * TRIALS), ..PLAN }, &[further], &Unmonitored)
             .unwrap();

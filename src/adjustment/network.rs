@@ -3,19 +3,19 @@
 use nalgebra::DVector;
 
 use super::datum::Datum;
-use super::hinges::LoosestTurn;
-use super::problem::{Estimate, Linearisation, Problem};
+use super::near_singular::WeakestRotation;
 use super::singularity;
 use crate::error::{Error, Result, Source};
+use crate::model::{Linearisation, Problem, State};
 use crate::monitor::Monitor;
 use crate::solver::{Factor, Soundness, add_scaled, dot};
 use crate::threads::beside;
 
-/// A problem with its present estimate and the factor there.
+/// A problem with its present state and the factor there.
 #[derive(Debug)]
 pub struct Network {
     pub problem: Problem,
-    pub estimate: Estimate,
+    pub state: State,
     /// After [`Self::converge`] its misclosures are the residuals.
     pub linear: Linearisation,
     pub factor: Factor,
@@ -23,13 +23,14 @@ pub struct Network {
     /// The most that one adjustment took.
     pub iterations: usize,
     is_started: bool,
-    may_have_hinge: bool,
+    may_be_near_singular: bool,
 }
 
 pub struct Step {
-    /// With the datum's ties, and in the datum.
-    tied: Vec<f64>,
-    placed: DVector<f64>,
+    /// The step under minimal constraints.
+    constrained: Vec<f64>,
+    /// The same after the S-transformation.
+    in_datum: DVector<f64>,
     /// dxᵀ N dx, by which omega would fall if the problem were linear. Its root bounds every change over its uncertainty.
     pub gain: f64,
     datum_turn: f64,
@@ -37,17 +38,26 @@ pub struct Step {
 
 impl Network {
     /// Linearised at the first values.
-    pub fn new(problem: Problem, estimate: Estimate) -> Result<Self> {
+    pub fn new(problem: Problem, state: State) -> Result<Self> {
         let mut linear = Linearisation::new(&problem);
         let (factor, failure) =
-            beside(|| Factor::analyse(&problem.structure), || problem.linearise(&estimate, None, &mut linear).err());
+            beside(|| Factor::analyse(&problem.structure), || problem.linearise(&state, None, &mut linear).err());
         failure.map_or(Ok(()), Err)?;
         let factor = factor.map_err(|_| {
             let cause = "the network is so large and so densely connected that its factor would need more than 8 GB";
             Error::limit(&Source::NONE, cause, "adjust it in parts")
         })?;
         let datum = Datum::without_defect(problem.unknowns.count());
-        Ok(Self { problem, estimate, linear, factor, datum, iterations: 0, is_started: false, may_have_hinge: false })
+        Ok(Self {
+            problem,
+            state,
+            linear,
+            factor,
+            datum,
+            iterations: 0,
+            is_started: false,
+            may_be_near_singular: false,
+        })
     }
 
     pub fn redundancy(&self) -> usize {
@@ -57,14 +67,14 @@ impl Network {
 
     pub fn linearise(&mut self, monitor: &dyn Monitor) -> Result<()> {
         monitor.begin("linearising")?;
-        self.problem.linearise(&self.estimate, None, &mut self.linear)
+        self.problem.linearise(&self.state, None, &mut self.linear)
     }
 
-    /// Solves the present linearisation, and moves the estimate.
+    /// Solves the present linearisation, and moves the state.
     pub fn step(&mut self, monitor: &dyn Monitor) -> Result<Step> {
         monitor.begin("assembly")?;
         let (design, seeks_datum) = (&self.linear.design, !self.is_started || self.datum.defect() > 0);
-        let find_datum = || seeks_datum.then(|| Datum::find(&self.problem, &self.estimate, design)).transpose();
+        let find_datum = || seeks_datum.then(|| Datum::find(&self.problem, &self.state, design)).transpose();
         let (datum, diagonal) = beside(find_datum, || self.factor.assemble(design));
         if let Some(datum) = datum? {
             self.datum = datum;
@@ -82,25 +92,26 @@ impl Network {
         let solve = || {
             let mut right = design.weighted_transpose_times(&design.misclosures);
             right.iter_mut().for_each(|entry| *entry = -*entry);
-            let tied = if is_weak { self.factor.solve_refined(design, &right) } else { self.factor.solve(&right) };
-            (right, tied)
+            let constrained =
+                if is_weak { self.factor.solve_refined(design, &right) } else { self.factor.solve(&right) };
+            (right, constrained)
         };
-        let (loosest, (right, tied)) = rayon::join(|| is_first.then(|| LoosestTurn::of(self)), solve);
-        if let Some(loosest) = loosest {
-            self.may_have_hinge = loosest.is_suspect();
-            loosest.refuse_hinge(self)?;
+        let (weakest, (right, constrained)) = rayon::join(|| is_first.then(|| WeakestRotation::of(self)), solve);
+        if let Some(weakest) = weakest {
+            self.may_be_near_singular = weakest.is_suspect();
+            weakest.refuse_collinear(self)?;
         }
-        let mut placed = DVector::from_column_slice(&tied);
-        let datum_turn = self.datum.place(&self.problem, &self.estimate, &mut placed);
-        self.estimate.apply(&self.problem.unknowns, placed.as_slice());
-        Ok(Step { gain: dot(&right, &tied), tied, placed, datum_turn })
+        let mut in_datum = DVector::from_column_slice(&constrained);
+        let datum_turn = self.datum.place(&self.problem, &self.state, &mut in_datum);
+        self.state.retract(&self.problem.unknowns, in_datum.as_slice());
+        Ok(Step { gain: dot(&right, &constrained), constrained, in_datum, datum_turn })
     }
 
     /// The largest relative error that rounding puts on any variance. A singular network is refused by name.
     pub fn variance_error(&self) -> Result<f64> {
         match self.factor.check(&self.linear.design) {
             Soundness::Regular { variance_error } => Ok(variance_error),
-            Soundness::Singular { null_vector } => Err(singularity::describe(&self.problem, &self.datum, null_vector)),
+            Soundness::Singular { null_vector } => Err(singularity::describe(self, null_vector)),
         }
     }
 
@@ -111,9 +122,9 @@ impl Network {
 
     pub fn converge(&mut self, max_iterations: usize, monitor: &dyn Monitor) -> Result<()> {
         let outcome = self.iterate(max_iterations, monitor);
-        // A hinge may come to rest anywhere, or keep the iteration from ending.
-        if self.may_have_hinge && matches!(outcome, Ok(()) | Err(Error::NotConverged { .. })) {
-            LoosestTurn::of(self).refuse_hinge(self)?;
+        // A station that turns about collinear points may come to rest anywhere, or keep the iteration from ending.
+        if self.may_be_near_singular && matches!(outcome, Ok(()) | Err(Error::NotConverged { .. })) {
+            WeakestRotation::of(self).refuse_collinear(self)?;
         }
         outcome
     }
@@ -125,11 +136,11 @@ impl Network {
         }
         let far_uphill = 1e4 * self.linear.omega().max(self.linear.values.len() as f64);
         for iteration in 1..=max_iterations {
-            let (before, omega) = (self.estimate.clone(), self.linear.omega());
+            let (before, omega) = (self.state.clone(), self.linear.omega());
             let step = self.step(monitor)?;
             let variance_factor = (omega - step.gain) / self.redundancy().max(1) as f64;
             if self.is_last(&step, std::mem::replace(&mut last_gain, step.gain), variance_factor) {
-                let change = self.linear.design.times(&step.tied);
+                let change = self.linear.design.times(&step.constrained);
                 add_scaled(&mut self.linear.design.misclosures, 1.0, &change);
                 self.iterations = self.iterations.max(iteration);
                 return Ok(());
@@ -158,18 +169,18 @@ impl Network {
         const NEGLIGIBLE_TURN: f64 = 1e-5;
         let turns = self.problem.unknowns.of_setup.iter().flat_map(|pose| pose.turns).flatten();
         let falls_steeply =
-            step.gain < 1e-6 * last_gain && turns.into_iter().all(|turn| step.placed[turn].abs() < NEGLIGIBLE_TURN);
+            step.gain < 1e-6 * last_gain && turns.into_iter().all(|turn| step.in_datum[turn].abs() < NEGLIGIBLE_TURN);
         let allowance = variance_factor.max(if falls_steeply { 100.0 } else { 1.0 });
         step.gain < self.negligible_gain() * allowance && step.datum_turn < NEGLIGIBLE_DATUM_TURN
     }
 
     /// Takes the last step again, shorter each time, until omega falls.
-    fn shorten(&mut self, before: &Estimate, step: &Step, omega: f64, monitor: &dyn Monitor) -> Result<()> {
+    fn shorten(&mut self, before: &State, step: &Step, omega: f64, monitor: &dyn Monitor) -> Result<()> {
         let (mut share, mut outcome) = (1.0, Ok(()));
         for _ in 0..6 {
             share *= 0.5;
-            self.estimate = before.clone();
-            self.estimate.apply(&self.problem.unknowns, (&step.placed * share).as_slice());
+            self.state = before.clone();
+            self.state.retract(&self.problem.unknowns, (&step.in_datum * share).as_slice());
             outcome = self.linearise(monitor);
             if outcome.is_ok() && self.linear.omega() < omega {
                 break;

@@ -2,23 +2,33 @@
 
 use std::collections::BTreeSet;
 
-use nalgebra::{DMatrix, DVector, Vector3};
+use nalgebra::{DMatrix, DVector};
 
 use super::datum::{Datum, direction_name};
-use super::problem::{Problem, Unknown};
+use super::network::Network;
 use crate::error::{Error, list_names};
 use crate::geometry::STransformation;
+use crate::model::Unknown;
 use crate::survey::{PointId, SetupId, Survey};
 
 /// Less than this share of the largest change is rounding.
 const AT_REST: f64 = 1e-4;
 
-pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Error {
+pub fn describe(Network { problem, state, datum, .. }: &Network, null_vector: Vec<f64>) -> Error {
     let change = without_common_motion(datum, DVector::from(null_vector));
-    let moves = |unknown: usize| change[unknown].abs() > AT_REST * change.amax();
+    let least = AT_REST * change.amax();
+    let moves = |unknown: usize| change[unknown].abs() > least;
     let moved = || (0..change.len()).filter(|&unknown| moves(unknown));
-    let is_parameter =
-        |&unknown: &usize| matches!(problem.unknowns.all[unknown], Unknown::Correction { .. } | Unknown::Scale { .. });
+    let survey = &*problem.survey;
+    let shift = |point: PointId| state.points.change_of(point, |unknown| change[unknown]);
+    let point_moves = |point: PointId| shift(point).amax() > least;
+    let points: Vec<PointId> = (0..survey.points.len()).filter(|&point| point_moves(point)).collect();
+    let is_parameter = |&unknown: &usize| match problem.unknowns.all[unknown] {
+        Unknown::Correction { .. } | Unknown::Scale { .. } => true,
+        // A sensor's unknowns follow its points, which are then the cause.
+        Unknown::Additional(_) => points.is_empty(),
+        Unknown::Coordinate { .. } | Unknown::Turn { .. } => false,
+    };
     let parameters: Vec<String> = moved().filter(is_parameter).map(|unknown| problem.unknown_name(unknown)).collect();
     if !parameters.is_empty() {
         return Error::undetermined(
@@ -26,11 +36,10 @@ pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Erro
             "hold it or give it an uncertainty, or add what shows it: a reference length, face 2, or more stations",
         );
     }
-    let survey = &*problem.survey;
-    let point_moves = |point: PointId| problem.unknowns.of_point[point].into_iter().flatten().any(moves);
+
     let turns = |setup: &SetupId| problem.unknowns.of_setup[*setup].turns.into_iter().flatten().any(moves);
     let stations: Vec<SetupId> = (0..survey.setups.len()).filter(turns).collect();
-    let points: Vec<PointId> = (0..survey.points.len()).filter(|&point| point_moves(point)).collect();
+
     let names = |points: &[PointId]| points.iter().map(|&point| &*survey.points[point].name).collect::<Vec<&str>>();
     let cause = if !stations.is_empty() {
         let about = match points_at_rest(survey, &stations, point_moves)[..] {
@@ -41,10 +50,7 @@ pub fn describe(problem: &Problem, datum: &Datum, null_vector: Vec<f64>) -> Erro
         };
         can_turn(survey, &stations) + &about
     } else if let [point] = points[..] {
-        let along = Vector3::from(
-            problem.unknowns.of_point[point].map(|unknown| unknown.map_or(0.0, |unknown| change[unknown])),
-        );
-        format!("point {} can move along {}", survey.points[point].name, direction_name(&along))
+        format!("point {} can move along {}", survey.points[point].name, direction_name(&shift(point)))
     } else {
         format!("points {} can move against the rest", list_names(&names(&points)))
     };

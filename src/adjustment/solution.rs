@@ -6,13 +6,13 @@ use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 use super::examination::Examination;
 use super::network::Network;
 use super::outliers::{CriticalValues, Rejections};
-use super::problem::{Estimate, Influence, Linearisation, Owner, Problem, Row, Unknown};
 use crate::diagnostics::Diagnostic;
 use crate::error::{Error, Result, Source};
 use crate::geometry::Motion;
 use crate::limits::COVARIANCE_ROWS;
+use crate::model::{Influence, Linearisation, Owner, Problem, RowKind, State, Unknown, VarianceParts};
 use crate::solver::{BlockId, Design};
-use crate::survey::{InstrumentId, PointId, Settings, Survey, Systematics};
+use crate::survey::{PointId, Settings, Survey, Systematics};
 use crate::units::Uncertainty;
 
 #[derive(Debug)]
@@ -23,7 +23,7 @@ pub struct Solution {
     pub settings: Settings,
     pub critical: CriticalValues,
     /// The robust first values, which a wrong name has not bent.
-    pub first_estimate: Estimate,
+    pub first_state: State,
     pub warnings: Vec<Diagnostic>,
     /// Y, where the cofactors in the datum are Q − G Yᵀ − Y Gᵀ.
     pub datum_part: DMatrix<f64>,
@@ -38,7 +38,7 @@ impl Solution {
         datum_part: DMatrix<f64>,
         rejections: Rejections,
         settings: &Settings,
-        first_estimate: Estimate,
+        first_state: State,
         warnings: Vec<Diagnostic>,
     ) -> Self {
         let (settings, critical) = (settings.clone(), CriticalValues::new(settings));
@@ -48,7 +48,7 @@ impl Solution {
             rejections,
             settings,
             critical,
-            first_estimate,
+            first_state,
             warnings,
             datum_part,
             covariance_scale: 1.0,
@@ -67,8 +67,8 @@ impl Solution {
         &self.network.problem.survey
     }
 
-    pub fn estimate(&self) -> &Estimate {
-        &self.network.estimate
+    pub fn state(&self) -> &State {
+        &self.network.state
     }
 
     pub fn omega(&self) -> f64 {
@@ -90,10 +90,35 @@ impl Solution {
 
     /// The same over some points, with three rows for each.
     pub fn free_motions_of(&self, points: &[PointId]) -> DMatrix<f64> {
-        let (motions, unknowns) = (self.free_motions(), &self.problem().unknowns);
-        DMatrix::from_fn(3 * points.len(), motions.ncols(), |row, motion| {
-            unknowns.of_point[points[row / 3]][row % 3].map_or(0.0, |unknown| motions[(unknown, motion)])
-        })
+        self.at_points(points, self.free_motions())
+    }
+
+    /// How columns of changes of all unknowns move some points, with three rows for each point.
+    pub fn at_points(&self, points: &[PointId], changes: &DMatrix<f64>) -> DMatrix<f64> {
+        let of_column = |column: usize| {
+            points.iter().flat_map(move |&point| {
+                <[f64; 3]>::from(self.state().points.change_of(point, |unknown| changes[(unknown, column)]))
+            })
+        };
+        DMatrix::from_iterator(3 * points.len(), changes.ncols(), (0..changes.ncols()).flat_map(of_column))
+    }
+
+    /// Turns columns of gradients by some points' coordinates into gradients by all unknowns.
+    pub fn gradients(&self, points: &[PointId], by_coordinates: &DMatrix<f64>) -> DMatrix<f64> {
+        let mut gradients = DMatrix::zeros(self.problem().unknowns.count(), by_coordinates.ncols());
+        for (mut gradient, column) in gradients.column_iter_mut().zip(by_coordinates.column_iter()) {
+            for (place, &point) in points.iter().enumerate() {
+                for (unknown, by) in self.state().points.coordinate_derivatives(point) {
+                    gradient[unknown] += by.dot(&column.fixed_rows::<3>(3 * place));
+                }
+            }
+        }
+        gradients
+    }
+
+    /// The covariance of some points times columns with three rows for each point: one solve for each column.
+    pub fn covariance_of_points_times(&self, points: &[PointId], columns: &DMatrix<f64>) -> DMatrix<f64> {
+        self.at_points(points, &self.covariance_times(self.gradients(points, columns)))
     }
 
     /// The same as shifts, turns and changes of scale, in east, north and up.
@@ -102,7 +127,7 @@ impl Solution {
     }
 
     /// Just enough unknowns to stop the free motions.
-    pub fn datum_ties(&self) -> Vec<usize> {
+    pub fn minimal_constraints(&self) -> Vec<usize> {
         let factor = &self.network.factor;
         let diagonal: Vec<f64> = (0..factor.unknown_count()).map(|unknown| factor.scale_of(unknown).powi(-2)).collect();
         self.network.datum.minimal_constraints(self.problem(), &diagonal)
@@ -113,7 +138,7 @@ impl Solution {
         let mut problem = self.problem().clone();
         rows.iter().for_each(|&row| problem.weights[row] = 0.0);
         let mut linear = Linearisation::new(&problem);
-        problem.linearise(self.estimate(), None, &mut linear)?;
+        problem.linearise(self.state(), None, &mut linear)?;
         Ok(linear.design)
     }
 
@@ -126,8 +151,8 @@ impl Solution {
     /// Meaningless outside the point's extent.
     pub fn position(&self, point: PointId) -> Vector3<f64> {
         let role = &self.problem().roles.points[point];
-        let adjusted = self.estimate().coordinates(point);
-        let is_held = |axis: usize| self.problem().unknowns.of_point[point][axis].is_none();
+        let adjusted = self.state().points.coordinates(point);
+        let is_held = |axis: usize| !self.state().points.is_adjusted(point, axis);
         Vector3::from_fn(|axis, _| role.given[axis].filter(|_| is_held(axis)).unwrap_or(adjusted[axis]))
     }
 
@@ -137,14 +162,14 @@ impl Solution {
     }
 
     pub fn value_of(&self, owner: Owner, influence: Influence) -> f64 {
-        let departure = self.unknown_of(owner, influence).map_or(0.0, |unknown| self.estimate().departures[unknown]);
+        let departure =
+            self.unknown_of(owner, influence).map_or(0.0, |unknown| self.state().corrections.departures[unknown]);
         owner.stated_value(self.survey(), influence) + departure
     }
 
     /// Zero for what is fixed or outside the extent.
     pub fn point_covariance(&self, point: PointId) -> Matrix3<f64> {
-        let covariance = self.covariance_of(&self.problem().unknowns.of_point[point]);
-        Matrix3::from_column_slice(covariance.as_slice())
+        Matrix3::from_column_slice(self.propagate_to(&[point]).as_slice())
     }
 
     /// 3n × 3n. Points that share an observation cost nothing; others cost three solves each.
@@ -154,9 +179,24 @@ impl Solution {
             let cause = format!("a full covariance of {count} points is beyond the limit of {most}");
             return Err(Error::limit(&Source::NONE, cause, "name the points that you need"));
         }
-        let unknowns: Vec<Option<usize>> =
-            points.iter().flat_map(|&point| self.problem().unknowns.of_point[point]).collect();
-        Ok(self.covariance_of(&unknowns))
+        Ok(self.propagate_to(points))
+    }
+
+    /// J Σ Jᵀ, with J the derivatives of the points' coordinates.
+    fn propagate_to(&self, points: &[PointId]) -> DMatrix<f64> {
+        let of_point = |(place, &point): (usize, &PointId)| {
+            self.state().points.coordinate_derivatives(point).map(move |(unknown, by)| (Some(unknown), (3 * place, by)))
+        };
+        let (unknowns, derivatives): (Vec<_>, Vec<_>) = points.iter().enumerate().flat_map(of_point).unzip();
+        let of_unknowns = self.covariance_of(&unknowns);
+        let mut covariance = DMatrix::zeros(3 * points.len(), 3 * points.len());
+        for (k, (column, second)) in derivatives.iter().enumerate() {
+            for (i, (row, first)) in derivatives.iter().enumerate() {
+                let mut block = covariance.fixed_view_mut::<3, 3>(*row, *column);
+                block += first * of_unknowns[(i, k)] * second.transpose();
+            }
+        }
+        covariance
     }
 
     /// Of some unknowns; `None` stands for what is held, and gives zeros.
@@ -217,13 +257,9 @@ impl Solution {
 
     /// A function's gradient over the unknowns, from its gradients by some points' coordinates.
     pub fn gradient(&self, by_points: &[(PointId, Vector3<f64>)]) -> DVector<f64> {
-        let mut gradient = DVector::zeros(self.problem().unknowns.count());
-        for (point, by_coordinates) in by_points {
-            for (unknown, derivative) in self.problem().unknowns.of_point[*point].into_iter().zip(by_coordinates) {
-                unknown.into_iter().for_each(|unknown| gradient[unknown] += derivative);
-            }
-        }
-        gradient
+        let points: Vec<PointId> = by_points.iter().map(|(point, _)| *point).collect();
+        let column = by_points.iter().flat_map(|(_, by_coordinates)| by_coordinates.iter().copied());
+        self.gradients(&points, &DMatrix::from_iterator(3 * points.len(), 1, column)).column(0).into_owned()
     }
 
     /// The covariance of all unknowns times these columns: one solve for each.
@@ -257,20 +293,13 @@ impl Solution {
 
     /// The distribution and degrees of freedom of a prior row.
     pub fn prior_of(&self, row: usize) -> Option<(Owner, Influence, Uncertainty)> {
-        let Row::Prior { unknown } = self.problem().terms.rows[row] else { return None };
+        let RowKind::Prior { unknown } = self.problem().terms.rows[row] else { return None };
         let Unknown::Correction { owner, influence } = self.problem().unknowns.all[unknown] else { return None };
         Some((owner, influence, owner.prior(self.survey(), influence)?))
     }
 
-    /// The instrument whose random term gives a polar reading its uncertainty, and that term's range factor.
-    pub fn random_term_of(&self, row: usize) -> Option<(InstrumentId, f64)> {
-        let Row::Reading { observation, component } = self.problem().terms.rows[row] else { return None };
-        let (survey, positions) = (self.survey(), &self.estimate().positions);
-        let shot = survey.observations[observation].as_shot()?;
-        let setup = &survey.setups[shot.setup];
-        let instrument = setup.instrument.filter(|_| shot.uncertainties[component].is_none())?;
-        let distance = shot.readings[2].unwrap_or_else(|| (positions[shot.target] - positions[setup.station]).norm());
-        Some((instrument, if component < 2 { distance.recip() } else { distance }))
+    pub fn variance_parts(&self) -> Result<VarianceParts<'_>> {
+        VarianceParts::new(self.problem(), self.state())
     }
 
     /// What the uncertainty of a bare station's centre adds to the covariance of its position.

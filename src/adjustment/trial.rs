@@ -3,8 +3,8 @@
 use nalgebra::DMatrix;
 
 use super::Solution;
-use super::problem::{Estimate, Linearisation};
 use crate::error::{Error, Result};
+use crate::model::{Linearisation, State};
 use crate::solver::dot;
 
 /// One for each thread.
@@ -19,19 +19,19 @@ impl<'a> Trial<'a> {
     }
 
     /// Adjusts with `errors`, in metres or radians, added to the observed value of each row. The datum stays the same.
-    pub fn adjust(&mut self, errors: &[f64]) -> Result<Estimate> {
+    pub fn adjust(&mut self, errors: &[f64]) -> Result<State> {
         let network = &self.solution.network;
-        let (mut estimate, iterations) = (network.estimate.clone(), self.solution.settings.max_iterations.max(20));
+        let (mut state, iterations) = (network.state.clone(), self.solution.settings.max_iterations.max(20));
         for _ in 0..iterations {
-            network.problem.linearise(&estimate, Some(errors), &mut self.linear)?;
+            network.problem.linearise(&state, Some(errors), &mut self.linear)?;
             let slope = self.linear.design.weighted_transpose_times(&self.linear.design.misclosures);
-            let tied = network.factor.solve(&slope);
-            let gain = dot(&slope, &tied);
-            let mut step = -DMatrix::from_vec(tied.len(), 1, tied);
+            let constrained = network.factor.solve(&slope);
+            let gain = dot(&slope, &constrained);
+            let mut step = -DMatrix::from_vec(constrained.len(), 1, constrained);
             network.datum.s_transformation.apply(&mut step);
-            estimate.apply(&network.problem.unknowns, step.as_slice());
+            state.retract(&network.problem.unknowns, step.as_slice());
             if gain < network.negligible_gain() {
-                return Ok(estimate);
+                return Ok(state);
             }
         }
         Err(Error::NotConverged {

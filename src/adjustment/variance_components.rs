@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::examination::Examination;
-use super::problem::{Problem, Row};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::survey::{InstrumentId, Settings, SetupId, VarianceComponents};
+use crate::model::{Problem, RowKind};
+use crate::survey::{InstrumentId, ReadingKind, Settings, SetupId, VarianceComponents};
 
 /// With less redundancy than this a factor is uncertain by more than 45 %, and is shown but not applied.
 pub const LEAST_REDUNDANCY: f64 = 10.0;
@@ -13,8 +13,8 @@ const MOST_ROUNDS: usize = 150;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Group {
-    /// An instrument's readings of one kind: their place in a shot, and their name.
-    Kind(Option<InstrumentId>, usize, &'static str),
+    /// An instrument's readings of one kind: their place in a shot, and their kind.
+    Kind(Option<InstrumentId>, usize, ReadingKind),
     Station(SetupId),
 }
 
@@ -35,11 +35,11 @@ impl Component {
 }
 
 fn group_of(problem: &Problem, row: usize, grouping: VarianceComponents) -> Option<Group> {
-    let Row::Reading { observation, component } = problem.terms.rows[row] else { return None };
+    let RowKind::Reading { observation, component } = problem.terms.rows[row] else { return None };
     let observation = &problem.survey.observations[observation];
     Some(match observation.setup() {
         Some(setup) if grouping == VarianceComponents::ByStation => Group::Station(setup),
-        _ => Group::Kind(problem.survey.instrument_of(observation), component, observation.reading_name(component)),
+        _ => Group::Kind(problem.survey.instrument_of(observation), component, observation.reading_kind(component)),
     })
 }
 

@@ -91,7 +91,7 @@ impl<'a> Reading<'a> {
 
     /// `hz`, `v`, `sd`, or the `kind` of another observation.
     pub fn kind(&self) -> &'a str {
-        &self.0.kind
+        self.0.kind.name()
     }
 
     /// As observed.

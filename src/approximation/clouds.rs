@@ -5,7 +5,7 @@ use nalgebra::{UnitQuaternion, Vector3};
 use super::body::{Body, LocalDatum, Mark, Pose};
 use crate::geometry::median;
 use crate::instrument::{Instrument, Model};
-use crate::survey::{Extent, Observation, ReflectorId, Restrictions, SetupId, Shot, Survey};
+use crate::survey::{Classical, Extent, ReflectorId, Restrictions, SetupId, Shot, Survey};
 
 /// No coordinate is taken to be better than this, in metres.
 pub const LEAST_NOISE: f64 = 1e-7;
@@ -67,9 +67,9 @@ pub fn clouds(survey: &Survey, attitudes: &[UnitQuaternion<f64>]) -> Vec<Option<
     const NOISE_SAMPLE: usize = 9;
     let models = Models::of(survey);
     let mut sights = vec![(Vec::new(), Vec::new()); survey.setups.len()];
-    for observation in &survey.observations {
+    for observation in survey.observations.iter().filter_map(|observation| observation.classical()) {
         match observation {
-            Observation::Polar(shot) => {
+            Classical::Polar(shot) => {
                 let Some(sight) = models.sight(shot) else { continue };
                 let (marks, noises) = &mut sights[shot.setup];
                 marks.push(Mark { lift: shot.target_height, ..Mark::new(shot.target, sight, Extent::SPACE) });
@@ -77,12 +77,12 @@ pub fn clouds(survey: &Survey, attitudes: &[UnitQuaternion<f64>]) -> Vec<Option<
                     noises.push(models.noise(shot, sight.norm()));
                 }
             }
-            Observation::Cartesian(local) => {
+            Classical::Cartesian(local) => {
                 let (marks, noises) = &mut sights[local.setup];
                 marks.push(Mark::new(local.target, local.position, Extent::SPACE));
                 noises.push(local.uncertainties.max());
             }
-            Observation::Scalar(_) => {}
+            Classical::Scalar(_) => {}
         }
     }
     let body = |(setup, (marks, noises))| Some(cloud(survey, setup, marks, median(noises)?, attitudes[setup]));

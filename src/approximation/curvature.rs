@@ -2,7 +2,8 @@
 
 use nalgebra::{UnitQuaternion, Vector3};
 
-use crate::survey::{Gravity, Survey, plumb_frame};
+use crate::earth::plumb_frame;
+use crate::survey::{Gravity, Survey};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Curvature {

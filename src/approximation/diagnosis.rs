@@ -8,8 +8,8 @@ use super::agreement::Tally;
 use super::assembly::{Assembly, Task};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::instrument::Face;
-use crate::survey::{Kind, Observation, Survey};
-use crate::units::{GON, wrap_angle};
+use crate::survey::{Observation, Survey};
+use crate::units::{Dimension, GON, wrap_angle};
 
 const DEGREE: f64 = PI / 180.0;
 /// The start of a survey tells as much as all of it.
@@ -97,19 +97,20 @@ fn worst_share([readings, coordinates]: [Tally; 2]) -> f64 {
 
 impl Mistake {
     fn undo(&self, observation: &mut Observation) {
-        match observation {
-            Observation::Polar(shot) => {
-                let [hz, v, sd] = shot.readings;
-                let (hz, v) = if matches!(self, Self::Swapped) { (v, hz) } else { (hz, v) };
-                shot.readings = [hz.map(|hz| self.horizontal(hz)), v.map(|v| self.vertical(v)), sd];
-                shot.face = shot.readings[1].map_or(shot.face, Face::of_zenith_angle);
-            }
-            Observation::Scalar(scalar) => match scalar.kind {
-                Kind::Direction | Kind::Angle | Kind::Azimuth => scalar.value = self.horizontal(scalar.value),
-                Kind::Zenith => scalar.value = self.vertical(scalar.value),
-                _ => {}
-            },
-            Observation::Cartesian(_) => {}
+        if let (Self::Swapped, Observation::Polar(shot)) = (self, &mut *observation) {
+            shot.readings.swap(0, 1);
+        }
+        for (component, reading) in observation.readings().into_iter().enumerate() {
+            let kind = observation.reading_kind(component);
+            let Some(angle) = reading.filter(|_| kind.dimension() == Dimension::Angle) else { continue };
+
+            observation.set_reading(
+                component,
+                if kind.is_zenith_angle() { self.vertical(angle) } else { self.horizontal(angle) },
+            );
+        }
+        if let Observation::Polar(shot) = observation {
+            shot.face = shot.readings[1].map_or(shot.face, Face::of_zenith_angle);
         }
     }
 

@@ -36,25 +36,14 @@ pub use diagnosis::diagnose;
 
 use nalgebra::{UnitQuaternion, Vector3};
 
-use crate::diagnostics::Diagnostic;
 use crate::error::Result;
+use crate::model::FirstValues;
 use crate::survey::{Extent, Observation, Survey};
 use assembly::{Assembly, Task};
 use attitudes::Attitudes;
 use curvature::Curvature;
 use reduced_observation::Attitude;
 use search::GROSS;
-
-#[derive(Debug, Clone)]
-pub struct FirstValues {
-    /// For each point: east, north and up, and nil outside its extent.
-    pub positions: Vec<Vector3<f64>>,
-    /// For each set-up: from the station's axes into east, north and up.
-    pub rotations: Vec<UnitQuaternion<f64>>,
-    /// For each set-up.
-    pub scales: Vec<f64>,
-    pub warnings: Vec<Diagnostic>,
-}
 
 /// In the frame of the given coordinates; with none, in that of the first levelled station, or else of the first station.
 pub fn first_values(survey: &Survey, extents: &[Extent]) -> Result<FirstValues> {

@@ -39,7 +39,9 @@ impl Parts {
 
 fn roots(survey: &Survey, extent: Extent) -> Vec<PointId> {
     let mut parents: Vec<PointId> = (0..survey.points.len()).collect();
-    for observation in survey.observations.iter().filter(|observation| survey.reach_of(observation).covers(extent)) {
+    for observation in
+        survey.observations.iter().filter(|observation| survey.describe(observation).extent.covers(extent))
+    {
         let (from, _) = survey.ends(observation);
         for point in survey.points_of(observation).skip(1) {
             let (a, b) = (root(&mut parents, from), root(&mut parents, point));

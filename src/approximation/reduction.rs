@@ -8,7 +8,7 @@ use nalgebra::{UnitQuaternion, Vector3};
 use super::clouds::{Models, levelled_attitude};
 use super::reduced_observation::{Measure, ReducedObservation, SetId, add_derived};
 use crate::instrument::{Face, Parameter};
-use crate::survey::{Kind, LocalPoint, Observation, PointId, Scalar, SetupId, Shot, Survey};
+use crate::survey::{Classical, Kind, LocalPoint, PointId, Scalar, SetupId, Shot, Survey};
 
 pub struct ReducedObservations {
     pub all: Vec<ReducedObservation>,
@@ -23,12 +23,12 @@ impl ReducedObservations {
         let north = survey.setups.len();
         let mut reader = Reader { survey, models: Models::of(survey), north, all: Vec::new() };
         let mut angles = Vec::new();
-        for observation in &survey.observations {
+        for observation in survey.observations.iter().filter_map(|observation| observation.classical()) {
             match observation {
-                Observation::Polar(shot) => reader.shot(shot),
-                Observation::Cartesian(local) => reader.local_point(local),
-                Observation::Scalar(scalar) if scalar.kind == Kind::Angle => angles.push(scalar),
-                Observation::Scalar(scalar) => reader.scalar(scalar),
+                Classical::Polar(shot) => reader.shot(shot),
+                Classical::Cartesian(local) => reader.local_point(local),
+                Classical::Scalar(scalar) if scalar.kind == Kind::Angle => angles.push(scalar),
+                Classical::Scalar(scalar) => reader.scalar(scalar),
             }
         }
         reader.angles(&angles);

@@ -8,8 +8,8 @@ use foldhash::{HashMap, HashSet};
 use super::project_builder::ProjectBuilder;
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result, Source, list_names};
-use crate::instrument::{Instrument, READING_NAMES, Weather};
-use crate::survey::{Kind, Observation, Project, Role, Survey};
+use crate::instrument::{Instrument, Weather};
+use crate::survey::{Project, Role, Survey};
 
 pub fn finish(mut builder: ProjectBuilder) -> Result<Project> {
     let (survey, needs_weights) = (&builder.project.survey, !builder.common.readings_only && !builder.unweighted);
@@ -44,31 +44,7 @@ fn check_points(survey: &Survey) -> Result<()> {
 }
 
 pub fn check_observations(survey: &Survey) -> Result<()> {
-    for observation in &survey.observations {
-        let Some(setup) = observation.setup() else { continue };
-        match (observation, survey.instrument_of(observation)) {
-            (Observation::Polar(shot), Some(id)) => {
-                let instrument = &survey.instruments[id];
-                let lacks = |&i: &usize| shot.uncertainties[i].is_none() && instrument.random[i].standard(1.0) == 0.0;
-                if let Some(name) = (0..3).filter(|&i| shot.readings[i].is_some()).find(lacks).map(|i| READING_NAMES[i])
-                {
-                    let cause =
-                        format!("the uncertainty of `{name}` is zero: the instrument {} has none", instrument.name);
-                    let remedy =
-                        format!("give `random.{name}` above zero in the instrument file, or fill in `u_{name}`");
-                    return Err(Error::input(&shot.source, cause, remedy));
-                }
-            }
-            (Observation::Scalar(scalar), _)
-                if scalar.kind == Kind::Direction && !survey.setups[setup].restrictions.is_levelled() =>
-            {
-                let cause = format!("a direction needs a levelled set-up, and {} is not", survey.setup_name(setup));
-                return Err(Error::input(&scalar.source, cause, "level it, or give its readings in a polar table"));
-            }
-            _ => {}
-        }
-    }
-    Ok(())
+    survey.observations.iter().try_for_each(|observation| observation.check(survey))
 }
 
 fn similar_names(survey: &Survey) -> Option<Diagnostic> {

@@ -5,7 +5,7 @@ use super::text::TextFile;
 use super::{gama, gsi, lgc2};
 use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
-use crate::survey::{Gravity, InstrumentId, Observation, Point, PointId, Project, Survey};
+use crate::survey::{Gravity, InstrumentId, Point, PointId, Project, Renumbering, Survey};
 
 pub fn read_gama(file: &TextFile, entry: &Entry, builder: &mut ProjectBuilder) -> Result<()> {
     merge_network(gama::read(&file.text, &file.source)?, &file.source, entry, builder)
@@ -66,28 +66,22 @@ fn merge(part: Survey, instrument: Option<InstrumentId>, builder: &mut ProjectBu
     let points = part.points.into_iter().map(enter).collect::<Result<Vec<PointId>>>()?;
     let instruments: Vec<InstrumentId> = part.instruments.into_iter().map(|own| builder.add_instrument(own)).collect();
     let survey = &mut builder.project.survey;
-    let (setups, reflectors, observations) = (survey.setups.len(), survey.reflectors.len(), survey.observations.len());
+    let ids = Renumbering {
+        points,
+        instruments,
+        usual_instrument: instrument,
+        first_setup: survey.setups.len(),
+        first_reflector: survey.reflectors.len(),
+    };
+    let observations = survey.observations.len();
     survey.reflectors.extend(part.reflectors);
     for mut setup in part.setups {
-        setup.station = points[setup.station];
-        setup.instrument = setup.instrument.map(|id| instruments[id]).or(instrument);
+        setup.station = ids.points[setup.station];
+        setup.instrument = ids.instrument(setup.instrument);
         survey.add_setup(setup);
     }
     for mut observation in part.observations {
-        match &mut observation {
-            Observation::Polar(shot) => {
-                (shot.setup, shot.target) = (shot.setup + setups, points[shot.target]);
-                shot.reflector = shot.reflector.map(|id| id + reflectors);
-            }
-            Observation::Cartesian(local) => (local.setup, local.target) = (local.setup + setups, points[local.target]),
-            Observation::Scalar(scalar) => {
-                (scalar.from, scalar.to) = (points[scalar.from], points[scalar.to]);
-                scalar.backsight = scalar.backsight.map(|id| points[id]);
-                scalar.setup = scalar.setup.map(|id| id + setups);
-                scalar.instrument = scalar.instrument.map(|id| instruments[id]).or(instrument);
-                scalar.reflector = scalar.reflector.map(|id| id + reflectors);
-            }
-        }
+        observation.renumber(&ids);
         survey.observations.push(observation);
     }
     for mut group in part.correlated_groups {
@@ -95,7 +89,7 @@ fn merge(part: Survey, instrument: Option<InstrumentId>, builder: &mut ProjectBu
         survey.correlated_groups.push(group);
     }
     for mut control in part.control_covariances {
-        control.coordinates.iter_mut().for_each(|(point, _)| *point = points[*point]);
+        control.coordinates.iter_mut().for_each(|(point, _)| *point = ids.points[*point]);
         survey.control_covariances.push(control);
     }
     Ok(())

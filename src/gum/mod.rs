@@ -17,7 +17,9 @@ pub use quantiles::{
     normal_quantile, normal_tail, quadratic_form_tail, student_tail,
 };
 pub use regions::{Coverage, Ellipse, Ellipsoid, principal_axes, semi_axes_and_bearing, uncertainty_along};
-pub use sampling::{Copula, InstrumentErrors, InstrumentSampler, Random, ReadingSampler, Sampler, heavy_tail_warning};
+pub use sampling::{
+    Copula, InstrumentErrors, InstrumentSampler, Random, ReadingSampler, Sampler, Samplers, heavy_tail_warning,
+};
 
 /// A covariance as a result holds it: row by row, and symmetric to the last bit.
 pub fn symmetric_rows(matrix: &nalgebra::DMatrix<f64>) -> Vec<Vec<f64>> {

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector, Vector3};
 use rand::rngs::ChaCha8Rng;
@@ -55,6 +55,47 @@ pub fn heavy_tail_warning<'a>(mut uncertainties: impl Iterator<Item = &'a Uncert
     uncertainties.any(is_heavy).then(|| Code::HeavyTails.note(text))
 }
 
+/// Makes samplers that share their tables, since thousands of readings have the same degrees of freedom.
+#[derive(Debug, Default)]
+pub struct Samplers {
+    /// By the bits of the degrees of freedom, each with the first influence that had them.
+    tables: BTreeMap<u64, (StudentTable, Uncertainty)>,
+}
+
+impl Samplers {
+    pub fn single(&mut self, uncertainty: &Uncertainty) -> Sampler {
+        let Uncertainty { standard, distribution, dof, .. } = *uncertainty;
+        let student = dof.filter(|_| distribution == Distribution::Normal && standard > 0.0).map(|dof| {
+            self.tables.entry(dof.to_bits()).or_insert_with(|| (StudentTable::new(dof), *uncertainty)).0.clone()
+        });
+        Sampler { width: standard * distribution.limit_over_standard().unwrap_or(1.0), distribution, student }
+    }
+
+    pub fn reading(&mut self, term: &RandomTerm) -> ReadingSampler {
+        ReadingSampler {
+            constant: self.single(&term.constant),
+            ranged: self.single(&term.ranged),
+            combination: term.combination,
+        }
+    }
+
+    /// The correlation matrix may be singular.
+    pub fn copula(&mut self, uncertainties: &[Uncertainty], correlation: Option<DMatrix<f64>>) -> Copula {
+        let root = correlation.filter(|matrix| !matrix.is_empty()).map(|matrix| {
+            // The symmetric root is the one that does not depend on the signs and order of the eigenvectors.
+            let mut eigen = matrix.symmetric_eigen();
+            eigen.eigenvalues.apply(|value| *value = value.max(0.0).sqrt());
+            eigen.recompose()
+        });
+        Copula { samplers: uncertainties.iter().map(|uncertainty| self.single(uncertainty)).collect(), root }
+    }
+
+    /// One influence for each t distribution among those made so far.
+    pub fn with_dof(&self) -> impl Iterator<Item = &Uncertainty> {
+        self.tables.values().map(|(_, uncertainty)| uncertainty)
+    }
+}
+
 /// The error of one influence.
 #[derive(Debug, Clone)]
 pub struct Sampler {
@@ -66,9 +107,7 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(uncertainty: &Uncertainty) -> Self {
-        let Uncertainty { standard, distribution, dof, .. } = *uncertainty;
-        let student = dof.filter(|_| distribution == Distribution::Normal && standard > 0.0).map(StudentTable::new);
-        Self { width: standard * distribution.limit_over_standard().unwrap_or(1.0), distribution, student }
+        Samplers::default().single(uncertainty)
     }
 
     pub fn draw(&self, random: &mut Random) -> f64 {
@@ -97,14 +136,11 @@ impl StudentTable {
     const NODES: usize = 140;
 
     fn new(dof: f64) -> Self {
-        // Thousands of readings have the same degrees of freedom.
-        static MADE: Mutex<BTreeMap<u64, StudentTable>> = Mutex::new(BTreeMap::new());
         let node = |index: usize| {
             let z = (index as f64 + 0.5) * Self::STEP;
             (student_beyond(normal_tail(z), dof) / z).ln()
         };
-        let mut made = MADE.lock().unwrap_or_else(PoisonError::into_inner);
-        made.entry(dof.to_bits()).or_insert_with(|| Self((0..Self::NODES).map(node).collect())).clone()
+        Self((0..Self::NODES).map(node).collect())
     }
 
     fn at(&self, z: f64) -> f64 {
@@ -125,17 +161,6 @@ pub struct Copula {
 }
 
 impl Copula {
-    /// The correlation matrix may be singular.
-    pub fn new(uncertainties: &[Uncertainty], correlation: Option<DMatrix<f64>>) -> Self {
-        let root = correlation.filter(|matrix| !matrix.is_empty()).map(|matrix| {
-            // The symmetric root is the one that does not depend on the signs and order of the eigenvectors.
-            let mut eigen = matrix.symmetric_eigen();
-            eigen.eigenvalues.apply(|value| *value = value.max(0.0).sqrt());
-            eigen.recompose()
-        });
-        Self { samplers: uncertainties.iter().map(Sampler::new).collect(), root }
-    }
-
     pub fn draw(&self, random: &mut Random) -> DVector<f64> {
         let independent = DVector::from_fn(self.samplers.len(), |_, _| random.normal());
         let mut errors = match &self.root {
@@ -157,11 +182,7 @@ pub struct ReadingSampler {
 
 impl ReadingSampler {
     pub fn new(term: &RandomTerm) -> Self {
-        Self {
-            constant: Sampler::new(&term.constant),
-            ranged: Sampler::new(&term.ranged),
-            combination: term.combination,
-        }
+        Samplers::default().reading(term)
     }
 
     /// `range_factor` is 1/d for an angle and d for a distance.
@@ -201,7 +222,7 @@ impl InstrumentSampler {
             |matrix: &ParameterMatrix| DMatrix::from_column_slice(PARAMETER_COUNT, PARAMETER_COUNT, matrix.as_slice());
         let air = instrument.atmosphere.as_ref().map_or([Uncertainty::ZERO; 3], |air| air.scale_uncertainties());
         Self {
-            parameters: Copula::new(&priors, instrument.correlation.as_deref().map(dynamic)),
+            parameters: Samplers::default().copula(&priors, instrument.correlation.as_deref().map(dynamic)),
             air: air.each_ref().map(Sampler::new),
             position: instrument.station_position.each_ref().map(Sampler::new),
             readings: instrument.random.each_ref().map(ReadingSampler::new),
@@ -256,7 +277,7 @@ mod tests {
     fn a_copula_keeps_the_shapes_and_correlates_them() {
         const DRAWS: usize = 100_000;
         let correlation = DMatrix::from_row_slice(3, 3, &[1.0, 0.6, -1.0, 0.6, 1.0, -0.6, -1.0, -0.6, 1.0]);
-        let copula = Copula::new(&[shaped(Distribution::Rectangular, None); 3], Some(correlation));
+        let copula = Samplers::default().copula(&[shaped(Distribution::Rectangular, None); 3], Some(correlation));
         let (mut random, mut moments) = (Random::new(1), DMatrix::zeros(3, 3));
         for _ in 0..DRAWS {
             let errors = copula.draw(&mut random);

@@ -1,8 +1,8 @@
 //! Points, set-ups and observations as plain data in metres and radians, each remembering its file and line.
 
-mod axes;
 mod extent;
 mod instrument_used;
+mod local_point;
 mod observation;
 mod particulars;
 mod plan;
@@ -10,13 +10,16 @@ mod point;
 mod point_list;
 mod project;
 mod questions;
+mod reflector;
+mod scalar;
 mod settings;
 mod setup;
+mod shot;
 
-pub use axes::{Axes, Gravity, plumb_frame};
-pub use extent::Extent;
+pub use crate::earth::{Axes, Extent, Gravity};
 pub use instrument_used::InstrumentUsed;
-pub use observation::{Centring, CorrelatedGroup, Kind, LocalPoint, Observation, Reflector, Scalar, Shot};
+pub use local_point::LocalPoint;
+pub use observation::{Classical, Descriptor, Measured, Observation, ReadingKind, Renumbering};
 pub use particulars::Particulars;
 pub use plan::{Plan, PlannedStation, RequiredOf, Requirement};
 pub use point::{ControlCovariance, Point, Role};
@@ -25,8 +28,11 @@ pub use project::{Conditions, InputFile, Project};
 pub use questions::{
     DecisionRule, Direction, Geometry, Measurand, PointName, PrecisionRequest, Term, Thermal, Tolerance,
 };
+pub use reflector::{Centring, Reflector};
+pub use scalar::{CorrelatedGroup, Kind, Scalar};
 pub use settings::{Outliers, Settings, Systematics, VarianceComponents};
 pub use setup::{Restrictions, Setup};
+pub use shot::Shot;
 
 use std::sync::Arc;
 
@@ -98,24 +104,22 @@ impl Survey {
         label.as_ref().map_or_else(|| name.to_string(), |label| format!("{name} (set-up {label})"))
     }
 
-    /// The point that an observation was made from, and the one that it was made to.
-    pub fn ends(&self, observation: &Observation) -> (PointId, PointId) {
-        match observation {
-            Observation::Polar(shot) => (self.setups[shot.setup].station, shot.target),
-            Observation::Cartesian(local) => (self.setups[local.setup].station, local.target),
-            Observation::Scalar(scalar) => (scalar.from, scalar.to),
-        }
+    pub fn describe<'a>(&'a self, observation: &'a Observation) -> Descriptor<'a> {
+        observation.describe(self)
     }
 
-    /// The ends of an observation, and an angle's backsight.
-    pub fn points_of(&self, observation: &Observation) -> impl Iterator<Item = PointId> + use<> {
-        let (from, to) = self.ends(observation);
-        let backsight = if let Observation::Scalar(scalar) = observation { scalar.backsight } else { None };
-        [from, to].into_iter().chain(backsight)
+    /// The point that an observation was made from, and the one that it was made to.
+    pub fn ends(&self, observation: &Observation) -> (PointId, PointId) {
+        let Descriptor { from, to, .. } = self.describe(observation);
+        (from, to)
+    }
+
+    /// The ends of an observation, and then its other points.
+    pub fn points_of<'a>(&'a self, observation: &'a Observation) -> impl Iterator<Item = PointId> + use<'a> {
+        self.describe(observation).points()
     }
 
     pub fn instrument_of(&self, observation: &Observation) -> Option<InstrumentId> {
-        let own = if let Observation::Scalar(scalar) = observation { scalar.instrument } else { None };
-        own.or_else(|| observation.setup().and_then(|setup| self.setups[setup].instrument))
+        self.describe(observation).instrument
     }
 }

@@ -1,11 +1,15 @@
-//! What was measured.
+//! What was measured. Each kind of observation is a file that implements [`Measured`], and a variant of [`Observation`].
 
-use nalgebra::{DMatrix, Vector3};
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Deref, DerefMut};
 
-use super::{InstrumentId, PointId, ReflectorId, SetupId};
-use crate::error::Source;
-use crate::instrument::{Face, READING_NAMES, Systematic};
-use crate::units::{Dimension, Uncertainty};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::{Extent, InstrumentId, Kind, LocalPoint, PointId, Scalar, SetupId, Shot, Survey};
+use crate::error::{Result, Source};
+use crate::instrument::READING_NAMES;
+use crate::units::Dimension;
 
 /// One row of the input, with up to three readings.
 #[derive(Debug, Clone)]
@@ -15,204 +19,185 @@ pub enum Observation {
     Scalar(Scalar),
 }
 
-impl Observation {
-    pub fn source(&self) -> &Source {
+/// What everything but the equations asks of an observation, whatever its kind.
+pub trait Measured {
+    fn describe<'a>(&'a self, survey: &'a Survey) -> Descriptor<'a>;
+    fn setup(&self) -> Option<SetupId>;
+    fn readings(&self) -> [Option<f64>; 3];
+    /// Replaces a reading that is there.
+    fn set_reading(&mut self, component: usize, value: f64);
+    fn reading_kind(&self, component: usize) -> ReadingKind;
+    fn source(&self) -> &Source;
+    /// Refuses what cannot be weighted or oriented, once all files are read.
+    fn check(&self, survey: &Survey) -> Result<()>;
+    /// Follows its points and set-ups into a larger survey.
+    fn renumber(&mut self, ids: &Renumbering);
+    /// `None` for a kind that gives no first values: other observations must then place its points.
+    fn classical(&self) -> Option<Classical<'_>>;
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Descriptor<'a> {
+    /// The point that it was made from. That is `to` as well where it has one point only.
+    pub from: PointId,
+    pub to: PointId,
+    /// Its other points, such as an angle's backsight.
+    pub others: &'a [PointId],
+    /// The name of what it was measured from, where that is no point.
+    pub reference: Option<&'a str>,
+    pub instrument: Option<InstrumentId>,
+    /// Of the instrument over `from`, and of the target over `to`.
+    pub heights: [f64; 2],
+    /// The coordinates of its points that it depends on.
+    pub extent: Extent,
+    /// It is measured against the plumb line.
+    pub follows_gravity: bool,
+}
+
+impl<'a> Descriptor<'a> {
+    pub fn points(&self) -> impl Iterator<Item = PointId> + use<'a> {
+        [self.from, self.to].into_iter().chain(self.others.iter().copied())
+    }
+}
+
+/// The observations that first values are found from.
+#[derive(Clone, Copy)]
+pub enum Classical<'a> {
+    Polar(&'a Shot),
+    Cartesian(&'a LocalPoint),
+    Scalar(&'a Scalar),
+}
+
+/// Where the parts of one survey come to stand in another that takes it in.
+pub struct Renumbering {
+    pub points: Vec<PointId>,
+    pub instruments: Vec<InstrumentId>,
+    /// For readings that name none.
+    pub usual_instrument: Option<InstrumentId>,
+    pub first_setup: SetupId,
+    pub first_reflector: usize,
+}
+
+impl Renumbering {
+    pub fn instrument(&self, id: Option<InstrumentId>) -> Option<InstrumentId> {
+        id.map(|id| self.instruments[id]).or(self.usual_instrument)
+    }
+}
+
+impl Deref for Observation {
+    type Target = dyn Measured;
+
+    fn deref(&self) -> &Self::Target {
         match self {
-            Self::Polar(shot) => &shot.source,
-            Self::Cartesian(local) => &local.source,
-            Self::Scalar(scalar) => &scalar.source,
+            Self::Polar(shot) => shot,
+            Self::Cartesian(local) => local,
+            Self::Scalar(scalar) => scalar,
         }
     }
+}
 
+impl DerefMut for Observation {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        match self {
+            Self::Polar(shot) => shot,
+            Self::Cartesian(local) => local,
+            Self::Scalar(scalar) => scalar,
+        }
+    }
+}
+
+impl Observation {
     pub fn as_shot(&self) -> Option<&Shot> {
         if let Self::Polar(shot) = self { Some(shot) } else { None }
     }
 
-    #[cfg(test)]
     pub fn as_scalar(&self) -> Option<&Scalar> {
         if let Self::Scalar(scalar) = self { Some(scalar) } else { None }
     }
 
+    /// The places of the readings that are there.
+    pub fn components(&self) -> impl Iterator<Item = usize> + use<> {
+        let readings = self.readings();
+        (0..3).filter(move |&component| readings[component].is_some())
+    }
+
     /// The line of one of its readings.
     pub fn source_of(&self, component: usize) -> Source {
-        match self {
-            Self::Polar(shot) if shot.own_lines[component] > 0 => {
-                shot.source.at_line(shot.own_lines[component] as usize)
-            }
-            _ => self.source().clone(),
-        }
-    }
-
-    pub fn setup(&self) -> Option<SetupId> {
-        match self {
-            Self::Polar(shot) => Some(shot.setup),
-            Self::Cartesian(local) => Some(local.setup),
-            Self::Scalar(scalar) => scalar.setup,
-        }
-    }
-
-    pub fn readings(&self) -> [Option<f64>; 3] {
-        match self {
-            Self::Polar(shot) => shot.readings,
-            Self::Cartesian(local) => [Some(local.position.x), Some(local.position.y), Some(local.position.z)],
-            Self::Scalar(scalar) => [Some(scalar.value), None, None],
-        }
-    }
-
-    /// Replaces a reading that is there.
-    pub fn set_reading(&mut self, component: usize, value: f64) {
-        match self {
-            Self::Polar(shot) => shot.readings[component] = Some(value),
-            Self::Cartesian(local) => local.position[component] = value,
-            Self::Scalar(scalar) => scalar.value = value,
-        }
-    }
-
-    /// The `kind` of one of its readings in a result.
-    pub fn reading_name(&self, component: usize) -> &'static str {
-        match self {
-            Self::Polar(_) => READING_NAMES[component],
-            Self::Cartesian(_) => ["x", "y", "z"][component],
-            Self::Scalar(scalar) => scalar.kind.name(),
-        }
-    }
-
-    pub fn reading_dimension(&self, component: usize) -> Dimension {
-        match self {
-            Self::Polar(_) if component < 2 => Dimension::Angle,
-            Self::Scalar(scalar) => scalar.kind.dimension(),
-            _ => Dimension::Length,
+        match self.as_shot().map_or(0, |shot| shot.own_lines[component]) {
+            0 => self.source().clone(),
+            line => self.source().at_line(line as usize),
         }
     }
 }
 
-/// Standard uncertainties of one end of a sight over its mark, new for every reading.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Centring {
-    /// In any horizontal direction.
-    pub plan: f64,
-    pub height: f64,
+/// What a single number is a reading of. A result stores its name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ReadingKind {
+    /// hz, v or sd, by its place in a shot.
+    Polar(usize),
+    /// Also the coordinates of a sub-system's point, and of a control point.
+    Scalar(Kind),
+    /// A levelled station's lean along its x or its y axis.
+    Tilt(usize),
 }
 
-#[derive(Debug, Clone, Default)]
-pub struct Shot {
-    pub setup: SetupId,
-    pub target: PointId,
-    pub face: Face,
-    /// hz, v and sd; at least one. In face 2, v is beyond π. sd is corrected for the air, and for nothing else.
-    pub readings: [Option<f64>; 3],
-    /// In place of the instrument's random terms.
-    pub uncertainties: [Option<f64>; 3],
-    /// Along the station's own axis.
-    pub instrument_height: f64,
-    /// Along the plumb line; the reflector's `th` is already in it.
-    pub target_height: f64,
-    pub reflector: Option<ReflectorId>,
-    /// At the station and at the target; the reflector's `centring` comes on top.
-    pub centring: [Centring; 2],
-    pub source: Source,
-    /// Of readings that stand on another line than `source`; else zero.
-    pub own_lines: [u32; 3],
-}
+impl ReadingKind {
+    pub const HZ: Self = Self::Polar(0);
 
-/// A point in the axes of a Cartesian sub-system.
-#[derive(Debug, Clone)]
-pub struct LocalPoint {
-    pub setup: SetupId,
-    pub target: PointId,
-    pub position: Vector3<f64>,
-    pub uncertainties: Vector3<f64>,
-    pub source: Source,
-}
-
-/// The kinds of observation that are a single number.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Kind {
-    /// The straight length, as of a scale bar. No instrument's corrections apply to it.
-    #[default]
-    Distance,
-    SlopeDistance,
-    HorizontalDistance,
-    /// One of a set: it needs a levelled set-up, which carries the orientation.
-    Direction,
-    /// At `from`, from `backsight` to `to`.
-    Angle,
-    /// From north.
-    Azimuth,
-    Zenith,
-    /// Levelled.
-    HeightDifference,
-    /// `to` minus `from`, along an axis of the input.
-    Difference(usize),
-    /// Of the point `to`, which `from` repeats, along an axis of the input.
-    Coordinate(usize),
-}
-
-impl Kind {
-    pub const NAMED: [(&str, Self); 14] = [
-        ("distance", Self::Distance),
-        ("slope_distance", Self::SlopeDistance),
-        ("horizontal_distance", Self::HorizontalDistance),
-        ("direction", Self::Direction),
-        ("angle", Self::Angle),
-        ("azimuth", Self::Azimuth),
-        ("zenith", Self::Zenith),
-        ("height_difference", Self::HeightDifference),
-        ("dx", Self::Difference(0)),
-        ("dy", Self::Difference(1)),
-        ("dz", Self::Difference(2)),
-        ("x", Self::Coordinate(0)),
-        ("y", Self::Coordinate(1)),
-        ("z", Self::Coordinate(2)),
-    ];
+    pub fn all() -> impl Iterator<Item = Self> {
+        let scalars = Kind::ALL.map(Self::Scalar);
+        (0..3).map(Self::Polar).chain(scalars).chain((0..2).map(Self::Tilt))
+    }
 
     pub fn name(self) -> &'static str {
-        Self::NAMED.iter().find(|row| row.1 == self).map_or("", |row| row.0)
+        self.name_and_dimension().0
     }
 
     pub fn dimension(self) -> Dimension {
+        self.name_and_dimension().1
+    }
+
+    pub fn is_zenith_angle(self) -> bool {
+        self == Self::Polar(1) || self == Self::Scalar(Kind::Zenith)
+    }
+
+    fn name_and_dimension(self) -> (&'static str, Dimension) {
         match self {
-            Self::Direction | Self::Angle | Self::Azimuth | Self::Zenith => Dimension::Angle,
-            _ => Dimension::Length,
+            Self::Polar(place) => (READING_NAMES[place], if place < 2 { Dimension::Angle } else { Dimension::Length }),
+            Self::Scalar(kind) => (kind.name(), kind.dimension()),
+            Self::Tilt(axis) => (["tilt_x", "tilt_y"][axis], Dimension::Angle),
         }
     }
 }
 
-#[derive(Debug, Clone, Default)]
-pub struct Scalar {
-    pub kind: Kind,
-    pub from: PointId,
-    pub to: PointId,
-    pub backsight: Option<PointId>,
-    pub setup: Option<SetupId>,
-    pub value: f64,
-    /// Above zero. In a [`CorrelatedGroup`] it is the root of the diagonal.
-    pub uncertainty: Uncertainty,
-    pub instrument_height: f64,
-    /// The reflector's `th` is already in it.
-    pub target_height: f64,
-    /// Its `range_offset` and `scale` apply to slope and horizontal distances.
-    pub instrument: Option<InstrumentId>,
-    pub reflector: Option<ReflectorId>,
-    /// At `from`, and at `to` and `backsight`; the reflector's `centring` comes on top.
-    pub centring: [Centring; 2],
-    pub source: Source,
+/// By name, which is how results list kinds.
+impl Ord for ReadingKind {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self == other { Ordering::Equal } else { self.name().cmp(other.name()) }
+    }
 }
 
-/// Scalar observations with a full covariance. No observation is in two groups.
-#[derive(Debug, Clone)]
-pub struct CorrelatedGroup {
-    /// Places in the survey's observations.
-    pub observations: Vec<usize>,
-    pub covariance: DMatrix<f64>,
-    pub source: Source,
+impl PartialOrd for ReadingKind {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
-#[derive(Debug, Clone, Default)]
-pub struct Reflector {
-    pub name: String,
-    /// Added to every distance that is read to it.
-    pub distance_offset: Systematic,
-    /// Of its optical centre.
-    pub centring: Centring,
+impl fmt::Display for ReadingKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl Serialize for ReadingKind {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for ReadingKind {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        let name = String::deserialize(deserializer)?;
+        Self::all().find(|kind| kind.name() == name).ok_or_else(|| de::Error::custom(format!("unknown kind `{name}`")))
+    }
 }

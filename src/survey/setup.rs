@@ -40,6 +40,11 @@ impl Restrictions {
         Self { angles: [Some(0.0), Some(0.0), None], ..Self::default() }
     }
 
+    /// An observed tilt is not held.
+    pub fn held_angles(&self) -> [Option<f64>; 3] {
+        if self.levelling_uncertainty.is_some() { [None, None, self.angles[2]] } else { self.angles }
+    }
+
     /// Both tilts are held or observed.
     pub fn is_levelled(&self) -> bool {
         self.levelling_uncertainty.is_some() || (self.angles[0].is_some() && self.angles[1].is_some())

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::motions;
 use super::triangle::Triangle;
-use crate::adjustment::equations::View;
-use crate::adjustment::problem::{Problem, Row, Unknown};
 use crate::geometry::motion::{MOTION_COUNT, Motion};
+use crate::model::View;
+use crate::model::{Problem, RowKind, Unknown};
 use crate::solver::Design;
 use crate::survey::PointId;
 
@@ -27,14 +27,14 @@ pub struct Defect {
 }
 
 pub fn find(problem: &Problem, view: &View, design: &Design) -> Defect {
-    let by_unknown = motions::of_unknowns(view);
+    let by_unknown = view.motions();
     let (basis, width) = orthonormal_basis(view, &by_unknown);
     let in_basis: Vec<Motion> = by_unknown.par_iter().with_min_len(4096).map(|motion| basis.tr_mul(motion)).collect();
     let observed = noticed_by_observations(problem, design, &in_basis);
     let free_with = |of_control: &dyn Fn(PointId, usize) -> Motion| {
         let mut noticed = observed;
         for (row, _) in problem.terms.rows.iter().zip(&problem.weights).filter(|(_, weight)| **weight > 0.0) {
-            if let Row::Control { point, axis } = *row {
+            if let RowKind::Control { point, axis } = *row {
                 noticed.add(of_control(point, axis).normalize());
             }
         }
@@ -43,7 +43,9 @@ pub fn find(problem: &Problem, view: &View, design: &Design) -> Defect {
             .map(|(_, vector)| basis * Motion::from_fn(|i, _| vector.get(i).copied().unwrap_or(0.0)))
             .collect::<Vec<_>>()
     };
-    let free = free_with(&|point, axis| view.unknowns.of_point[point][axis].map_or(Motion::zeros(), |i| in_basis[i]));
+    let free = free_with(&|point, axis| {
+        view.state.points.coordinate_derivatives(point).map(|(unknown, by)| in_basis[unknown] * by[axis]).sum()
+    });
     let as_given = free_with(&|point, axis| basis.tr_mul(&motions::at_given(view, point, axis)));
     Defect { barely_held: as_given.first().copied().filter(|_| as_given.len() > free.len()), by_unknown, free }
 }
@@ -75,7 +77,7 @@ fn noticed_by_observations(problem: &Problem, design: &Design, in_basis: &[Motio
     let of_batch = |batch: std::ops::Range<usize>| {
         let mut triangle = Triangle::default();
         for (term, row) in batch.flat_map(|term| structure.rows_of(term).map(move |row| (term, row))) {
-            if design.weights[row] == 0.0 || matches!(problem.terms.rows[row], Row::Control { .. }) {
+            if design.weights[row] == 0.0 || matches!(problem.terms.rows[row], RowKind::Control { .. }) {
                 continue;
             }
             let (mut effect, mut size) = (Motion::zeros(), 0.0);

@@ -11,13 +11,11 @@ use nalgebra::{DMatrix, DVector, Vector3};
 use rayon::prelude::*;
 
 use self::triangle::Triangle;
-use super::equations::View;
-use super::problem::Estimate;
-use super::problem::{Attitude, Linearisation, Problem, Unknown};
 use crate::error::{Error, Result, list_names};
 use crate::geometry::{Motion, STransformation, motion};
+use crate::model::{Attitude, Linearisation, Problem, State, Unknown, View};
 use crate::solver::{Design, dense};
-use crate::survey::{PointId, Role, SetupId};
+use crate::survey::{Gravity, PointId, Role, SetupId};
 
 #[derive(Debug, Clone)]
 pub struct Datum {
@@ -37,18 +35,20 @@ impl Datum {
         }
     }
 
-    pub fn find(problem: &Problem, estimate: &Estimate, design: &Design) -> Result<Self> {
-        if estimate.sphere.is_none() {
-            return Self::on_the_flat(problem, estimate, design);
+    pub fn find(problem: &Problem, state: &State, design: &Design) -> Result<Self> {
+        if problem.survey.gravity == Gravity::Parallel {
+            return Self::on_the_flat(problem, state, design);
         }
         // The earth's curvature fixes a network's place in theory, and far too weakly to be of use.
-        let (flat, mut linear) = (Estimate { sphere: None, ..estimate.clone() }, Linearisation::new(problem));
+        let mut flat = state.clone();
+        flat.points.flatten(&problem.survey);
+        let mut linear = Linearisation::new(problem);
         problem.linearise(&flat, None, &mut linear)?;
         Self::on_the_flat(problem, &flat, &linear.design)
     }
 
-    fn on_the_flat(problem: &Problem, estimate: &Estimate, design: &Design) -> Result<Self> {
-        let view = problem.view(estimate);
+    fn on_the_flat(problem: &Problem, state: &State, design: &Design) -> Result<Self> {
+        let view = problem.view(state);
         let defect = defect::find(problem, &view, design);
         if let Some(motion) = defect.barely_held {
             return Err(cannot_carry(&view, &motion));
@@ -67,7 +67,7 @@ impl Datum {
                 let at_given = motions::at_given(&view, point, axis);
                 row.iter_mut().zip(&kinds).for_each(|(entry, kind)| *entry = at_given.dot(kind));
                 let given = problem.roles.points[point].given[axis];
-                *excess = given.map_or(0.0, |given| estimate.excess_over(point, axis, given));
+                *excess = given.map_or(0.0, |given| state.points.excess_over(point, axis, given));
             }
         });
         let row_count = problem.unknowns.all.iter().filter_map(|unknown| datum_coordinate(problem, unknown)).count();
@@ -96,14 +96,14 @@ impl Datum {
     }
 
     /// Moves a step so that it ends in the datum. Returns by how much that turned or scaled the network.
-    pub fn place(&self, problem: &Problem, estimate: &Estimate, step: &mut DVector<f64>) -> f64 {
+    pub fn place(&self, problem: &Problem, state: &State, step: &mut DVector<f64>) -> f64 {
         if self.kinds.is_empty() {
             return 0.0;
         }
         let motions = &self.s_transformation.motions;
         let mut amounts = -(self.s_transformation.amounts(step) + &self.excess);
         if let Some(setup) = frame_station(problem) {
-            amounts += self.onto_station(problem, estimate, setup, &(&*step + motions * &amounts));
+            amounts += self.onto_station(problem, state, setup, &(&*step + motions * &amounts));
         }
         *step += motions * &amounts;
         let motion: Motion = self.kinds.iter().zip(&amounts).map(|(kind, &amount)| kind * amount).sum();
@@ -111,22 +111,17 @@ impl Datum {
     }
 
     /// The amounts of the motions that bring a station to the origin, with its axes along the network's.
-    fn onto_station(
-        &self,
-        problem: &Problem,
-        estimate: &Estimate,
-        setup: SetupId,
-        step: &DVector<f64>,
-    ) -> DVector<f64> {
+    fn onto_station(&self, problem: &Problem, state: &State, setup: SetupId, step: &DVector<f64>) -> DVector<f64> {
         /// A motion that moves the station by less than this share of what others do leaves it where it is.
         const NIL_EFFECT: f64 = 1e-12;
         let station = problem.survey.setups[setup].station;
-        let turn = match estimate.attitudes[setup] {
+        let turn = match state.poses.attitudes[setup] {
             Attitude::Free(rotation) => rotation.scaled_axis(),
             Attitude::Angles(angles) => Vector3::from(angles),
         };
-        let unknowns = problem.unknowns.of_point[station].into_iter().chain(problem.unknowns.of_setup[setup].turns);
-        let values = estimate.coordinates(station).data.0[0].into_iter().chain(turn.data.0[0]);
+        let unknowns =
+            (0..3).map(|axis| state.points.own_unknown(station, axis)).chain(problem.unknowns.of_setup[setup].turns);
+        let values = state.points.coordinates(station).data.0[0].into_iter().chain(turn.data.0[0]);
         let (rows, misses): (Vec<usize>, Vec<f64>) =
             unknowns.zip(values).filter_map(|(unknown, value)| Some((unknown?, -value - step[unknown?]))).unzip();
         let motions = self.s_transformation.motions.select_rows(&rows);
@@ -145,12 +140,8 @@ pub fn frame_station(problem: &Problem) -> Option<SetupId> {
 }
 
 fn datum_coordinate(problem: &Problem, unknown: &Unknown) -> Option<(PointId, usize)> {
-    match *unknown {
-        Unknown::Coordinate { point, axis } if problem.roles.points[point].roles[axis] == Role::Datum => {
-            Some((point, axis))
-        }
-        _ => None,
-    }
+    let Unknown::Coordinate { point, axis } = *unknown else { return None };
+    (problem.roles.points[point].roles[axis] == Role::Datum).then_some((point, axis))
 }
 
 fn columns_of(rows: &[Motion], count: usize, entry: impl Fn(&Motion, usize) -> f64 + Sync) -> DMatrix<f64> {

@@ -4,12 +4,13 @@ use nalgebra::Vector3;
 
 use super::Rejections;
 use crate::adjustment::network::Network;
-use crate::adjustment::problem::{Linearisation, Row};
+
 use crate::diagnostics::{Code, Diagnostic};
 use crate::error::Result;
+use crate::model::{Linearisation, RowKind};
 use crate::monitor::Monitor;
 use crate::survey::Settings;
-use crate::units::{Dimension, print};
+use crate::units::print;
 
 impl Rejections {
     /// First values may be rough, so a miss against them only starts the search. A reading goes if it fails its test and
@@ -49,14 +50,14 @@ impl Rejections {
 
 /// `None` where they are no use, as when all are nil.
 fn at_given_coordinates(network: &Network) -> Option<Linearisation> {
-    let (problem, mut estimate) = (&network.problem, network.estimate.clone());
+    let (problem, mut state) = (&network.problem, network.state.clone());
     for (point, role) in problem.roles.points.iter().enumerate() {
-        let excess = |axis: usize, _| role.given[axis].map_or(0.0, |given| estimate.excess_over(point, axis, given));
-        let step = estimate.axes * Vector3::from_fn(excess);
-        estimate.positions[point] -= step;
+        let excess =
+            |axis: usize, _| role.given[axis].map_or(0.0, |given| state.points.excess_over(point, axis, given));
+        state.points.shift(point, &-Vector3::from_fn(excess));
     }
     let mut linear = Linearisation::new(problem);
-    problem.linearise(&estimate, None, &mut linear).ok().map(|()| linear)
+    problem.linearise(&state, None, &mut linear).ok().map(|()| linear)
 }
 
 fn miss(network: &Network, row: usize) -> f64 {
@@ -64,12 +65,12 @@ fn miss(network: &Network, row: usize) -> f64 {
 }
 
 /// In metres; of an angle, across its shortest sight.
-fn miss_in(linear: &Linearisation, Network { problem, estimate, .. }: &Network, row: usize) -> f64 {
-    let Row::Reading { observation, .. } = problem.terms.rows[row] else { return 0.0 };
+fn miss_in(linear: &Linearisation, Network { problem, state, .. }: &Network, row: usize) -> f64 {
+    let RowKind::Reading { observation, .. } = problem.terms.rows[row] else { return 0.0 };
     let observation = &problem.survey.observations[observation];
-    let station = estimate.positions[problem.survey.ends(observation).0];
+    let station = state.position(problem.survey.ends(observation).0).value;
     let sights =
-        problem.survey.points_of(observation).skip(1).map(|point| (estimate.positions[point] - station).norm());
-    let lever = if problem.row_dimension(row) == Dimension::Angle { sights.fold(f64::INFINITY, f64::min) } else { 1.0 };
+        problem.survey.points_of(observation).skip(1).map(|point| (state.position(point).value - station).norm());
+    let lever = if problem.reads_angle(row) { sights.fold(f64::INFINITY, f64::min) } else { 1.0 };
     linear.values[row].misclosure.abs() * lever
 }

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use crate::adjustment::examination::Examination;
-use crate::adjustment::problem::{Problem, Row};
 use crate::gum;
-use crate::survey::{Kind, Observation, Settings};
+use crate::model::{Problem, RowKind};
+use crate::survey::{Kind, Settings};
 
 /// By Baarda's B-method: tests of any dimension find the same error with the same power.
 #[derive(Debug, Clone, Copy)]
@@ -31,25 +31,23 @@ impl CriticalValues {
 
 /// The rows that may be rejected, in the sets that are tested together. Priors and levelling are never rejected.
 pub fn units<'a>(problem: &'a Problem) -> impl Iterator<Item = Range<usize>> + 'a {
-    let belong_together = |first: Row, second: Row| match (first, second) {
-        (Row::Control { point, .. }, Row::Control { point: other, .. }) => point == other,
-        (Row::Reading { observation, .. }, Row::Reading { observation: other, .. }) => {
-            let ends = |index: usize| match &problem.survey.observations[index] {
-                Observation::Scalar(s) if matches!(s.kind, Kind::Difference(_) | Kind::Coordinate(_)) => {
-                    Some((s.from, s.to))
-                }
-                _ => None,
+    let belong_together = |first: RowKind, second: RowKind| match (first, second) {
+        (RowKind::Control { point, .. }, RowKind::Control { point: other, .. }) => point == other,
+        (RowKind::Reading { observation, .. }, RowKind::Reading { observation: other, .. }) => {
+            let ends = |index: usize| {
+                let scalar = problem.survey.observations[index].as_scalar()?;
+                matches!(scalar.kind, Kind::Difference(_) | Kind::Coordinate(_)).then_some((scalar.from, scalar.to))
             };
             observation == other || (ends(observation).is_some() && ends(observation) == ends(other))
         }
-        _ => false,
+        (RowKind::Control { .. } | RowKind::Reading { .. } | RowKind::Prior { .. } | RowKind::Tilt { .. }, _) => false,
     };
     let rows = &problem.terms.rows;
     (0..problem.terms.count()).flat_map(move |term| {
         let Range { mut start, end } = problem.terms.rows_of(term);
         std::iter::from_fn(move || {
             let first = Some(start)
-                .filter(|&row| row < end && matches!(rows[row], Row::Reading { .. } | Row::Control { .. }))?;
+                .filter(|&row| row < end && matches!(rows[row], RowKind::Reading { .. } | RowKind::Control { .. }))?;
             start +=
                 1 + (first + 1..end.min(first + 3)).take_while(|&row| belong_together(rows[first], rows[row])).count();
             Some(first..start)
@@ -61,8 +59,8 @@ pub fn units<'a>(problem: &'a Problem) -> impl Iterator<Item = Range<usize>> + '
 #[derive(Debug, Clone)]
 pub struct Unit {
     pub rows: Range<usize>,
-    pub forces: [f64; 3],
-    pub stiffness: [[f64; 3]; 3],
+    pub weighted_residuals: [f64; 3],
+    pub p_qvv_p: [[f64; 3]; 3],
     pub weights: [f64; 3],
     nil: f64,
 }
@@ -80,16 +78,17 @@ impl Unit {
     pub fn new(problem: &Problem, examination: &Examination, rows: Range<usize>) -> Self {
         let mut unit = Self {
             rows: rows.clone(),
-            forces: [0.0; 3],
-            stiffness: [[0.0; 3]; 3],
+            weighted_residuals: [0.0; 3],
+            p_qvv_p: [[0.0; 3]; 3],
             weights: [0.0; 3],
             nil: examination.nil(),
         };
         for (place, row) in rows.clone().enumerate() {
-            (unit.forces[place], unit.weights[place]) = (examination.rows[row].force, problem.weights[row]);
+            (unit.weighted_residuals[place], unit.weights[place]) =
+                (examination.rows[row].weighted_residual, problem.weights[row]);
             for other in place..rows.len() {
-                unit.stiffness[place][other] = examination.rows[row].stiffness[other - place];
-                unit.stiffness[other][place] = unit.stiffness[place][other];
+                unit.p_qvv_p[place][other] = examination.rows[row].p_qvv_p[other - place];
+                unit.p_qvv_p[other][place] = unit.p_qvv_p[place][other];
             }
         }
         unit
@@ -97,16 +96,17 @@ impl Unit {
 
     /// w² that a row would have at its full weight; `None` if it is rejected or cannot be tested.
     pub fn square(&self, place: usize) -> Option<f64> {
-        let (weight, stiffness) = (self.weights[place], self.stiffness[place][place]);
-        let own_share = (1.0 - (weight.recip() - 1.0) * stiffness).max(weight);
-        (weight > 0.0 && stiffness > self.nil * weight).then(|| self.forces[place].powi(2) / (stiffness * own_share))
+        let (weight, p_qvv_p) = (self.weights[place], self.p_qvv_p[place][place]);
+        let own_share = (1.0 - (weight.recip() - 1.0) * p_qvv_p).max(weight);
+        (weight > 0.0 && p_qvv_p > self.nil * weight)
+            .then(|| self.weighted_residuals[place].powi(2) / (p_qvv_p * own_share))
     }
 
     /// Takes out a row elsewhere, whose column of P Qvv P over the root of its diagonal is `column` here.
     pub fn downdate(&mut self, column: &[f64], w: f64) {
         for (place, entry) in column.iter().enumerate() {
-            self.forces[place] -= entry * w;
-            column.iter().enumerate().for_each(|(other, second)| self.stiffness[place][other] -= entry * second);
+            self.weighted_residuals[place] -= entry * w;
+            column.iter().enumerate().for_each(|(other, second)| self.p_qvv_p[place][other] -= entry * second);
         }
     }
 
@@ -123,8 +123,8 @@ impl Unit {
             }
             test.statistic += square;
             test.dimension += 1;
-            let root = rest.stiffness[place][place].sqrt();
-            rest.downdate(&rest.stiffness[place].map(|entry| entry / root), rest.forces[place] / root);
+            let root = rest.p_qvv_p[place][place].sqrt();
+            rest.downdate(&rest.p_qvv_p[place].map(|entry| entry / root), rest.weighted_residuals[place] / root);
             rest.weights[place] = 0.0;
         }
     }

@@ -139,7 +139,8 @@ impl<'a> Round<'a> {
 
     fn reject(&mut self, index: usize, place: usize, reason: Reason) {
         let (unit, first) = &mut self.units[index];
-        let (suspect, force, expected) = (*first + place, unit.forces[place], unit.stiffness[place][place]);
+        let (suspect, weighted_residual, expected) =
+            (*first + place, unit.weighted_residuals[place], unit.p_qvv_p[place][place]);
         unit.weights[place] = 0.0;
         let Some(mut column) = self.columns.remove(&suspect) else { return };
         self.downdates.iter().for_each(|earlier| add_scaled(&mut column, -earlier[suspect], earlier));
@@ -154,12 +155,12 @@ impl<'a> Round<'a> {
             let part = &column[*first..*first + unit.rows.len()];
             let dimension = |unit: &Unit| unit.test().dimension;
             let is_tied = |place: usize| {
-                unit.square(place).is_some() && part[place].powi(2) > INSEPARABLE * unit.stiffness[place][place]
+                unit.square(place).is_some() && part[place].powi(2) > INSEPARABLE * unit.p_qvv_p[place][place]
             };
-            let is_touched = (0..part.len()).any(|place| part[place].powi(2) > 0.3 * unit.stiffness[place][place]);
+            let is_touched = (0..part.len()).any(|place| part[place].powi(2) > 0.3 * unit.p_qvv_p[place][place]);
             let before = (other != index && is_touched)
                 .then(|| (dimension(unit), (0..part.len()).find(|&place| is_tied(place))));
-            unit.downdate(part, force / root);
+            unit.downdate(part, weighted_residual / root);
             if let Some((_, tied)) = before.filter(|&(was, tied)| tied.is_some() || dimension(unit) < was) {
                 rival = rival.or(Some(unit.rows.start + tied.unwrap_or(0)));
             }

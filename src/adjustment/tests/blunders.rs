@@ -14,7 +14,8 @@ fn rejected(result: &AdjustmentResult) -> Vec<usize> {
 
 fn spoil(project: &mut Project, row: usize, error: f64) {
     let observation = &mut project.survey.observations[row / 3];
-    observation.set_reading(row % 3, observation.readings()[row % 3].unwrap() + error);
+    let spoiled = observation.readings()[row % 3].unwrap() + error;
+    observation.set_reading(row % 3, spoiled);
 }
 
 fn assert_near_truth(result: &AdjustmentResult, truth: &[Vector3<f64>]) {

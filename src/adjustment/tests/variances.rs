@@ -9,8 +9,8 @@ fn assert_recovered(planted: &[f64], project_of: impl Fn(u64) -> Project) {
     let results: Vec<AdjustmentResult> = (0..NETWORKS).map(|seed| result_of(&project_of(seed))).collect();
     for (group, planted) in planted.iter().enumerate() {
         let estimates = || results.iter().map(|result| &result.variance_components[group]);
-        let mean = estimates().map(|estimate| estimate.variance_factor.unwrap()).sum::<f64>() / NETWORKS as f64;
-        let error = estimates().map(|estimate| estimate.u.unwrap().powi(2)).sum::<f64>().sqrt() / NETWORKS as f64;
+        let mean = estimates().map(|state| state.variance_factor.unwrap()).sum::<f64>() / NETWORKS as f64;
+        let error = estimates().map(|state| state.u.unwrap().powi(2)).sum::<f64>().sqrt() / NETWORKS as f64;
         assert!((mean - planted).abs() < 4.0 * error && error < 0.08 * planted, "{mean} ± {error} against {planted}");
     }
 }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::xml::Element;
 use crate::error::{Result, Source};
-use crate::survey::{Kind, Role, Scalar};
+use crate::survey::{Role, Scalar};
 
 pub const PLAN: usize = 0;
 pub const HEIGHT: usize = 1;
@@ -51,11 +51,8 @@ impl ListedScalar {
 
     /// Whether it depends on its points in [`PLAN`] and in [`HEIGHT`].
     pub fn reach(&self) -> [bool; 2] {
-        match self.scalar.kind {
-            Kind::SlopeDistance | Kind::Zenith => [true, true],
-            Kind::HeightDifference | Kind::Difference(2) | Kind::Coordinate(2) => [false, true],
-            _ => [true, false],
-        }
+        let extent = self.scalar.kind.extent();
+        [extent.plan, extent.height]
     }
 }
 

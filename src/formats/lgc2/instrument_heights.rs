@@ -35,11 +35,11 @@ pub fn estimate(stations: &[Station], project: &mut Project) {
 }
 
 fn sees_height(observation: &Observation) -> bool {
-    match observation {
-        Observation::Scalar(scalar) => {
+    match observation.as_scalar() {
+        Some(scalar) => {
             matches!(scalar.kind, Kind::SlopeDistance | Kind::HeightDifference | Kind::Coordinate(2))
         }
-        _ => observation.readings()[1..].iter().any(Option::is_some),
+        None => observation.readings()[1..].iter().any(Option::is_some),
     }
 }
 

@@ -65,11 +65,13 @@ pub fn read(table: &Table, entry: &Entry, builder: &mut ProjectBuilder) -> Resul
 
 /// All but the set-up and the size of the uncertainty.
 fn read_row(row: &Row, entry: &Entry, builder: &mut ProjectBuilder) -> Result<Scalar> {
-    let kind = row.require(C::Kind, row.choice(C::Kind, &Kind::NAMED)?)?;
+    let kinds = Kind::ALL.map(|kind| (kind.name(), kind));
+    let kind = row.require(C::Kind, row.choice(C::Kind, &kinds)?)?;
     let (from, to) = ends(row, kind, builder)?;
-    let value = match kind {
-        Kind::Distance | Kind::SlopeDistance | Kind::HorizontalDistance => row.positive(C::Value, Measure::Length)?,
-        _ => row.quantity(C::Value, kind.dimension())?,
+    let value = if matches!(kind, Kind::Distance | Kind::SlopeDistance | Kind::HorizontalDistance) {
+        row.positive(C::Value, Measure::Length)?
+    } else {
+        row.quantity(C::Value, kind.dimension())?
     };
     let value = row.require(C::Value, value)?;
     if kind.dimension() == Dimension::Angle {
@@ -161,7 +163,9 @@ fn typical_uncertainty(scalar: &Scalar, instrument: &Instrument) -> Option<f64> 
         Kind::Direction => (hz, 1.0),
         Kind::Angle => (hz, 2.0),
         Kind::Zenith => (v, 1.0),
-        _ => return None,
+        Kind::Distance | Kind::Azimuth | Kind::HeightDifference | Kind::Difference(_) | Kind::Coordinate(_) => {
+            return None;
+        }
     };
     Some(term.constant.standard * f64::sqrt(readings)).filter(|u| *u > 0.0 && term.ranged.standard == 0.0)
 }

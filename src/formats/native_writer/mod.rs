@@ -61,7 +61,7 @@ impl Names {
         // Other kinds than directions join a set-up only by its label.
         let joined: HashSet<_> = (survey.observations.iter())
             .filter(|observation| matches!(observation, Observation::Scalar(scalar) if scalar.kind != Kind::Direction))
-            .filter_map(Observation::setup)
+            .filter_map(|observation| observation.setup())
             .collect();
         let mut labels: HashMap<PointId, Unique> = HashMap::default();
         let setups = survey.setups.iter().enumerate().map(|(id, setup)| {

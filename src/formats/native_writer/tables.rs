@@ -65,7 +65,7 @@ fn table<'a, T>(rows: &[T], required: usize, cells: impl Fn(&T) -> Cells<'a>) ->
 pub fn written_setups(survey: &Survey) -> BTreeSet<SetupId> {
     let makes_one =
         |observation: &&Observation| !matches!(observation, Observation::Scalar(s) if s.kind != Kind::Direction);
-    survey.observations.iter().filter(makes_one).filter_map(Observation::setup).collect()
+    survey.observations.iter().filter(makes_one).filter_map(|observation| observation.setup()).collect()
 }
 
 pub fn observations(survey: &Survey, names: &Names) -> Vec<(&'static str, Vec<u8>)> {

@@ -20,18 +20,10 @@ pub fn add_weakest(solution: &Solution, wanted: Option<usize>, result: &mut Adju
     if count == 0 || total == 0.0 {
         return;
     }
-    let unknowns = &solution.problem().unknowns;
-    let coordinates: Vec<Option<usize>> =
-        named_points::all(solution).iter().flat_map(|&point| unknowns.of_point[point]).collect();
-    let adjusted = || coordinates.iter().enumerate().filter_map(|(row, unknown)| Some((row, (*unknown)?)));
-    let times = |columns: &DMatrix<f64>| {
-        let mut loads = DMatrix::zeros(unknowns.count(), columns.ncols());
-        adjusted().for_each(|(row, unknown)| loads.row_mut(unknown).copy_from(&columns.row(row)));
-        let product = solution.covariance_times(loads);
-        DMatrix::from_fn(columns.nrows(), columns.ncols(), |row, k| coordinates[row].map_or(0.0, |at| product[(at, k)]))
-    };
+    let points = named_points::all(solution);
+    let times = |columns: &DMatrix<f64>| solution.covariance_of_points_times(&points, columns);
     let tolerance = solution.examination.variance_error.clamp(1e-7, 1e-2);
-    let (pairs, has_settled) = largest_eigenpairs(coordinates.len(), count, tolerance, times);
+    let (pairs, has_settled) = largest_eigenpairs(3 * points.len(), count, tolerance, times);
     if !has_settled {
         let text = format!("the weakest modes have not settled after {MOST_ROUNDS} rounds: they are approximate");
         result.add([Code::NotSettled.note(text)]);

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+use crate::adjustment::Solution;
 use crate::adjustment::variance_components::{self, Group, LEAST_REDUNDANCY};
-use crate::adjustment::{Owner, Row, Solution};
-use crate::instrument::{Combination, Instrument, READING_NAMES};
+use crate::instrument::{Combination, Instrument};
 use crate::jobs::adjust::{EstimatedParameter, VarianceComponent};
-use crate::survey::InstrumentUsed;
+use crate::model::{Owner, RowKind};
+use crate::survey::{InstrumentUsed, ReadingKind};
 use crate::units::{Dimension, print};
 
 pub fn instruments(solution: &Solution) -> Vec<InstrumentUsed> {
@@ -26,7 +27,7 @@ pub fn instruments(solution: &Solution) -> Vec<InstrumentUsed> {
 pub fn estimated(solution: &Solution) -> Vec<EstimatedParameter> {
     let (survey, problem) = (solution.survey(), solution.problem());
     let prior_rows: HashMap<usize, usize> = (problem.terms.rows.iter().enumerate())
-        .filter_map(|(row, kind)| if let Row::Prior { unknown } = *kind { Some((unknown, row)) } else { None })
+        .filter_map(|(row, kind)| if let RowKind::Prior { unknown } = *kind { Some((unknown, row)) } else { None })
         .collect();
     let mut parameters = Vec::new();
     for (&owner, unknowns) in problem.unknowns.of_owner.iter().filter(|owner| !owner.1.is_empty()) {
@@ -47,7 +48,7 @@ pub fn estimated(solution: &Solution) -> Vec<EstimatedParameter> {
                 setup: setup.clone(),
                 reflector: reflector.clone(),
                 dimension: influence.dimension(),
-                value: stated + solution.estimate().departures[unknown],
+                value: stated + solution.state().corrections.departures[unknown],
                 u: covariance[(place, place)].sqrt(),
                 stated,
                 stated_u: row.map(|row| solution.examination.rows[row].u),
@@ -72,11 +73,11 @@ pub fn variance_components(solution: &Solution) -> Vec<VarianceComponent> {
         };
         let is_firm = component.redundancy >= LEAST_REDUNDANCY;
         let is_of_file = matches!(group, Group::Kind(Some(id), component, _) if !overridden.contains(&(id, component)));
-        let names = [instrument.map(|instrument| &*instrument.name), kind, station.as_deref()];
+        let names = [instrument.map(|instrument| &*instrument.name), kind.map(ReadingKind::name), station.as_deref()];
         VarianceComponent {
             group: names.into_iter().flatten().collect::<Vec<&str>>().join(" "),
             instrument: instrument.map(|instrument| instrument.name.clone()),
-            kind: kind.map(str::to_owned),
+            kind,
             station,
             readings: component.count,
             redundancy: component.redundancy,
@@ -111,8 +112,8 @@ fn overridden_terms(solution: &Solution) -> HashSet<(usize, usize)> {
 }
 
 /// The instrument file's entry for one kind of reading, with both its parts multiplied.
-fn suggestion(instrument: &Instrument, kind: &str, factor: f64) -> Option<String> {
-    let component = READING_NAMES.iter().position(|&name| name == kind)?;
+fn suggestion(instrument: &Instrument, kind: ReadingKind, factor: f64) -> Option<String> {
+    let ReadingKind::Polar(component) = kind else { return None };
     let term = &instrument.random[component];
     let parts = match component {
         2 => [("constant", term.constant, Dimension::Length), ("proportional", term.ranged, Dimension::Ratio)],

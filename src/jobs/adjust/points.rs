@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 
-use crate::adjustment::{Row, Solution};
+use crate::adjustment::Solution;
 use crate::jobs::adjust::AdjustedPoint;
+use crate::model::RowKind;
 use crate::survey::{Extent, PointId};
 
 /// What the observations do for one point.
@@ -18,12 +19,12 @@ pub struct Support {
 
 /// For each point of the survey.
 pub fn support(solution: &Solution) -> Vec<Support> {
-    let (unknowns, seen) = (&solution.problem().unknowns, what_checks(solution));
+    let seen = what_checks(solution);
     let partly_checked = partly_checked(solution, |point| !seen[point].1.is_empty());
     let of_point = |(id, &(sightings, checked)): (PointId, &(usize, Extent))| Support {
         sightings,
         untestable: partly_checked.binary_search(&id).is_ok()
-            || (0..3).any(|axis| unknowns.of_point[id][axis].is_some() && !checked.has_axis(axis)),
+            || (0..3).any(|axis| solution.state().points.is_adjusted(id, axis) && !checked.has_axis(axis)),
     };
     seen.iter().enumerate().map(of_point).collect()
 }
@@ -65,17 +66,17 @@ fn what_checks(solution: &Solution) -> Vec<(usize, Extent)> {
     let (survey, problem) = (solution.survey(), solution.problem());
     let mut seen = vec![(0, Extent::default()); survey.points.len()];
     for (observation, &first) in survey.observations.iter().zip(&problem.terms.first_rows) {
-        let count = observation.readings().iter().flatten().count();
+        let count = observation.components().count();
         let used = (0..count).map(|place| first + place).filter(|&row| problem.weights[row] > 0.0);
         let is_checked = used.clone().any(|row| solution.examination.w(row).is_some());
-        let reach = if is_checked { survey.reach_of(observation) } else { Extent::default() };
+        let reach = if is_checked { survey.describe(observation).extent } else { Extent::default() };
         let (from, to) = survey.ends(observation);
         for point in survey.points_of(observation).skip(usize::from(from == to)) {
             seen[point] = (seen[point].0 + used.clone().count().min(1), seen[point].1.with(reach));
         }
     }
     for (row, &kind) in problem.terms.rows.iter().enumerate() {
-        if let Row::Control { point, axis } = kind
+        if let RowKind::Control { point, axis } = kind
             && problem.weights[row] > 0.0
             && solution.examination.w(row).is_some()
         {
@@ -95,11 +96,12 @@ fn partly_checked(solution: &Solution, is_checked_at_all: impl Fn(PointId) -> bo
     let is_tested = |row: usize| solution.examination.w(row).is_some();
     let mut seen: BTreeMap<PointId, Matrix3<f64>> = BTreeMap::new();
     for (_, &kind) in in_use().filter(|&(row, _)| !is_tested(row)) {
-        if let Row::Reading { observation, .. } = kind {
-            let held =
-                |point: PointId| problem.unknowns.of_point[point].map(|unknown| f64::from(u8::from(unknown.is_none())));
+        if let RowKind::Reading { observation, .. } = kind {
+            let held = |point: PointId| {
+                Vector3::from_fn(|axis, _| if solution.state().points.is_adjusted(point, axis) { 0.0 } else { 1.0 })
+            };
             let points = survey.points_of(&survey.observations[observation]).filter(|&point| is_checked_at_all(point));
-            seen.extend(points.map(|point| (point, Matrix3::from_diagonal(&held(point).into()))));
+            seen.extend(points.map(|point| (point, Matrix3::from_diagonal(&held(point)))));
         }
     }
     if seen.is_empty() {
@@ -107,15 +109,17 @@ fn partly_checked(solution: &Solution, is_checked_at_all: impl Fn(PointId) -> bo
     }
     for (row, &kind) in in_use().filter(|&(row, _)| is_tested(row)) {
         match kind {
-            Row::Control { point, axis } => seen.get_mut(&point).into_iter().for_each(|sum| sum[(axis, axis)] += 1.0),
-            Row::Reading { observation, .. } => {
+            RowKind::Control { point, axis } => {
+                seen.get_mut(&point).into_iter().for_each(|sum| sum[(axis, axis)] += 1.0)
+            }
+            RowKind::Reading { observation, .. } => {
                 for point in survey.points_of(&survey.observations[observation]) {
                     let Some(sum) = seen.get_mut(&point) else { continue };
                     let direction = solution.direction_seen_by(row, point);
                     *sum += direction * direction.transpose();
                 }
             }
-            _ => {}
+            RowKind::Prior { .. } | RowKind::Tilt { .. } => {}
         }
     }
     seen.retain(|_, sum| (*sum - Matrix3::identity() * LEAST_SPREAD).cholesky().is_none());
@@ -127,7 +131,7 @@ impl Solution {
     fn direction_seen_by(&self, row: usize, point: PointId) -> Vector3<f64> {
         let (problem, design) = (self.problem(), &self.network.linear.design);
         let entries = || design.entries(problem.structure.residual_of_row(row), row);
-        let by = |unknown: Option<usize>| entries().find(|entry| Some(entry.0) == unknown).map_or(0.0, |entry| entry.1);
-        Vector3::from(problem.unknowns.of_point[point].map(by)).try_normalize(0.0).unwrap_or_default()
+        let by = |unknown: usize| entries().find(|entry| entry.0 == unknown).map_or(0.0, |entry| entry.1);
+        self.state().points.change_of(point, by).try_normalize(0.0).unwrap_or_default()
     }
 }

@@ -54,12 +54,6 @@ fn loads(solution: &Solution, weighted: &[(PointId, f64)], extent: Extent) -> DM
     DMatrix::from_columns(&[0, 1, 2].map(along))
 }
 
-/// A point's three rows of three columns over the unknowns.
-fn block_at(solution: &Solution, columns: &DMatrix<f64>, point: PointId) -> Matrix3<f64> {
-    let unknowns = solution.problem().unknowns.of_point[point];
-    Matrix3::from_fn(|row, column| unknowns[row].map_or(0.0, |unknown| columns[(unknown, column)]))
-}
-
 fn relative(solution: &Solution, [first, second]: &[PointName; 2], coverage: &Coverage) -> Result<RelativePrecision> {
     let (from, to) =
         (named_points::find(solution, first, ANY_EXTENT)?, named_points::find(solution, second, ANY_EXTENT)?);
@@ -112,7 +106,7 @@ fn co_displacements(solution: &Solution, name: &PointName) -> Result<CoDisplacem
     }
     let columns = solution.covariance_times(loads(solution, &[(loaded, 1.0)], Extent::SPACE));
     let of_point = |point: PointId| {
-        let covariance = block_at(solution, &columns, point);
+        let covariance = Matrix3::from_column_slice(solution.at_points(&[point], &columns).as_slice());
         CoDisplacement {
             name: solution.survey().points[point].name.clone(),
             covariance: covariance.transpose().into(),

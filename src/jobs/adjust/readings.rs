@@ -4,33 +4,28 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use crate::adjustment::Solution;
 use crate::adjustment::outliers::{Reason, Unit, look_alike, units};
-use crate::adjustment::{Row, Solution};
 use crate::jobs::adjust::{FailedJointTest, Finding, Reading};
-use crate::survey::{Observation, Outliers, PointId};
-use crate::units::Dimension;
+use crate::model::RowKind;
+use crate::survey::{Outliers, PointId, ReadingKind};
 
 pub fn observations(solution: &Solution) -> Vec<Reading> {
     let (survey, look_alikes) = (solution.survey(), look_alikes(solution));
     let instruments: Vec<Arc<str>> = survey.instruments.iter().map(|instrument| Arc::from(&*instrument.name)).collect();
-    let mut kinds: HashMap<&str, Arc<str>> = HashMap::default();
+
     let mut readings = Vec::with_capacity(solution.examination.rows.len());
     for (index, observation) in survey.observations.iter().enumerate() {
-        let present =
-            observation.readings().into_iter().enumerate().filter_map(|(component, value)| Some((component, value?)));
-        for (place, (component, value)) in present.enumerate() {
-            let (row, name) = (solution.problem().terms.first_rows[index] + place, observation.reading_name(component));
-            let kind = kinds.entry(name).or_insert_with(|| name.into()).clone();
-            let mut reading = tested(solution, row, survey.ends(observation), kind, value);
-            reading.instrument = survey.instrument_of(observation).map(|id| instruments[id].clone());
+        let described = survey.describe(observation);
+        let values = observation.readings().into_iter().enumerate();
+        let present = values.filter_map(|(component, value)| Some((observation.reading_kind(component), value?)));
+        for (row, (kind, value)) in (solution.problem().terms.first_rows[index]..).zip(present) {
+            let mut reading = tested(solution, row, (described.from, described.to), kind, value);
+            reading.station = described.reference.map_or(reading.station, Arc::from);
+            reading.instrument = described.instrument.map(|id| instruments[id].clone());
             reading.setup = observation.setup().and_then(|setup| survey.setups[setup].label.clone());
-            match observation {
-                Observation::Polar(shot) => reading.face = Some(shot.face.number()),
-                Observation::Scalar(scalar) => {
-                    reading.backsight = scalar.backsight.map(|point| survey.points[point].name.clone())
-                }
-                Observation::Cartesian(_) => {}
-            }
+            reading.face = observation.as_shot().map(|shot| shot.face.number());
+            reading.backsight = described.others.first().map(|&point| survey.points[point].name.clone());
             if let Some(finding) = &mut reading.finding {
                 finding.looks_like = look_alikes.get(&index).map(|&point| survey.points[point].name.clone());
             }
@@ -42,24 +37,21 @@ pub fn observations(solution: &Solution) -> Vec<Reading> {
 
 pub fn control(solution: &Solution) -> Vec<Reading> {
     let (survey, problem) = (solution.survey(), solution.problem());
-    let of_row = |(row, kind): (usize, &Row)| match *kind {
-        Row::Control { point, axis } => {
+    let of_row = |(row, kind): (usize, &RowKind)| match *kind {
+        RowKind::Control { point, axis } => {
             let given = problem.roles.points[point].given[axis]?;
-            Some(tested(solution, row, (point, point), ["x", "y", "z"][axis].into(), given))
+            Some(tested(solution, row, (point, point), problem.reading_kind(row)?, given))
         }
-        Row::Tilt { setup, axis } => {
+        RowKind::Tilt { setup, .. } => {
             let (station, label) = (survey.setups[setup].station, survey.setups[setup].label.clone());
-            Some(Reading {
-                setup: label,
-                ..tested(solution, row, (station, station), ["tilt_x", "tilt_y"][axis].into(), 0.0)
-            })
+            Some(Reading { setup: label, ..tested(solution, row, (station, station), problem.reading_kind(row)?, 0.0) })
         }
-        _ => None,
+        RowKind::Reading { .. } | RowKind::Prior { .. } => None,
     };
     problem.terms.rows.iter().enumerate().filter_map(of_row).collect()
 }
 
-fn tested(solution: &Solution, row: usize, (from, to): (PointId, PointId), kind: Arc<str>, value: f64) -> Reading {
+fn tested(solution: &Solution, row: usize, (from, to): (PointId, PointId), kind: ReadingKind, value: f64) -> Reading {
     let (examination, source) = (&solution.examination, solution.problem().row_source(row));
     let (test, w, rejected) = (&examination.rows[row], examination.w(row), solution.problem().weights[row] == 0.0);
     Reading {
@@ -113,23 +105,20 @@ fn look_alikes(solution: &Solution) -> HashMap<usize, PointId> {
     const MOST_SHOTS: usize = 1000;
     let (problem, tests) = (solution.problem(), &solution.examination.rows);
     let mut suspects: Vec<(f64, usize)> = (problem.terms.rows.iter().enumerate())
-        .filter_map(|(row, kind)| match *kind {
-            Row::Reading { observation, .. } if is_suspect(solution, row) => {
-                Some(((tests[row].residual / tests[row].u).abs(), observation))
-            }
-            _ => None,
+        .filter_map(|(row, kind)| {
+            let RowKind::Reading { observation, .. } = *kind else { return None };
+            is_suspect(solution, row).then(|| ((tests[row].residual / tests[row].u).abs(), observation))
         })
         .collect();
     suspects.sort_by(|first, second| second.0.total_cmp(&first.0));
     // A wrong name that stays in the adjustment bends it.
     let is_bent = solution.settings.outliers == Outliers::Flag;
-    let view = problem.view(if is_bent { &solution.first_estimate } else { solution.estimate() });
+    let view = problem.view(if is_bent { &solution.first_state } else { solution.state() });
     let of_shot = |&(_, index): &(f64, usize)| {
         let (observation, first) = (&problem.survey.observations[index], problem.terms.first_rows[index]);
         let range = observation.readings()[2]?;
-        let across =
-            |row: usize| tests[row].u * if problem.row_dimension(row) == Dimension::Angle { range } else { 1.0 };
-        let rows = first..first + observation.readings().iter().flatten().count();
+        let across = |row: usize| tests[row].u * if problem.reads_angle(row) { range } else { 1.0 };
+        let rows = first..first + observation.components().count();
         Some((index, look_alike(&view, observation, rows.map(across).fold(0.0, f64::max))?))
     };
     suspects.iter().take(MOST_SHOTS).filter_map(of_shot).collect()
@@ -142,9 +131,9 @@ pub fn failed_joint_tests(solution: &Solution) -> Vec<FailedJointTest> {
         let critical = solution.critical.squares[test.dimension.max(1) - 1];
         let (from, to) = match problem.terms.rows[rows.start] {
             _ if test.dimension < 2 || test.statistic <= critical => return None,
-            Row::Reading { observation, .. } => survey.ends(&survey.observations[observation]),
-            Row::Control { point, .. } => (point, point),
-            _ => return None,
+            RowKind::Reading { observation, .. } => survey.ends(&survey.observations[observation]),
+            RowKind::Control { point, .. } => (point, point),
+            RowKind::Prior { .. } | RowKind::Tilt { .. } => return None,
         };
         let source = problem.row_source(rows.start);
         let [station, target] = [from, to].map(|point| survey.points[point].name.clone());

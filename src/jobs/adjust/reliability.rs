@@ -1,15 +1,15 @@
 //! Each reading's external reliability.
 
-use crate::adjustment::{HiddenError, Row, Solution};
+use crate::adjustment::{ExternalReliability, Solution};
 use crate::jobs::adjust::AdjustmentResult;
+use crate::model::RowKind;
 
-pub fn add_external(solution: &Solution, errors: &[Option<HiddenError>], result: &mut AdjustmentResult) {
+pub fn add_external(solution: &Solution, errors: &[Option<ExternalReliability>], result: &mut AdjustmentResult) {
     let terms = &solution.problem().terms;
     let observations = solution.survey().observations.iter().zip(&terms.first_rows);
-    let of_readings =
-        observations.flat_map(|(observation, &first)| first..first + observation.readings().iter().flatten().count());
+    let of_readings = observations.flat_map(|(observation, &first)| first..first + observation.components().count());
     let of_control =
-        (0..terms.rows.len()).filter(|&row| matches!(terms.rows[row], Row::Control { .. } | Row::Tilt { .. }));
+        (0..terms.rows.len()).filter(|&row| matches!(terms.rows[row], RowKind::Control { .. } | RowKind::Tilt { .. }));
     for (reading, row) in
         result.observations.iter_mut().zip(of_readings).chain(result.control.iter_mut().zip(of_control))
     {

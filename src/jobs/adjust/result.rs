@@ -9,7 +9,7 @@ use crate::diagnostics::{Diagnostic, Diagnostics, Judgement};
 use crate::formats::result_file::FullCovariance;
 use crate::gum::{Ellipse, Ellipsoid};
 use crate::jobs::adjust::{MeasurandResult, Precision};
-use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, Role, Settings};
+use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, ReadingKind, Role, Settings};
 use crate::units::Dimension;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -109,7 +109,7 @@ pub struct VarianceComponent {
     /// Its name for people.
     pub group: String,
     pub instrument: Option<String>,
-    pub kind: Option<String>,
+    pub kind: Option<ReadingKind>,
     pub station: Option<String>,
     pub readings: usize,
     pub redundancy: f64,
@@ -213,7 +213,7 @@ pub struct Reading {
     pub face: Option<u8>,
     pub station: Arc<str>,
     pub target: Arc<str>,
-    pub kind: Arc<str>,
+    pub kind: ReadingKind,
     pub value: f64,
     pub u: f64,
     /// Adjusted minus observed.
@@ -237,10 +237,7 @@ pub struct Reading {
 
 impl Reading {
     pub fn dimension(&self) -> Dimension {
-        match &*self.kind {
-            "hz" | "v" | "direction" | "angle" | "azimuth" | "zenith" | "tilt_x" | "tilt_y" => Dimension::Angle,
-            _ => Dimension::Length,
-        }
+        self.kind.dimension()
     }
 
     /// `P4 from S1`

@@ -171,7 +171,7 @@ fn an_error_of_the_detectable_size_shifts_its_point_as_stated() {
             match place {
                 Some(place) => spoiled.survey.observations[place / 3].set_reading(place % 3, reading.value + error),
                 None => {
-                    spoiled.survey.points[target].given["xyz".find(&*reading.kind).unwrap()] =
+                    spoiled.survey.points[target].given["xyz".find(reading.kind.name()).unwrap()] =
                         Some(reading.value + error)
                 }
             }

@@ -5,9 +5,10 @@ use nalgebra::DMatrix;
 use super::Subject;
 use super::geometry::widest;
 use super::significance::Level;
-use crate::adjustment::{Influence, Owner, Solution};
+use crate::adjustment::Solution;
 use crate::instrument::{PARAMETER_COUNT, Parameter, ParameterVector};
 use crate::jobs::calibrate::ParametersTest;
+use crate::model::{Influence, Owner};
 
 /// 16 rows for each subject.
 pub struct Posterior {

@@ -62,7 +62,7 @@ impl Common {
             point.group.iter().for_each(|group| groups.entry(group.clone()).or_default().push(place));
         }
         let (unmatched, axes) =
-            ([0, 1].map(|index| unmatched(epochs, &points, index)), epochs[0].solution.estimate().axes);
+            ([0, 1].map(|index| unmatched(epochs, &points, index)), epochs[0].solution.state().points.axes);
         let mut common = Self { points, groups, patches: Vec::new(), unmatched, axes, warnings: Vec::new() };
         if !candidates.is_empty() {
             common.restrict_to(epochs, candidates)?;
@@ -136,7 +136,7 @@ fn pair(epochs: &[Epoch; 2], first: PointId) -> Option<CommonPoint> {
     (is_mark && !extent.is_empty() && roles.iter().all(|role| !role.is_bare_station)).then(|| CommonPoint {
         ids,
         extent,
-        position: extent.keep(&epochs[0].solution.estimate().positions[first]),
+        position: extent.keep(&epochs[0].solution.state().position(first).value),
         is_target,
         is_only_stood_over: roles.iter().all(|role| !role.is_target),
         is_candidate: is_target,

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::geometry::motion::{self, HEIGHT_SCALE, MOTION_COUNT, Motion, PLAN_SCALE, TURNS};
 use crate::geometry::{Freedom, Pair, Turn, best_fit, median, widening_consensus_fit};
 use crate::solver::dense;
-use crate::survey::{Extent, Gravity, Kind, Observation};
+use crate::survey::{Extent, Gravity, Observation};
 
 /// Points on a line straighter than this do not hold a turn about it.
 pub const SHORTEST_LEVER: f64 = 1e-3;
@@ -120,7 +120,7 @@ impl Frames {
             let usable = common.points.iter().filter(move |point| point.is_candidate && point.extent.covers(extent));
             usable.map(move |point| Pair {
                 from: extent.keep(&point.position),
-                to: extent.keep(&second.solution.estimate().positions[point.ids[1]]),
+                to: extent.keep(&second.solution.state().position(point.ids[1]).value),
             })
         };
         let is_upright = self.freedom.turn != Turn::Free;
@@ -161,12 +161,7 @@ pub fn centre_of<'a>(points: impl Iterator<Item = &'a CommonPoint>) -> Vector3<f
 pub fn shares_plumb_line(epochs: &[Epoch; 2]) -> bool {
     epochs.iter().all(|epoch| {
         let (survey, roles) = (epoch.solution.survey(), &epoch.solution.problem().roles);
-        let follows_plumb_line = |observation: &Observation| match observation {
-            Observation::Scalar(scalar) => {
-                !matches!(scalar.kind, Kind::Distance | Kind::SlopeDistance | Kind::Difference(_) | Kind::Coordinate(_))
-            }
-            _ => observation.setup().is_some_and(|setup| survey.setups[setup].restrictions.is_levelled()),
-        };
+        let follows_plumb_line = |observation: &Observation| survey.describe(observation).follows_gravity;
         let tilts = beyond(epoch.solution.free_motion_kinds(), &[TURNS[0], TURNS[1]].map(motion::unit));
         roles.points.iter().all(|point| point.extent != Extent::SPACE)
             || (tilts.len() == 2 && survey.observations.iter().any(follows_plumb_line))

@@ -31,7 +31,7 @@ impl Outcome<'_> {
         let coverage = Coverage::new(self.levels.settings.confidence, self.levels.dof);
         let (displacements, elsewhere) = self.displacements(&coverage);
         let mut diagnostics = Diagnostics::of(elsewhere);
-        let (mut groups, origin) = (self.findings.groups.clone(), self.epochs[0].solution.estimate().origin);
+        let (mut groups, origin) = (self.findings.groups.clone(), self.epochs[0].solution.state().points.origin);
         for group in &mut groups {
             group.centre = std::array::from_fn(|axis| group.centre[axis].map(|reduced| reduced + origin[axis]));
         }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::epoch::Epoch;
-use crate::adjustment::{Influence, Owner, Solution};
+use crate::adjustment::Solution;
 use crate::instrument::Instrument;
+use crate::model::{Influence, Owner};
 
 #[derive(Debug, Default)]
 pub struct Sharing {

@@ -9,7 +9,7 @@ use super::common::Common;
 use super::epoch::Epoch;
 use super::frames::{Frames, field_of};
 use super::sharing::Sharing;
-use crate::adjustment::Unknown;
+use crate::model::Unknown;
 use crate::solver::{BlockId, Design, Structure};
 
 /// An epoch's unknown is `offset` plus these multiples of joint unknowns.
@@ -52,7 +52,7 @@ impl Substitution {
         let mut substitution = Self { expressions, ..Self::default() };
         substitution.add_own_unknowns(0, designs[0].structure());
         substitution.add_displacements(epochs, designs, common, frames);
-        let departure = |index: usize, unknown: usize| epochs[index].solution.estimate().departures[unknown];
+        let departure = |index: usize, unknown: usize| epochs[index].solution.state().corrections.departures[unknown];
         for &[first, second] in &sharing.unknowns {
             substitution.expressions[1][second] =
                 Expression { parts: vec![(first, 1.0)], offset: departure(0, first) - departure(1, second) };
@@ -61,15 +61,15 @@ impl Substitution {
         // Where only heights are compared the second epoch's plan still floats, and the other way round.
         let second = &epochs[1].solution;
         let floats = |&unknown: &usize| {
-            let axis = match second.problem().unknowns.all[unknown] {
-                Unknown::Coordinate { axis, .. } => axis,
-                _ => 0,
-            };
-            !frames.extent.has_axis(axis)
+            let is_height = matches!(second.problem().unknowns.all[unknown], Unknown::Coordinate { axis: 2, .. });
+            if is_height { !frames.extent.height } else { !frames.extent.plan }
         };
-        let loose =
-            second.datum_ties().into_iter().filter(floats).map(|own| substitution.expressions[1][own].parts[0].0);
-        substitution.minimal_constraints = epochs[0].solution.datum_ties().into_iter().chain(loose).collect();
+        let loose = second
+            .minimal_constraints()
+            .into_iter()
+            .filter(floats)
+            .map(|own| substitution.expressions[1][own].parts[0].0);
+        substitution.minimal_constraints = epochs[0].solution.minimal_constraints().into_iter().chain(loose).collect();
         substitution
     }
 
@@ -93,7 +93,7 @@ impl Substitution {
     }
 
     fn add_displacements(&mut self, epochs: &[Epoch; 2], designs: &[Design; 2], common: &Common, frames: &Frames) {
-        let (second, frame_unknowns) = (epochs[1].solution.estimate(), self.add_block(frames.lacking.len()));
+        let (second, frame_unknowns) = (&epochs[1].solution.state().points, self.add_block(frames.lacking.len()));
         let to_second = second.axes.transpose() * frames.turn * common.axes;
         let to_first = to_second.try_inverse().unwrap_or_default();
         let own = [0, 1].map(|index| own_covariances(&epochs[index], &designs[index], common, index));
@@ -106,13 +106,13 @@ impl Substitution {
             self.displacements.push(Whitened { block: self.block_of[unknowns.start], root, inverse_root });
 
             let carried = frames.turn * point.position + frames.shift;
-            let offset = second.axes.tr_mul(&(carried - second.positions[point.ids[1]]));
+            let offset = second.axes.tr_mul(&(carried - second.position(point.ids[1]).value));
             let (by_displacement, by_frame) =
                 (to_second * root, field_of(&frames.lacking, &second.axes, &carried, point));
-            let [firsts, seconds] =
-                [0, 1].map(|index| epochs[index].solution.problem().unknowns.of_point[point.ids[index]]);
-            for (axis, own) in point.axes().filter_map(|axis| Some((axis, seconds[axis]?))) {
-                let place = point.axes().filter_map(|k| Some((firsts[k]?, to_second[(axis, k)])));
+            let in_first = epochs[0].solution.state().points.coordinate_derivatives(point.ids[0]);
+            for (axis, own) in point.axes().filter_map(|axis| Some((axis, second.own_unknown(point.ids[1], axis)?))) {
+                let within = in_first.clone().filter(|(_, by)| point.extent.keep(by) != Vector3::zeros());
+                let place = within.map(|(unknown, by)| (unknown, (to_second * point.extent.keep(&by))[axis]));
                 let displacement = unknowns.clone().zip(point.axes().map(|k| by_displacement[(axis, k)]));
                 let frame = frame_unknowns.clone().zip((0..).map(|k| by_frame[(axis, k)]));
                 let parts = place.chain(displacement).chain(frame).collect();

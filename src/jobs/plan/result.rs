@@ -142,7 +142,7 @@ impl<'a> From<&'a Reading> for PlannedReading<'a> {
             face,
             station,
             target,
-            kind,
+            kind: kind.name(),
             u,
             redundancy,
             mdb,

@@ -92,17 +92,7 @@ impl<'a> Coordinates<'a> {
             return product;
         }
         if let Some((solution, ids)) = &self.network {
-            let unknowns = &solution.problem().unknowns;
-            let rows = ids
-                .iter()
-                .flat_map(|&id| unknowns.of_point[id])
-                .enumerate()
-                .filter_map(|(row, unknown)| Some((row, unknown?)));
-            let mut spread = DMatrix::zeros(unknowns.count(), columns.ncols());
-            rows.clone().for_each(|(row, unknown)| spread.set_row(unknown, &columns.row(row)));
-            let solved = solution.covariance_times(spread);
-            rows.for_each(|(row, unknown)| product.set_row(row, &solved.row(unknown)));
-            return product;
+            return solution.covariance_of_points_times(ids, columns);
         }
         for place in 0..self.list.points.len() {
             product.fixed_rows_mut::<3>(3 * place).copy_from(&(self.block(place) * columns.fixed_rows::<3>(3 * place)));

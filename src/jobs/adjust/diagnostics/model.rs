@@ -1,9 +1,10 @@
 //! Where the model rests on something that the user may not have meant.
 
-use crate::adjustment::{Influence, Owner, Solution};
+use crate::adjustment::Solution;
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::list_names;
 use crate::instrument::Parameter;
+use crate::model::{Influence, Owner};
 use crate::survey::{Gravity, Kind, Observation, Role};
 use crate::units::print;
 
@@ -37,28 +38,27 @@ fn idle_datum(solution: &Solution) -> Option<Diagnostic> {
 /// Levelled stations far apart do not share a vertical. It matters once their lean over a sight is not small against the
 /// sight's uncertainty.
 fn flat_earth(solution: &Solution) -> Option<Diagnostic> {
-    let (survey, estimate, problem) = (solution.survey(), solution.estimate(), solution.problem());
+    let (survey, state, problem) = (solution.survey(), solution.state(), solution.problem());
     if survey.gravity != Gravity::Parallel {
         return None;
     }
-    let plumbed = |observation: &Observation| match observation {
-        Observation::Polar(shot) if survey.setups[shot.setup].restrictions.is_levelled() => {
-            shot.readings[1].map(|_| usize::from(shot.readings[0].is_some()))
-        }
-        Observation::Scalar(scalar) if scalar.kind == Kind::Zenith => Some(0),
-        _ => None,
+    // The place of a vertical angle among the readings of an observation that is measured against the plumb line.
+    let plumbed = |observation: &Observation| {
+        let is_vertical = |component| observation.reading_kind(component).is_zenith_angle();
+        survey.describe(observation).follows_gravity.then(|| observation.components().position(is_vertical))?
     };
     let sights = || {
         (survey.observations.iter().enumerate())
             .filter_map(|(index, row)| Some((survey.ends(row), index, plumbed(row)?)))
     };
     let count = sights().count() as f64;
-    let middle = sights().map(|((from, _), ..)| estimate.positions[from].xy() / count).sum::<nalgebra::Vector2<f64>>();
+    let middle =
+        sights().map(|((from, _), ..)| state.position(from).value.xy() / count).sum::<nalgebra::Vector2<f64>>();
     let lean = |((from, _), index, place): ((usize, usize), usize, usize)| {
         let u = solution.examination.rows[problem.terms.first_rows[index] + place].u;
-        (estimate.positions[from].xy() - middle).norm() / Gravity::MEAN_EARTH_RADIUS / u
+        (state.position(from).value.xy() - middle).norm() / Gravity::MEAN_EARTH_RADIUS / u
     };
-    let reach = sights().map(|((_, to), ..)| (estimate.positions[to].xy() - middle).norm()).fold(0.0, f64::max);
+    let reach = sights().map(|((_, to), ..)| (state.position(to).value.xy() - middle).norm()).fold(0.0, f64::max);
     let drop = reach * reach / (2.0 * Gravity::MEAN_EARTH_RADIUS);
     let spread = |((_, to), ..): ((usize, usize), usize, usize)| solution.point_covariance(to)[(2, 2)].sqrt();
     let stride = (count as usize / 200).max(1);

@@ -38,7 +38,7 @@ fn unchecked_rest(solution: &Solution) -> Option<Diagnostic> {
     const LEAST_REDUNDANCY: f64 = 1e-3;
     let (problem, examination) = (solution.problem(), &solution.examination);
     let is_unchecked = |&row: &usize| {
-        problem.weights[row] > 0.0 && examination.rows[row].stiffness[0] < examination.nil().max(LEAST_REDUNDANCY)
+        problem.weights[row] > 0.0 && examination.rows[row].p_qvv_p[0] < examination.nil().max(LEAST_REDUNDANCY)
     };
     let spoiled = units(problem).filter(|rows| problem.weights[rows.clone()].contains(&0.0));
     let mut kept = spoiled.filter_map(|mut rows| rows.find(is_unchecked));
@@ -57,7 +57,7 @@ fn tally(solution: &Solution, count: usize, group: impl Fn(&Observation) -> Opti
     let (problem, mut tallies) = (solution.problem(), vec![[0; 2]; count]);
     for (observation, &first) in problem.survey.observations.iter().zip(&problem.terms.first_rows) {
         let Some(group) = group(observation) else { continue };
-        let weights = &problem.weights[first..first + observation.readings().iter().flatten().count()];
+        let weights = &problem.weights[first..first + observation.components().count()];
         tallies[group][0] += usize::from(weights.contains(&0.0));
         tallies[group][1] += 1;
     }
@@ -85,7 +85,7 @@ fn standing_out(
 
 fn moved_stations(solution: &Solution) -> Option<Diagnostic> {
     let survey = solution.survey();
-    let tallies = tally(solution, survey.setups.len(), Observation::setup);
+    let tallies = tally(solution, survey.setups.len(), |observation| observation.setup());
     let (names, list) = standing_out(&tallies, 5, 0.25, |setup| survey.setup_name(setup));
     let text = format!(
         "many sights from {list} have a rejected reading; check the targets' names, and if the instrument moved, \

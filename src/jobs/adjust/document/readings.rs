@@ -30,7 +30,7 @@ pub fn table<'a>(readings: impl Iterator<Item = &'a Reading> + Clone + Sync + 'a
 }
 
 pub fn kind(reading: &Reading) -> &str {
-    &reading.kind
+    reading.kind.name()
 }
 
 /// The unit of its figures in a CSV file.

@@ -11,6 +11,7 @@ use crate::jobs::adjust::{AdjustmentResult, Reading, VarianceComponent};
 use crate::report::plot::{Axis, Chart, Figure, Svg, Width};
 use crate::report::table::{Cell, Table, page, shown};
 use crate::report::{Section, Tone};
+use crate::survey::ReadingKind;
 use crate::units::GON;
 use crate::units::print::{fixed, two_digits};
 
@@ -53,7 +54,7 @@ fn samples(result: &AdjustmentResult, places: &Places) -> Vec<(String, Vec<Sampl
     let to_compass = result.axes.to_east_north_up();
     let mut last_hz: Option<&Reading> = None;
     by_kind(&result.observations, |index, reading| {
-        last_hz = Some(&result.observations[index]).filter(|_| &*reading.kind == "hz").or(last_hz);
+        last_hz = Some(&result.observations[index]).filter(|_| reading.kind == ReadingKind::HZ).or(last_hz);
         let w = reading.w.filter(|_| !reading.rejected)? as f32;
         let [from, to] = places.ends[index]?.map(|end| places.marks[end as usize].position);
         let sight = Vector3::from_fn(|axis, _| to[axis].zip(from[axis]).map_or(0.0, |(to, from)| to - from));

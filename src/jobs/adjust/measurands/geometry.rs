@@ -4,10 +4,11 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector3;
 
-use crate::adjustment::{Estimate, Solution};
+use crate::adjustment::Solution;
 use crate::error::{Error, Result, list_names};
 use crate::geometry::LineOrPlane;
 use crate::jobs::adjust::named_points;
+use crate::model::State;
 use crate::survey::{Extent, Geometry, Measurand, PointId};
 
 type Vector = Vector3<f64>;
@@ -31,7 +32,14 @@ impl<'a> Function<'a> {
             Geometry::HeightDifference | Geometry::Difference(2) | Geometry::Coordinate(2) => Extent::HEIGHT,
             Geometry::VerticalOffset | Geometry::PlaneOffset => Extent::SPACE,
             Geometry::Distance | Geometry::Angle | Geometry::LineOffset if has_heights() => Extent::SPACE,
-            _ => Extent::PLAN,
+            Geometry::Distance
+            | Geometry::Angle
+            | Geometry::LineOffset
+            | Geometry::Difference(_)
+            | Geometry::Coordinate(_)
+            | Geometry::HorizontalDistance
+            | Geometry::HorizontalAngle
+            | Geometry::HorizontalOffset => Extent::PLAN,
         };
         let points =
             measurand.points.iter().map(|name| named_points::find(solution, name, needed)).collect::<Result<_>>()?;
@@ -45,7 +53,11 @@ impl<'a> Function<'a> {
                 Geometry::HorizontalOffset | Geometry::VerticalOffset => "its line is vertical or has no direction",
                 Geometry::HorizontalDistance | Geometry::HorizontalAngle => "two of its points lie on one plumb line",
                 Geometry::LineOffset => "its line has no direction",
-                _ => "two of its points are in one place",
+                Geometry::Distance
+                | Geometry::Angle
+                | Geometry::HeightDifference
+                | Geometry::Difference(_)
+                | Geometry::Coordinate(_) => "two of its points are in one place",
             };
             let cause = format!("the measurand `{}` is not defined: {fault}", measurand.name);
             return Err(Error::input(&measurand.source, cause, "name other points"));
@@ -53,14 +65,14 @@ impl<'a> Function<'a> {
         Ok(function)
     }
 
-    pub fn value(&self, estimate: &Estimate) -> f64 {
-        self.linearise(estimate).0
+    pub fn value(&self, state: &State) -> f64 {
+        self.linearise(state).0
     }
 
     /// At the solution, by each point's coordinates in the input's axes.
     pub fn gradient(&self) -> Vec<(PointId, Vector)> {
-        let estimate = self.solution.estimate();
-        let by_points = self.linearise(estimate).1.into_iter().map(|by_point| estimate.axes.tr_mul(&by_point));
+        let state = self.solution.state();
+        let by_points = self.linearise(state).1.into_iter().map(|by_point| state.points.axes.tr_mul(&by_point));
         self.points.iter().copied().zip(by_points).collect()
     }
 
@@ -69,24 +81,29 @@ impl<'a> Function<'a> {
         match self.geometry {
             Geometry::Distance | Geometry::HorizontalDistance | Geometry::LineOffset => value,
             Geometry::Angle => value.min(PI - value),
-            _ => f64::INFINITY,
+            Geometry::HeightDifference
+            | Geometry::Difference(_)
+            | Geometry::Coordinate(_)
+            | Geometry::HorizontalAngle
+            | Geometry::HorizontalOffset
+            | Geometry::VerticalOffset
+            | Geometry::PlaneOffset => f64::INFINITY,
         }
     }
 
-    fn linearise(&self, estimate: &Estimate) -> Linear {
-        let roles = &self.solution.problem().roles;
-        let at: Vec<Vector> = self.points.iter().map(|&point| estimate.positions[point]).collect();
-        let up_at = |place: usize| estimate.up_at(roles, self.points[place]);
+    fn linearise(&self, state: &State) -> Linear {
+        let at: Vec<Vector> = self.points.iter().map(|&point| state.position(point).value).collect();
+        let up_at = |place: usize| state.points.up_at(self.points[place]);
         let mean_up = || (0..at.len()).map(up_at).sum::<Vector>().normalize();
-        let axis = |axis: usize| estimate.axes.column(axis).into_owned();
+        let axis = |axis: usize| state.points.axes.column(axis).into_owned();
         let along = |unit: Vector| (unit.dot(&(at[1] - at[0])), vec![-unit, unit]);
         match self.geometry {
             Geometry::Distance => along(unit_or_nan(at[1] - at[0])),
             Geometry::HorizontalDistance => along(unit_or_nan(across(at[1] - at[0], &mean_up()))),
             Geometry::Difference(which) => along(axis(which)),
-            Geometry::Coordinate(which) => (estimate.coordinates(self.points[0])[which], vec![axis(which)]),
+            Geometry::Coordinate(which) => (state.points.coordinates(self.points[0])[which], vec![axis(which)]),
             Geometry::HeightDifference => {
-                let [from, to] = [0, 1].map(|place| estimate.height_of(roles, self.points[place]));
+                let [from, to] = [0, 1].map(|place| state.points.height_of(self.points[place]));
                 (to - from, vec![-up_at(0), up_at(1)])
             }
             Geometry::Angle => {

@@ -1,6 +1,5 @@
 //! Lengths, angles and offsets, each with its budget through the adjustment and its verdict.
 
-mod budget;
 mod corrections;
 mod geometry;
 mod result;
@@ -12,21 +11,26 @@ use rayon::prelude::*;
 
 use self::corrections::Corrections;
 use self::geometry::Function;
-use crate::adjustment::{FurtherOutput, Row, Solution};
+use crate::adjustment::{FurtherOutput, Solution};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Result, list_names};
 use crate::gum::{Decision, LinearOutput};
 use crate::jobs::adjust::AdjustmentResult;
+use crate::model::{RowKind, VarianceParts};
 use crate::survey::{Geometry, Measurand, PointId};
 use crate::units::wrap_angle;
 
 pub fn add(solution: &Solution, measurands: &[Measurand], result: &mut AdjustmentResult) -> Result<()> {
     /// Nearer than so many u to a kink, a measurand's distribution is visibly folded.
     const CLEAR_OF_KINK: f64 = 5.0;
+    if measurands.is_empty() {
+        return Ok(());
+    }
+    let parts = solution.variance_parts()?;
     let functions: Vec<Function> =
         measurands.iter().map(|measurand| Function::new(solution, measurand)).collect::<Result<_>>()?;
     let pairs = measurands.par_iter().zip(&functions);
-    result.measurands = pairs.map(|(measurand, function)| evaluate(solution, measurand, function)).collect();
+    result.measurands = pairs.map(|(measurand, function)| evaluate(solution, &parts, measurand, function)).collect();
     let mut found = Vec::new();
     for (MeasurandResult { name, uncorrected, budget, .. }, function) in result.measurands.iter().zip(&functions) {
         if function.margin_to_kink(*uncorrected) < CLEAR_OF_KINK * budget.u {
@@ -42,16 +46,16 @@ pub fn add(solution: &Solution, measurands: &[Measurand], result: &mut Adjustmen
     Ok(())
 }
 
-fn evaluate(solution: &Solution, measurand: &Measurand, function: &Function) -> MeasurandResult {
-    let (measured, by_points) = (function.value(solution.estimate()), function.gradient());
+fn evaluate(solution: &Solution, parts: &VarianceParts, measurand: &Measurand, function: &Function) -> MeasurandResult {
+    let (measured, by_points) = (function.value(solution.state()), function.gradient());
     let (corrections, contributions) =
         (Corrections::of(measurand), solution.contributions(&solution.gradient(&by_points)));
-    let mut propagation = budget::of_network(solution, &contributions, corrections.sensitivity());
+    let mut propagation = solution.budget(parts, &contributions, corrections.sensitivity());
     corrections.add_lines(&mut propagation, measured);
     let (value, geometry) = (corrections.applied_to(measured), measurand.geometry);
     let budget = propagation.finish(value, geometry.dimension(), solution.settings.confidence);
     let deviation = measurand.nominal.map(|nominal| difference(geometry, value, nominal));
-    let worst = worst_hidden_error(solution, &contributions);
+    let worst = worst_undetected_error(solution, &contributions);
     MeasurandResult {
         name: measurand.name.clone(),
         kind: geometry.name().to_owned(),
@@ -74,9 +78,9 @@ fn difference(geometry: Geometry, value: f64, other: f64) -> f64 {
 }
 
 /// The row whose undetected error does most, and what that is: infinite where nothing tests the row.
-fn worst_hidden_error(solution: &Solution, contributions: &[f64]) -> Option<(usize, f64)> {
+fn worst_undetected_error(solution: &Solution, contributions: &[f64]) -> Option<(usize, f64)> {
     let rounding = 1e-4 * crate::solver::dot(contributions, contributions).sqrt();
-    let is_measured = |row: usize| !matches!(solution.problem().terms.rows[row], Row::Prior { .. });
+    let is_measured = |row: usize| !matches!(solution.problem().terms.rows[row], RowKind::Prior { .. });
     let rows = (0..contributions.len()).filter(|&row| contributions[row].abs() > rounding && is_measured(row));
     let biases =
         rows.map(|row| (row, contributions[row].abs() * solution.detectable_size(row).unwrap_or(f64::INFINITY)));
@@ -87,8 +91,7 @@ fn worst_hidden_error(solution: &Solution, contributions: &[f64]) -> Option<(usi
 /// Whether a free motion of the network changes it, by more than a trace of what that motion does to its points.
 fn depends_on_datum(solution: &Solution, by_points: &[(PointId, Vector3<f64>)]) -> bool {
     solution.free_motions().column_iter().any(|motion| {
-        let unknowns = |point: PointId| solution.problem().unknowns.of_point[point];
-        let moved = |point: PointId| Vector3::from(unknowns(point).map(|unknown| unknown.map_or(0.0, |at| motion[at])));
+        let moved = |point: PointId| solution.state().points.change_of(point, |unknown| motion[unknown]);
         let (change, trace) = by_points.iter().fold((0.0, 0.0), |(change, trace), (point, gradient)| {
             let size = 1e-4 * (moved(*point) - moved(by_points[0].0)).norm() + 1e-9 * moved(*point).norm();
             (change + gradient.dot(&moved(*point)), trace + gradient.norm() * size)
@@ -139,8 +142,8 @@ pub fn trial_outputs<'a>(
         let (value, geometry) = (found.budget.value, measurand.geometry);
         Ok(FurtherOutput {
             linear: LinearOutput::of_budget(&found.name, &found.budget),
-            departure: Box::new(move |estimate, random| {
-                difference(geometry, corrections.drawn(function.value(estimate), random), value)
+            departure: Box::new(move |state, random| {
+                difference(geometry, corrections.drawn(function.value(state), random), value)
             }),
         })
     };

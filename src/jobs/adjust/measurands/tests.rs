@@ -95,9 +95,9 @@ fn gradients_equal_finite_differences_in_any_axes_and_on_a_sphere() {
             let function = Function::new(&solution, &measurand).unwrap();
             for (point, axis) in (0..6).flat_map(|point| (0..3).map(move |axis| (point, axis))) {
                 let moved = |step: f64| {
-                    let mut estimate = solution.estimate().clone();
-                    estimate.positions[point] += estimate.axes.column(axis) * step;
-                    function.value(&estimate)
+                    let mut state = solution.state().clone();
+                    state.points.shift(point, &Vector3::ith(axis, step));
+                    function.value(&state)
                 };
                 let stated: f64 = function.gradient().iter().filter(|by| by.0 == point).map(|by| by.1[axis]).sum();
                 let expected = (moved(1e-4) - moved(-1e-4)) / 2e-4;
@@ -164,7 +164,7 @@ fn correlate(project: &mut Project) {
 fn lines_by_adjusting_again(project: &Project) -> Vec<BTreeMap<String, f64>> {
     let values = |project: &Project| {
         let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
-        let value = |measurand| Function::new(&solution, measurand).unwrap().value(solution.estimate());
+        let value = |measurand| Function::new(&solution, measurand).unwrap().value(solution.state());
         DVector::from_iterator(project.measurands.len(), project.measurands.iter().map(value))
     };
     let (before, instrument) = (values(project), &project.survey.instruments[0]);
