@@ -1,9 +1,11 @@
 //! Any project as native files that adjust to the same result.
 
+pub mod cells;
 mod tables;
 
 use foldhash::{HashMap, HashSet};
 
+use self::cells::table;
 use super::output::Files;
 use super::project_file::{frame, reflectors, settings};
 use super::yaml::{FORMAT, block, inline, items, quoted};
@@ -28,7 +30,7 @@ pub fn project_files(project: &Project) -> Result<Files> {
 
     let usual = usual_restrictions(survey);
     let mut entries = Vec::new();
-    for (name, table) in tables::observations(survey, &names) {
+    for (name, table) in observation_tables(survey, &names) {
         let mut entry = vec![("file", name.to_owned())];
         entry.extend(usual.iter().flat_map(restrictions::entries));
         entries.push(inline(entry));
@@ -45,6 +47,27 @@ pub fn project_files(project: &Project) -> Result<Files> {
     text += &settings::text(&project.settings);
     files.insert(0, ("project.yaml".to_owned(), text.into_bytes()));
     Ok(files)
+}
+
+fn observation_tables(survey: &Survey, names: &Names) -> Vec<(&'static str, Vec<u8>)> {
+    let members = tables::group_members(survey);
+    let mut shots = Vec::new();
+    let mut locals = Vec::new();
+    let mut scalars = Vec::new();
+    for (index, observation) in survey.observations.iter().enumerate() {
+        match observation {
+            Observation::Polar(shot) => shots.push(shot),
+            Observation::Cartesian(local) => locals.push(local),
+            Observation::Scalar(scalar) => scalars.push((scalar, members.get(&index))),
+        }
+    }
+    let writer = tables::Writer { survey, names };
+    let tables = [
+        ("readings.csv", table(&shots, 5, |shot| writer.shot(shot))),
+        ("sub-systems.csv", table(&locals, 8, |local| writer.local_point(local))),
+        ("other-observations.csv", table(&scalars, 5, |(scalar, member)| writer.scalar(scalar, *member))),
+    ];
+    tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()
 }
 
 /// Names by which the reader will tell apart what the survey tells apart by number.

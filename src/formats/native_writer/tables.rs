@@ -1,65 +1,16 @@
-//! A survey's observations and points as tables, without the columns that would stay empty.
+//! A survey's observations and points as rows of cells.
 
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
 use super::Names;
-use crate::formats::csv_writer::CsvWriter;
+use super::cells::{Cell, Cells, number, rounded, table, text, unless_zero};
 use crate::formats::native::ROLES;
 use crate::formats::yaml::{DISTRIBUTIONS, word_for};
 use crate::instrument::Face;
 use crate::survey::{Centring, Kind, LocalPoint, Observation, Point, Scalar, SetupId, Shot, Survey};
 use crate::units::{Dimension, Distribution, Evaluation, GON};
-
-enum Cell<'a> {
-    Empty,
-    Text(&'a str),
-    Number(f64),
-    /// Numbers and units that need no guard.
-    Composed(String),
-}
-
-type Cells<'a> = Vec<(&'static str, Cell<'a>)>;
-
-fn text(text: Option<&str>) -> Cell<'_> {
-    text.map_or(Cell::Empty, Cell::Text)
-}
-
-fn number(value: Option<f64>) -> Cell<'static> {
-    value.map_or(Cell::Empty, Cell::Number)
-}
-
-fn unless_zero(value: f64) -> Cell<'static> {
-    number(Some(value).filter(|value| *value != 0.0))
-}
-
-/// Fifteen digits are all that a change of unit keeps, and they give a typed value back as it was typed.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.14e}").parse().unwrap_or(value)
-}
-
-/// The first `required` columns are written even if they are empty.
-fn table<'a, T>(rows: &[T], required: usize, cells: impl Fn(&T) -> Cells<'a>) -> Option<Vec<u8>> {
-    let headings: Vec<&str> = cells(rows.first()?).iter().map(|(heading, _)| *heading).collect();
-    let mut used: Vec<bool> = (0..headings.len()).map(|column| column < required).collect();
-    for row in rows {
-        used.iter_mut().zip(cells(row)).for_each(|(used, (_, cell))| *used |= !matches!(cell, Cell::Empty));
-    }
-    let mut writer = CsvWriter::new(headings.iter().zip(&used).filter(|(_, used)| **used).map(|(heading, _)| heading));
-    for row in rows {
-        for ((_, cell), _) in cells(row).into_iter().zip(&used).filter(|(_, used)| **used) {
-            match cell {
-                Cell::Empty => writer.empty(),
-                Cell::Text(text) => writer.text(text),
-                Cell::Number(value) => writer.number(value),
-                Cell::Composed(content) => writer.cell(&content),
-            };
-        }
-        writer.end_row();
-    }
-    Some(writer.finish())
-}
 
 /// The set-ups that the reader will find again.
 pub fn written_setups(survey: &Survey) -> BTreeSet<SetupId> {
@@ -68,8 +19,8 @@ pub fn written_setups(survey: &Survey) -> BTreeSet<SetupId> {
     survey.observations.iter().filter(makes_one).filter_map(|observation| observation.setup()).collect()
 }
 
-pub fn observations(survey: &Survey, names: &Names) -> Vec<(&'static str, Vec<u8>)> {
-    let (mut shots, mut locals, mut scalars) = (Vec::new(), Vec::new(), Vec::new());
+/// For each correlated observation, its group's number and its correlations with the earlier ones.
+pub fn group_members(survey: &Survey) -> HashMap<usize, (usize, String)> {
     let mut members = HashMap::default();
     for (number, group) in survey.correlated_groups.iter().enumerate() {
         let mut order: Vec<usize> = (0..group.observations.len()).collect();
@@ -82,25 +33,12 @@ pub fn observations(survey: &Survey, names: &Names) -> Vec<(&'static str, Vec<u8
             members.insert(group.observations[row], (number + 1, correlations));
         }
     }
-    for (index, observation) in survey.observations.iter().enumerate() {
-        match observation {
-            Observation::Polar(shot) => shots.push(shot),
-            Observation::Cartesian(local) => locals.push(local),
-            Observation::Scalar(scalar) => scalars.push((scalar, members.get(&index))),
-        }
-    }
-    let writer = Writer { survey, names };
-    let tables = [
-        ("readings.csv", table(&shots, 5, |shot| writer.shot(shot))),
-        ("sub-systems.csv", table(&locals, 8, |local| writer.local_point(local))),
-        ("other-observations.csv", table(&scalars, 5, |(scalar, member)| writer.scalar(scalar, *member))),
-    ];
-    tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()
+    members
 }
 
-struct Writer<'a> {
-    survey: &'a Survey,
-    names: &'a Names,
+pub struct Writer<'a> {
+    pub survey: &'a Survey,
+    pub names: &'a Names,
 }
 
 impl<'a> Writer<'a> {
@@ -128,7 +66,7 @@ impl<'a> Writer<'a> {
         ]
     }
 
-    fn shot(&self, shot: &Shot) -> Cells<'a> {
+    pub fn shot(&self, shot: &Shot) -> Cells<'a> {
         let (setup, [hz, v, sd]) = (&self.survey.setups[shot.setup], shot.readings);
         let angle = |angle: Option<f64>, unit: f64| number(angle.map(|angle| rounded(angle / unit)));
         let mut cells = vec![
@@ -148,7 +86,7 @@ impl<'a> Writer<'a> {
         cells
     }
 
-    fn local_point(&self, local: &LocalPoint) -> Cells<'a> {
+    pub fn local_point(&self, local: &LocalPoint) -> Cells<'a> {
         let station = self.survey.setups[local.setup].station;
         let mut cells = vec![("station", self.point(station)), ("target", self.point(local.target))];
         let values = local.position.iter().chain(&local.uncertainties).map(|value| Cell::Number(*value));
@@ -157,7 +95,7 @@ impl<'a> Writer<'a> {
         cells
     }
 
-    fn scalar(&self, scalar: &Scalar, member: Option<&(usize, String)>) -> Cells<'a> {
+    pub fn scalar(&self, scalar: &Scalar, member: Option<&(usize, String)>) -> Cells<'a> {
         let (u, is_angle) = (scalar.uncertainty, scalar.kind.dimension() == Dimension::Angle);
         let (value, spread) = if is_angle {
             (format!("{} gon", rounded(scalar.value / GON)), format!("{} mgon", rounded(u.standard / GON * 1e3)))
