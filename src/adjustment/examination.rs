@@ -35,8 +35,7 @@ impl RowTest {
 
 #[derive(Debug)]
 pub struct Examination {
-    /// `None` once its memory has been given back.
-    pub inverse: Option<SelectedInverse>,
+    pub inverse: SelectedInverse,
     pub rows: Vec<RowTest>,
     /// The largest relative error that rounding puts on any variance.
     pub variance_error: f64,
@@ -58,7 +57,7 @@ impl Examination {
             }
         });
         test_rejected_correlated(network, &inverse, &mut rows)?;
-        Ok(Self { inverse: Some(inverse), rows, variance_error })
+        Ok(Self { inverse, rows, variance_error })
     }
 
     /// A diagonal entry of P Qvv P below this is rounding.

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, Vector3};
 
 use super::Solution;
 use crate::model::RowKind;
-use crate::solver::{SelectedInverse, add_scaled, dense, dot};
+use crate::solver::{add_scaled, dense, dot};
 use crate::survey::PointId;
 
 #[derive(Debug, Clone, Copy)]
@@ -30,13 +30,7 @@ struct PointRows {
 impl Solution {
     /// For each row; `None` where it is rejected or untestable.
     pub fn external_reliability(&self) -> Vec<Option<ExternalReliability>> {
-        let inverse = match &self.examination.inverse {
-            Some(kept) => kept,
-            None => &SelectedInverse::new(&self.network.factor),
-        };
-        self.problem()
-            .structure
-            .map_rows(|cache, term, errors| self.add_external_reliability(inverse, term, cache, errors))
+        self.problem().structure.map_rows(|cache, term, errors| self.add_external_reliability(term, cache, errors))
     }
 
     /// In units of the row's standard uncertainty.
@@ -47,7 +41,7 @@ impl Solution {
 
     fn add_external_reliability(
         &self,
-        inverse: &SelectedInverse,
+
         term: usize,
         cache: &mut Vec<PointRows>,
         errors: &mut Vec<Option<ExternalReliability>>,
@@ -67,7 +61,7 @@ impl Solution {
             let shifts = self.points_of_row(row).enumerate().map(|(place, point)| {
                 cache.resize_with(cache.len().max(place + 1), PointRows::default);
                 let cached = &mut cache[place];
-                self.fill_point_rows(inverse, term, point, cached);
+                self.fill_point_rows(term, point, cached);
                 let rows = self.state().points.coordinate_derivatives(point).zip(cached.rows.chunks(width.max(1)));
                 rows.map(|((_, by), row)| by * dot(row, load)).sum::<Vector3<f64>>().norm()
             });
@@ -92,7 +86,7 @@ impl Solution {
     }
 
     /// Of Q − G Yᵀ. The datum's other part, Y Gᵀ, vanishes against every row of the design.
-    fn fill_point_rows(&self, inverse: &SelectedInverse, term: usize, point: PointId, cached: &mut PointRows) {
+    fn fill_point_rows(&self, term: usize, point: PointId, cached: &mut PointRows) {
         if cached.of.replace((term, point)) == Some((term, point)) {
             return;
         }
@@ -101,7 +95,7 @@ impl Solution {
         cached.rows.clear();
         for (unknown, _) in self.state().points.coordinate_derivatives(point) {
             let first = cached.rows.len();
-            inverse.row_over(structure, unknowns.block_of[unknown], unknown, blocks, &mut cached.rows);
+            self.examination.inverse.row_over(structure, unknowns.block_of[unknown], unknown, blocks, &mut cached.rows);
             let row = &mut cached.rows[first..];
             let count = unknowns.count();
             for (motion, part) in

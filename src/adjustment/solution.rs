@@ -223,8 +223,8 @@ impl Solution {
         let mut blocks: Vec<BlockId> = unknowns.iter().flatten().map(|&unknown| block_of[unknown]).collect();
         blocks.sort_unstable();
         blocks.dedup();
-        let cofactors = (unknowns.len() <= MOST_UNKNOWNS)
-            .then(|| self.examination.inverse.as_ref()?.of_blocks(structure, &blocks))??;
+        let cofactors =
+            (unknowns.len() <= MOST_UNKNOWNS).then(|| self.examination.inverse.of_blocks(structure, &blocks))??;
         let place = |index: usize| {
             let (unknown, block) = (unknowns[index]?, block_of[unknowns[index]?]);
             let before = structure.width_of(&blocks[..blocks.partition_point(|&other| other < block)]);

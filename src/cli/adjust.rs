@@ -8,7 +8,7 @@ use super::trials::TrialArguments;
 use crate::adjustment::adjust;
 use crate::diagnostics::Code;
 use crate::error::Result;
-use crate::jobs::adjust::{add_monte_carlo, evaluate, evaluate_in_less_memory};
+use crate::jobs::adjust::{add_monte_carlo, evaluate};
 use crate::survey::{Outliers, Settings, Systematics};
 
 /// Adjust a network: coordinates, their uncertainties, and a test of every reading
@@ -60,11 +60,8 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let phases = Phases::starting_with("reading");
     let mut project = arguments.input.load()?;
     arguments.settings.apply_to(&mut project.settings);
-    let mut solution = adjust(project.survey.clone(), &project.settings, &phases)?;
-    let mut result = match arguments.trials.plan() {
-        Some(_) => evaluate(&project, &solution)?,
-        None => evaluate_in_less_memory(&project, &mut solution)?,
-    };
+    let solution = adjust(project.survey.clone(), &project.settings, &phases)?;
+    let mut result = evaluate(&project, &solution)?;
     result.full_covariance =
         arguments.covariance.as_deref().map(|names| solution.full_covariance(names)).transpose()?;
     if let Some(plan) = arguments.trials.plan() {

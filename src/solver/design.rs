@@ -57,11 +57,6 @@ impl Design {
         outcomes.into_iter().collect()
     }
 
-    /// Frees A. Only the misclosures and weights may be used after this.
-    pub fn finish(&mut self) {
-        self.jacobian = Entries::default();
-    }
-
     /// One residual block's Jacobian, row by row.
     pub fn jacobian_of(&self, residual: usize) -> &[f64] {
         &self.jacobian[self.structure.values_of_all(residual..residual + 1)]

@@ -22,7 +22,7 @@ pub use measurands::MeasurandResult;
 pub use precision_result::*;
 pub use result::*;
 
-use crate::adjustment::{ExternalReliability, Solution};
+use crate::adjustment::Solution;
 use crate::error::Result;
 use crate::gum::TrialPlan;
 use crate::monitor::Monitor;
@@ -32,28 +32,10 @@ use crate::survey::Project;
 pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResult> {
     let mut result = solution.result(project);
     precision::add_regions(&mut result);
-    analyse(project, solution, result, &solution.external_reliability())
-}
-
-/// The same, where nothing more than covariances will be asked of the solution.
-pub fn evaluate_in_less_memory(project: &Project, solution: &mut Solution) -> Result<AdjustmentResult> {
-    let external_reliability = solution.external_reliability();
-    let coverage = precision::coverage(&solution.settings, solution.redundancy());
-    let mut result = solution.result_in_less_memory(project, |points| precision::add_regions_to(points, &coverage));
-    result.precision.coverage = coverage;
-    analyse(project, solution, result, &external_reliability)
-}
-
-fn analyse(
-    project: &Project,
-    solution: &Solution,
-    mut result: AdjustmentResult,
-    external_reliability: &[Option<ExternalReliability>],
-) -> Result<AdjustmentResult> {
     precision::add_requested(solution, &project.precision, &mut result.precision)?;
     measurands::add(solution, &project.measurands, &mut result)?;
     modes::add_weakest(solution, project.precision.weakest_modes, &mut result);
-    reliability::add_external(solution, external_reliability, &mut result);
+    reliability::add_external(solution, &mut result);
     Ok(result)
 }
 

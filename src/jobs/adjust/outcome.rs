@@ -1,68 +1,18 @@
 //! A solution as plain results.
 
-use super::points::Support;
 use super::{diagnostics, method, parameters, points, readings, stations};
 use crate::adjustment::{GlobalTest, Solution};
 use crate::diagnostics::{Diagnostic, Diagnostics, Judgement};
 use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
-use crate::jobs::adjust::{
-    AdjustedPoint, AdjustedStation, AdjustmentResult, EstimatedParameter, Reading, SelfCheck, Summary,
-};
+use crate::jobs::adjust::{AdjustmentResult, Reading, SelfCheck, Summary};
 use crate::survey::Project;
-
-/// The part of a result that needs the selected inverse.
-struct Estimates {
-    points: Vec<AdjustedPoint>,
-    stations: Vec<AdjustedStation>,
-    instrument_parameters: Vec<EstimatedParameter>,
-    of_model: Vec<Diagnostic>,
-}
 
 impl Solution {
     /// `project` supplies the name, the inputs and the readers' warnings.
     pub fn result(&self, project: &Project) -> AdjustmentResult {
-        self.result_with(project, self.estimates(&points::support(self)), |_| ())
-    }
-
-    /// The same, but each part takes the memory of what is no longer needed. Without the design matrix there are no
-    /// [`Self::contributions`] or [`Self::hidden_errors`]; without the selected inverse, covariances cost solves.
-    /// `complete_points` runs while the readings are listed.
-    pub fn result_in_less_memory(
-        &mut self,
-        project: &Project,
-        complete_points: impl FnOnce(&mut [AdjustedPoint]) + Send,
-    ) -> AdjustmentResult {
-        let support = points::support(self);
-        if project.measurands.is_empty() {
-            self.network.linear.design.finish();
-        }
-        let estimates = self.estimates(&support);
-        if project.precision.pairs.is_empty() && project.precision.directions.is_empty() {
-            self.examination.inverse = None;
-        }
-        self.result_with(project, estimates, complete_points)
-    }
-
-    fn estimates(&self, support: &[Support]) -> Estimates {
-        let others = || (stations::adjusted(self), parameters::estimated(self), diagnostics::of_model(self));
-        let (points, (stations, instrument_parameters, of_model)) =
-            rayon::join(|| points::adjusted(self, support), others);
-        Estimates { points, stations, instrument_parameters, of_model }
-    }
-
-    fn result_with(
-        &self,
-        project: &Project,
-        estimates: Estimates,
-        complete_points: impl FnOnce(&mut [AdjustedPoint]) + Send,
-    ) -> AdjustmentResult {
-        let Estimates { mut points, stations, instrument_parameters, of_model } = estimates;
-        let others = || {
-            complete_points(&mut points);
-            (readings::control(self), readings::failed_joint_tests(self), parameters::variance_components(self))
-        };
-        let (observations, (control, joint_tests, variance_components)) =
-            rayon::join(|| readings::observations(self), others);
+        let of_points = || (points::adjusted(self), diagnostics::of_model(self));
+        let ((points, of_model), observations) = rayon::join(of_points, || readings::observations(self));
+        let control = readings::control(self);
         let mut result = AdjustmentResult {
             format: RESULT_FORMAT,
             program: PROGRAM.to_owned(),
@@ -78,12 +28,12 @@ impl Solution {
             measurands: Vec::new(),
             precision: Default::default(),
             instruments: parameters::instruments(self),
-            variance_components,
-            instrument_parameters,
-            joint_tests,
+            variance_components: parameters::variance_components(self),
+            instrument_parameters: parameters::estimated(self),
+            joint_tests: readings::failed_joint_tests(self),
             full_covariance: None,
             points,
-            stations,
+            stations: stations::adjusted(self),
             observations,
             control,
             monte_carlo: None,

@@ -10,27 +10,11 @@ use crate::jobs::adjust::AdjustedPoint;
 use crate::model::RowKind;
 use crate::survey::{Extent, PointId};
 
-/// What the observations do for one point.
-#[derive(Debug, Clone, Copy)]
-pub struct Support {
-    sightings: usize,
-    untestable: bool,
-}
-
-/// For each point of the survey.
-pub fn support(solution: &Solution) -> Vec<Support> {
+pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
+    let survey = solution.survey();
+    let problem = solution.problem();
     let seen = what_checks(solution);
     let partly_checked = partly_checked(solution, |point| !seen[point].1.is_empty());
-    let of_point = |(id, &(sightings, checked)): (PointId, &(usize, Extent))| Support {
-        sightings,
-        untestable: partly_checked.binary_search(&id).is_ok()
-            || (0..3).any(|axis| solution.state().points.is_adjusted(id, axis) && !checked.has_axis(axis)),
-    };
-    seen.iter().enumerate().map(of_point).collect()
-}
-
-pub fn adjusted(solution: &Solution, support: &[Support]) -> Vec<AdjustedPoint> {
-    let (survey, problem) = (solution.survey(), solution.problem());
     let of_point = |id: PointId| {
         let (role, covariance) = (&problem.roles.points[id], solution.point_covariance(id));
         let within = |values: [f64; 3]| -> [Option<f64>; 3] {
@@ -38,7 +22,9 @@ pub fn adjusted(solution: &Solution, support: &[Support]) -> Vec<AdjustedPoint> 
         };
         let ([x, y, z], [sx, sy, sz]) =
             (within(solution.position(id).into()), within(covariance.diagonal().map(f64::sqrt).into()));
-        let Support { sightings, untestable } = support[id];
+        let (sightings, checked) = seen[id];
+        let untestable = partly_checked.binary_search(&id).is_ok()
+            || (0..3).any(|axis| solution.state().points.is_adjusted(id, axis) && !checked.has_axis(axis));
         AdjustedPoint {
             name: survey.points[id].name.clone(),
             x,

@@ -8,24 +8,18 @@ use crate::adjustment::Solution;
 use crate::error::{Error, Result};
 use crate::gum::{Coverage, Ellipse, Ellipsoid, principal_axes, uncertainty_along};
 use crate::jobs::adjust::{
-    AdjustedPoint, AdjustmentResult, CoDisplacement, CoDisplacements, DirectedUncertainty, Precision, RelativePrecision,
+    AdjustmentResult, CoDisplacement, CoDisplacements, DirectedUncertainty, Precision, RelativePrecision,
 };
-use crate::survey::{Direction, Extent, PointId, PointName, PrecisionRequest, Settings};
+use crate::survey::{Direction, Extent, PointId, PointName, PrecisionRequest};
 
 const ANY_EXTENT: Extent = Extent { plan: false, height: false };
 
 /// Gives every point its ellipse and ellipsoid.
 pub fn add_regions(result: &mut AdjustmentResult) {
-    result.precision.coverage = coverage(&result.settings, result.summary.redundancy);
-    add_regions_to(&mut result.points, &result.precision.coverage);
-}
-
-pub fn coverage(settings: &Settings, redundancy: usize) -> Coverage {
-    let dof = (settings.apply_variance_factor && redundancy > 0).then_some(redundancy as f64);
-    Coverage::new(settings.confidence, dof)
-}
-
-pub fn add_regions_to(points: &mut [AdjustedPoint], coverage: &Coverage) {
+    let AdjustmentResult { settings, summary, precision, points, .. } = result;
+    let dof = (settings.apply_variance_factor && summary.redundancy > 0).then_some(summary.redundancy as f64);
+    precision.coverage = Coverage::new(settings.confidence, dof);
+    let coverage = &precision.coverage;
     points.par_iter_mut().with_min_len(1024).for_each(|point| {
         let covariance = Matrix3::from(point.covariance);
         point.ellipse = point.x.map(|_| Ellipse::in_plan(&covariance, coverage));

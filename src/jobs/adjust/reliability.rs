@@ -1,10 +1,11 @@
 //! Each reading's external reliability.
 
-use crate::adjustment::{ExternalReliability, Solution};
+use crate::adjustment::Solution;
 use crate::jobs::adjust::AdjustmentResult;
 use crate::model::RowKind;
 
-pub fn add_external(solution: &Solution, errors: &[Option<ExternalReliability>], result: &mut AdjustmentResult) {
+pub fn add_external(solution: &Solution, result: &mut AdjustmentResult) {
+    let errors = solution.external_reliability();
     let terms = &solution.problem().terms;
     let observations = solution.survey().observations.iter().zip(&terms.first_rows);
     let of_readings = observations.flat_map(|(observation, &first)| first..first + observation.components().count());

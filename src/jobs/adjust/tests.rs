@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
+use super::evaluate;
 use super::precision::extreme_displacements;
-use super::{evaluate, evaluate_in_less_memory};
 use crate::adjustment::adjust;
 use crate::error::Source;
 use crate::gum::{Coverage, Ellipse, Ellipsoid, Random};
@@ -94,19 +94,6 @@ fn an_ellipsoid_gives_back_the_axes_that_made_its_covariance() {
         }
         assert_near(found.helmert, 30f64.sqrt() * 1e-5, 1e-12);
         assert_near(found.werkmeister, 1e-14, 1e-21);
-    }
-}
-
-#[test]
-fn giving_memory_back_changes_no_result() {
-    let plain = hall(Role::Datum, 2);
-    let (mut with_pairs, mut with_modes) = (hall_with_correlated_control(3), hall(Role::Datum, 4));
-    with_pairs.precision.pairs = vec![[name_of(&plain, 1), name_of(&plain, 4)]];
-    with_modes.precision.weakest_modes = Some(3);
-    for project in [plain, with_pairs, with_modes] {
-        let mut solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
-        let usual = serde_json::to_string(&evaluate(&project, &solution).unwrap()).unwrap();
-        assert_eq!(serde_json::to_string(&evaluate_in_less_memory(&project, &mut solution).unwrap()).unwrap(), usual);
     }
 }
 
