@@ -199,14 +199,18 @@ impl ProjectBuilder {
 
 /// True if a mere approximation from another file has given way.
 fn merge_axis(known: &mut Point, new: &Point, axis: usize) -> Result<bool> {
+    /// In metres: what a change of unit may do to one value.
+    const SAME_COORDINATE: f64 = 1e-9;
+    const SAME_UNCERTAINTY: f64 = 1e-12;
     let differ = |a: Option<f64>, b: Option<f64>, by: f64| a.zip(b).map(|(a, b)| (a - b).abs()).filter(|gap| *gap > by);
     let roles = [known.roles[axis], new.roles[axis]];
-    let gap = differ(known.given[axis], new.given[axis], 1e-9);
+    let gap = differ(known.given[axis], new.given[axis], SAME_COORDINATE);
     let may_yield = known.source.file() != new.source.file() && roles.contains(&Role::New);
     let conflict = match gap {
         Some(gap) if !may_yield => Some(format!("coordinates ({} in {})", print::length(gap), ["x", "y", "z"][axis])),
         _ if roles[0] != roles[1] && !roles.contains(&Role::New) => Some("roles".to_owned()),
-        _ => differ(known.uncertainties[axis], new.uncertainties[axis], 1e-12).map(|_| "uncertainties".to_owned()),
+        _ => differ(known.uncertainties[axis], new.uncertainties[axis], SAME_UNCERTAINTY)
+            .map(|_| "uncertainties".to_owned()),
     };
     if let Some(what) = conflict {
         let cause = format!("the point {} is listed twice with different {what}; also in {}", new.name, known.source);

@@ -11,6 +11,7 @@ use super::text::TextFile;
 use super::yaml::newer_format;
 use crate::diagnostics::{Code, Verdict};
 use crate::error::{Error, Result, Source};
+use crate::geometry::motion::MOTION_COUNT;
 use crate::survey::{CorrelatedPoints, ListedPoint, Particulars, PointList};
 use crate::units::LARGEST_VALUE;
 
@@ -136,6 +137,8 @@ pub fn read(file: &TextFile) -> Result<PointList> {
 }
 
 fn add_full_covariance(list: &mut PointList, full: &FullCovariance, source: &Source) -> Result<()> {
+    /// How far below zero the nil eigenvalues of a free network's correlations may come out.
+    const ROUNDING: f64 = 1e-5;
     let (size, by_name) = (3 * full.points.len(), list.places_by_name());
     covariance_file::check_size(size, source)?;
     let points: Option<Vec<usize>> = full.points.iter().map(|name| by_name.get(&**name).copied()).collect();
@@ -143,11 +146,11 @@ fn add_full_covariance(list: &mut PointList, full: &FullCovariance, source: &Sou
         && full.matrix.iter().chain(full.free_motions.iter().flatten()).all(|row| row.len() == size);
     let points = points.filter(|_| fits).ok_or_else(|| refuse(source, "`full_covariance` does not fit its points"))?;
     let matrix = DMatrix::from_fn(size, size, |row, column| full.matrix[column][row]);
-    if let Some(fault) = covariance_fault(&matrix, 1e-5, |row| full.points[row / 3].to_string()) {
+    if let Some(fault) = covariance_fault(&matrix, ROUNDING, |row| full.points[row / 3].to_string()) {
         return Err(refuse(source, format!("`full_covariance` is no covariance: {fault}")));
     }
     points.iter().zip(&full.given).for_each(|(&point, given)| list.points[point].given = *given);
-    list.free_motions = full.free_motions.as_ref().filter(|motions| motions.len() <= 8).map(|motions| {
+    list.free_motions = full.free_motions.as_ref().filter(|motions| motions.len() <= MOTION_COUNT).map(|motions| {
         let mut all = DMatrix::zeros(3 * list.points.len(), motions.len());
         for (row, column) in (0..size).flat_map(|row| (0..motions.len()).map(move |column| (row, column))) {
             all[(3 * points[row / 3] + row % 3, column)] = motions[column][row];

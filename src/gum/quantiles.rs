@@ -6,6 +6,10 @@ use statrs::function::beta::checked_beta_reg;
 use statrs::function::erf::{erfc, erfc_inv};
 use statrs::function::gamma::{checked_gamma_ur, ln_gamma};
 
+/// From so many degrees of freedom on, t is normal, and F is χ², to a few parts in a million.
+const NORMAL_DOF: f64 = 1e6;
+const CHI_SQUARED_DOF: f64 = 1e8;
+
 /// The value that a standard normal variable stays below with this probability.
 pub fn normal_quantile(probability: f64) -> f64 {
     -SQRT_2 * erfc_inv(2.0 * probability)
@@ -32,7 +36,7 @@ pub fn chi_squared_quantile(probability: f64, dof: f64) -> f64 {
 }
 
 pub fn fisher_quantile(probability: f64, numerator_dof: f64, denominator_dof: f64) -> f64 {
-    if denominator_dof > 1e8 {
+    if denominator_dof > CHI_SQUARED_DOF {
         return chi_squared_quantile(probability, numerator_dof) / numerator_dof;
     }
     where_tail_is(1.0 - probability, 1.0, |value| fisher_tail(value, numerator_dof, denominator_dof))
@@ -46,13 +50,13 @@ pub fn quadratic_form_tail(value: f64, dimensions: usize, dof: Option<f64>) -> f
 
 /// The chance that Student's t exceeds `t`.
 pub fn student_tail(t: f64, dof: f64) -> f64 {
-    let beyond = if dof > 1e6 { normal_tail(t.abs()) } else { 0.5 * fisher_tail(t * t, 1.0, dof) };
+    let beyond = if dof > NORMAL_DOF { normal_tail(t.abs()) } else { 0.5 * fisher_tail(t * t, 1.0, dof) };
     if t < 0.0 { 1.0 - beyond } else { beyond }
 }
 
 /// The t that is exceeded with the chance `tail`, which keeps its digits however small it is.
 pub(super) fn student_beyond(tail: f64, dof: f64) -> f64 {
-    if dof > 1e6 || tail == 0.5 {
+    if dof > NORMAL_DOF || tail == 0.5 {
         return -normal_quantile(tail);
     }
     where_tail_is(2.0 * tail, 1.0, |square| fisher_tail(square, 1.0, dof)).sqrt()
@@ -60,7 +64,9 @@ pub(super) fn student_beyond(tail: f64, dof: f64) -> f64 {
 
 /// k for a two-sided interval. Degrees of freedom are rounded down (JCGM 100, G.4.1); `None` is infinite.
 pub fn coverage_factor(confidence: f64, dof: Option<f64>) -> f64 {
-    let whole = |dof: f64| if dof < 1.0 { dof } else { (dof + 1e-9).floor() };
+    /// Keeps a whole number that was computed a little short from falling to the next.
+    const ROUNDING: f64 = 1e-9;
+    let whole = |dof: f64| if dof < 1.0 { dof } else { (dof + ROUNDING).floor() };
     student_beyond(0.5 - confidence / 2.0, dof.map_or(f64::INFINITY, whole))
 }
 
@@ -83,6 +89,7 @@ pub fn non_centrality(dof: f64, variance_dof: Option<f64>, critical: f64, power:
 fn mixed_tail(non_centrality: f64, tail: impl Fn(f64) -> f64) -> f64 {
     const MOST_TERMS: f64 = 1000.0;
     let half = non_centrality / 2.0;
+    // Twelve standard deviations of the Poisson weights, and more for the long tail of a small mean.
     let reach = 12.0 * half.sqrt() + 20.0;
     // So wide a bell is smooth enough to be sampled.
     let (first, step) = ((half - reach).max(0.0).floor(), (2.0 * reach / MOST_TERMS).ceil());
@@ -98,17 +105,21 @@ fn fisher_tail(value: f64, numerator_dof: f64, denominator_dof: f64) -> f64 {
 
 /// Inverts a falling function of a positive value by bisection, which cannot diverge in a far tail.
 fn where_tail_is(chance: f64, guess: f64, tail: impl Fn(f64) -> f64) -> f64 {
+    /// The search stays between this and its inverse, clear of overflow.
+    const LARGEST: f64 = 1e300;
+    /// Relative, and about that of the tails themselves.
+    const PRECISION: f64 = 1e-12;
     if !(chance > 0.0 && chance < 1.0 && guess > 0.0) || tail(guess).is_nan() {
         return f64::NAN;
     }
     let (mut low, mut high) = (guess, guess);
-    while tail(high) > chance && high < 1e300 {
+    while tail(high) > chance && high < LARGEST {
         (low, high) = (high, high * 4.0);
     }
-    while tail(low) < chance && low > 1e-300 {
+    while tail(low) < chance && low > LARGEST.recip() {
         (low, high) = (low / 4.0, low);
     }
-    while high - low > 1e-12 * high {
+    while high - low > PRECISION * high {
         let middle = 0.5 * (low + high);
         if tail(middle) > chance { low = middle } else { high = middle }
     }

@@ -11,8 +11,9 @@ pub struct Phase {
 
 impl Phase {
     pub fn of(angle: f64) -> Self {
-        // Corrections are tiny, and there the series is exact to rounding.
-        if angle.abs() < 1e-3 {
+        /// Corrections are smaller, and there the series is exact to rounding.
+        const TINY: f64 = 1e-3;
+        if angle.abs() < TINY {
             let square = angle * angle;
             return Self { cos: 1.0 - square * (0.5 - square / 24.0), sin: angle * (1.0 - square / 6.0) };
         }
@@ -64,11 +65,13 @@ impl Encoder {
 
     /// The reading that corrects to `angle`. Each round gains as many digits as the terms are small.
     pub fn reading(&self, angle: Phase) -> Phase {
+        /// In radians: the last place of an angle.
+        const ROUNDING: f64 = 1e-16;
         const ROUNDS: usize = 12;
         let (mut reading, mut applied) = (angle, 0.0);
         for _ in 0..ROUNDS {
             let correction = self.correction(reading);
-            if (correction - applied).abs() < 1e-16 {
+            if (correction - applied).abs() < ROUNDING {
                 break;
             }
             (reading, applied) = (angle.plus(-correction), correction);

@@ -52,6 +52,9 @@ pub struct SelectedInverse {
 
 impl SelectedInverse {
     pub fn new(factor: &Factor) -> Self {
+        /// A level with fewer entries is handed to the threads only in batches of supernodes.
+        const WORTH_THREADS: usize = 4000;
+        const SMALL_BATCH: usize = 64;
         let Some(cholesky) = factor.supernodes() else { return Self::default() };
         let mut inverse = Self { block_column: factor.ordering.block_column.clone(), ..Self::default() };
         for index in 0..cholesky.symbolic().n_supernodes() {
@@ -74,11 +77,8 @@ impl SelectedInverse {
                 (node.home, size) = ((level, size), size + node.height() * node.width);
             }
             let mut values = Entries::zeros(size);
-            let parts = split(&inverse.supernodes, members, &mut values).into_par_iter().with_min_len(if size < 4000 {
-                64
-            } else {
-                1
-            });
+            let batch = if size < WORTH_THREADS { SMALL_BATCH } else { 1 };
+            let parts = split(&inverse.supernodes, members, &mut values).into_par_iter().with_min_len(batch);
             parts
                 .for_each_init(Gathered::default, |later, (index, part)| inverse.compute(cholesky, index, later, part));
             inverse.values[level] = values;

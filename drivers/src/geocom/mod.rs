@@ -152,10 +152,12 @@ fn warning_for(code: i64) -> Option<Warning> {
 
 /// Solves the psychrometer equation by bisection, with the vapour pressure of Leica's own formula. Pressure is in hPa.
 fn wet_bulb_temperature(dry: f64, pressure: f64, humidity: f64) -> f64 {
+    /// In kelvins, far below what changes a distance.
+    const PRECISION: f64 = 1e-6;
     let saturation = |t: f64| 10f64.powf(7.5 * t / (237.3 + t) + 0.7857);
     let vapour = humidity / 100.0 * saturation(dry);
     let (mut colder, mut warmer) = (dry - 60.0, dry);
-    while warmer - colder > 1e-6 {
+    while warmer - colder > PRECISION {
         let wet = colder.midpoint(warmer);
         let too_warm = saturation(wet) - 0.000662 * pressure * (dry - wet) > vapour;
         *(if too_warm { &mut warmer } else { &mut colder }) = wet;

@@ -140,6 +140,8 @@ impl<'a> Job<'a> {
     }
 
     fn add_shot(&mut self, name: &str, block: &Block, source: &Source) -> Result<()> {
+        /// The sine of a zenith angle at which a horizontal distance says nothing of the slope distance.
+        const NEARLY_VERTICAL: f64 = 1e-3;
         let survey = &mut self.project.survey;
         let Some((station, setup)) = &mut self.station else { return Ok(()) };
         let (from, target) = (station.station, survey.point_named(name, source));
@@ -154,7 +156,7 @@ impl<'a> Job<'a> {
         let (mut readings, heights) =
             (block.readings, [self.instrument_height.unwrap_or_default(), self.target_height]);
         let plan = block.horizontal_distance.filter(|_| readings[2].is_none());
-        if let Some((plan, v)) = plan.zip(readings[1]).filter(|(_, v)| v.sin().abs() > 1e-3) {
+        if let Some((plan, v)) = plan.zip(readings[1]).filter(|(_, v)| v.sin().abs() > NEARLY_VERTICAL) {
             readings[2] = Some(plan / v.sin().abs());
             self.notes.add(
                 source,

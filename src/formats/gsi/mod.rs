@@ -18,12 +18,14 @@ pub fn recognises(text: &str) -> bool {
 }
 
 fn starts_with_word(line: &str) -> bool {
+    /// In bytes: a word of GSI-8.
+    const SHORTEST_WORD: usize = 15;
     let line = line.trim_start();
     let head = line.strip_prefix('*').unwrap_or(line).as_bytes();
     matches!(head, [b'0'..=b'9', b'0'..=b'9', _, _, _, _, b'+' | b'-', ..])
         && head[2..6].iter().all(|byte| byte.is_ascii_digit() || *byte == b'.')
-        && head.len() >= 15
-        && !head[..15].iter().any(|byte| b",;\t".contains(byte))
+        && head.len() >= SHORTEST_WORD
+        && !head[..SHORTEST_WORD].iter().any(|byte| b",;\t".contains(byte))
 }
 
 /// A damaged line may have lost a measurement; a title has not.

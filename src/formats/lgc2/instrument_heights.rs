@@ -4,11 +4,9 @@
 
 use super::station::Station;
 use crate::diagnostics::Code;
+use crate::solver::condition;
 use crate::survey::{Kind, Observation, PointId, Project, Role, Scalar, Survey};
 use crate::units::Uncertainty;
-
-/// Of the two conditions, as a share of the instrument's uncertainty in distance. It adds a millionth to a variance.
-const PLUMBING: f64 = 1e-3;
 
 pub fn estimate(stations: &[Station], project: &mut Project) {
     let survey = &mut project.survey;
@@ -59,6 +57,8 @@ fn marks_with_height(stations: &[Station], survey: &Survey) -> Vec<bool> {
 }
 
 fn add_centre(station: &Station, shots: &[usize], survey: &mut Survey) -> PointId {
+    /// In metres. The two conditions are held beside the instrument's uncertainty in distance, or at least this.
+    const LEAST_DEVIATION: f64 = 1e-5;
     let (mark, source) = (survey.points[station.point].clone(), &station.source);
     // No name of LGC2 has a blank.
     let centre = survey.point_named(&format!("{} (instrument, line {})", mark.name, source.line), source);
@@ -72,7 +72,7 @@ fn add_centre(station: &Station, shots: &[usize], survey: &mut Survey) -> PointI
         }
     }
     survey.points[centre].given = [mark.given[0], mark.given[1], mark.given[2].map(|z| z + height)];
-    let uncertainty = Uncertainty::normal(PLUMBING * deviation.max(1e-5));
+    let uncertainty = Uncertainty::normal(condition::variance(deviation.max(LEAST_DEVIATION).powi(2)).sqrt());
     for axis in 0..2 {
         if mark.roles[axis] == Role::Fixed {
             survey.points[centre].roles[axis] = Role::Fixed;

@@ -152,6 +152,8 @@ impl Station {
     }
 
     fn shot(&mut self, line: &Line, readings: [Option<f64>; 3], target: &Target, survey: &mut Survey) -> Result<Shot> {
+        /// The instrument's uncertainties divide by the distance.
+        const LEAST_DISTANCE: f64 = 1e-9;
         let point = points::named(line, 0, survey)?;
         if point == self.point {
             return Err(line.error(format!("{} is observed from itself", line.words[0]), "correct the name"));
@@ -162,8 +164,9 @@ impl Station {
             if deviation <= 0.0 {
                 return Err(line.error("the standard deviation is zero", "give its target one above zero"));
             }
-            let usual =
-                self.instrument.map(|id| survey.instruments[id].random_uncertainties(reading.max(1e-9))[component]);
+            let usual = self
+                .instrument
+                .map(|id| survey.instruments[id].random_uncertainties(reading.max(LEAST_DISTANCE))[component]);
             uncertainties[component] = Some(deviation).filter(|_| usual != Some(deviation));
         }
         Ok(Shot {

@@ -61,6 +61,8 @@ fn axes(node: &Node, builder: &mut ProjectBuilder) -> Result<()> {
 }
 
 fn gravity(node: &Node, survey: &Survey) -> Result<Gravity> {
+    /// In metres. A smaller radius was meant in kilometres.
+    const LEAST_RADIUS: f64 = 1e5;
     let is_sphere = |node: &Node| node.choice(&[("parallel", false), ("sphere", true)]);
     if !node.has_keys() {
         let remedy = "write `gravity: {model: sphere, origin: {x: 0 m, y: 0 m, z: 0 m}}`, with your origin";
@@ -77,7 +79,7 @@ fn gravity(node: &Node, survey: &Survey) -> Result<Gravity> {
             .map_or(Ok(Gravity::Parallel), |key| Err(key.fault("only a sphere has it", "set `model: sphere`")));
     }
     let radius = keys.read("radius", |node| match node.quantity(Length)? {
-        radius if radius >= 1e5 => Ok(radius),
+        radius if radius >= LEAST_RADIUS => Ok(radius),
         _ => Err(node.fault("this is too small for the earth's radius", "check its unit: the mean is 6371 km")),
     })?;
     let refraction = keys.read("refraction", |node| node.number_that_is("from -20 to 20", |k| k.abs() <= 20.0))?;

@@ -133,6 +133,8 @@ fn offset(node: &Node) -> Result<(Geometry, Vec<PointName>)> {
 }
 
 fn thermal(node: &Node) -> Result<Thermal> {
+    /// No solid grows by a tenth before it melts.
+    const LARGEST_STRAIN: f64 = 0.1;
     const LARGEST_EXPANSION: f64 = 1e-3;
     let keys = node.keys(THERMAL)?;
     let uncertain = |key: &str, measure: Measure, of_u: Measure| -> Result<(f64, Uncertainty)> {
@@ -145,7 +147,7 @@ fn thermal(node: &Node) -> Result<Thermal> {
     };
     let temperature = uncertain("temperature", Measure::Temperature, Measure::TemperatureDifference)?;
     let expansion = uncertain("expansion", Measure::Expansion, Measure::Expansion)?;
-    if expansion.0.abs() > LARGEST_EXPANSION || (expansion.0 * (temperature.0 - 20.0)).abs() > 0.1 {
+    if expansion.0.abs() > LARGEST_EXPANSION || (expansion.0 * (temperature.0 - 20.0)).abs() > LARGEST_STRAIN {
         return Err(node.fault("no solid expands so much", "check both values and their units: steel has 11.5 ppm/K"));
     }
     Ok(Thermal { temperature, expansion })

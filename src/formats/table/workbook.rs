@@ -118,6 +118,8 @@ fn sheet_text(workbook: &mut Workbook, sheet: &str, source: Source, room: &mut u
 }
 
 fn write_cell(writer: &mut CsvWriter, value: &DataRef) {
+    /// Days since 1900, just beyond a spreadsheet's last date in the year 9999.
+    const LAST_DAY: f64 = 3e6;
     let one_line = |text: &str| text.trim().replace(['\n', '\r'], " ");
     match value {
         DataRef::Int(number) => writer.cell(&number.to_string()),
@@ -125,7 +127,7 @@ fn write_cell(writer: &mut CsvWriter, value: &DataRef) {
         DataRef::SharedString(text) => writer.text(&one_line(text)),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => writer.text(&one_line(text)),
         DataRef::Bool(flag) => writer.cell(&flag.to_string()),
-        DataRef::DateTime(time) if time.is_duration() || !(0.0..3e6).contains(&time.as_f64()) => {
+        DataRef::DateTime(time) if time.is_duration() || !(0.0..LAST_DAY).contains(&time.as_f64()) => {
             writer.text("(a duration)")
         }
         DataRef::DateTime(time) => {

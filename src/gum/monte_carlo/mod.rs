@@ -86,6 +86,8 @@ impl Experiment<'_> {
     where
         M: FnMut(&mut Random, &mut [f64]) -> Result<()> + Send,
     {
+        /// Bounds the memory of a round, however many outputs there are.
+        const VALUES_IN_A_ROUND: usize = 1 << 20;
         let [mut next_look, most] = match self.plan.trials {
             Trials::Fixed(count) => [count; 2],
             Trials::Adaptive => ADAPTIVE_TRIALS,
@@ -96,7 +98,7 @@ impl Experiment<'_> {
         }
         let mut models: Vec<M> = (0..rayon::current_num_threads()).map(|_| new_model()).collect();
         let mut sums = Sums::new(self);
-        let round_size = ((1 << 20) / self.outputs.len()).clamp(8, 4096) as u64;
+        let round_size = (VALUES_IN_A_ROUND / self.outputs.len()).clamp(8, 4096) as u64;
         loop {
             while sums.trials < next_look {
                 sums.add(self, &self.round(&mut models, sums.trials..next_look.min(sums.trials + round_size))?);
@@ -207,10 +209,12 @@ impl Sums {
     }
 
     fn add(&mut self, experiment: &Experiment, round: &DMatrix<f64>) {
+        /// Bounds the memory of the histograms, however many outputs there are.
+        const BINS_IN_ALL: usize = 1 << 23;
         let by_output = round.transpose();
         let of_output = |output: usize| &by_output.as_slice()[output * round.ncols()..][..round.ncols()];
         if self.tallies.is_empty() {
-            let bins = ((1 << 23) / round.nrows()).clamp(128, 8192);
+            let bins = (BINS_IN_ALL / round.nrows()).clamp(128, 8192);
             let outputs = experiment.outputs.iter().enumerate();
             self.tallies = outputs.map(|(output, linear)| Tally::new(linear.u, of_output(output), bins)).collect();
         }

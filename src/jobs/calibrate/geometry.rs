@@ -38,6 +38,10 @@ pub struct Geometry {
 impl Geometry {
     /// `None` for an instrument without polar readings.
     pub fn of(survey: &Survey, id: InstrumentId) -> Option<Self> {
+        /// A far sight is so many times the median one, and a near one so many times less.
+        const FAR: f64 = 1.5;
+        /// The cosine of a zenith angle 30° above the horizon.
+        const STEEP: f64 = 0.5;
         /// The share of the sights that counts as having some of a kind.
         const SOME: f64 = 0.05;
         let shots: Vec<&Shot> = shots_of(survey, id).map(|(_, shot)| shot).collect();
@@ -73,9 +77,8 @@ impl Geometry {
             has_lengths: (survey.observations.iter())
                 .any(|observation| matches!(observation, Observation::Scalar(scalar) if scalar.kind == Kind::Distance)),
             has_face: [Face::One, Face::Two].map(|face| has_some(&|shot| shot.face == face)),
-            // More than 30° up, and more than 30° down.
-            has_steep_sights: reads(1, &|v| v.cos() > 0.5) && reads(1, &|v| v.cos() < -0.5),
-            has_near_and_far: reads(2, &|sd| sd < distance / 1.5) && reads(2, &|sd| sd > distance * 1.5),
+            has_steep_sights: reads(1, &|v| v.cos() > STEEP) && reads(1, &|v| v.cos() < -STEEP),
+            has_near_and_far: reads(2, &|sd| sd < distance / FAR) && reads(2, &|sd| sd > distance * FAR),
             looks_all_round: (0..6)
                 .all(|sector| reads(0, &|hz| wrap_angle(hz - f64::from(sector) * sixth).abs() < sixth / 2.0)),
         })

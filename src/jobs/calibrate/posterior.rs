@@ -49,10 +49,12 @@ impl Posterior {
 
     /// Shared points tie the instruments' scales to each other, but their mean still has its wide prior.
     pub fn has_no_scale(&self) -> bool {
+        /// The readings have said nothing where this share of the prior's variance is left.
+        const UNCHANGED: f64 = 0.9;
         let scales: Vec<usize> =
             (0..self.values.len() / PARAMETER_COUNT).map(|place| row(place, Parameter::Scale)).collect();
         let variance_of_sum = self.cofactors.select_rows(&scales).select_columns(&scales).sum();
-        variance_of_sum > 0.9 * scales.len() as f64 * widest(Parameter::Scale).powi(2)
+        variance_of_sum > UNCHANGED * scales.len() as f64 * widest(Parameter::Scale).powi(2)
     }
 
     pub fn confused_with(&self, place: usize, parameter: Parameter) -> Vec<String> {
@@ -81,6 +83,8 @@ impl Posterior {
     /// A value that is kept from the input keeps its prior. Its error is its posterior error plus a function of the readings,
     /// and no posterior error is correlated with such a function, so its covariance with an estimate is the posterior one.
     pub fn correlation(&self, subjects: &[Subject]) -> DMatrix<f64> {
+        /// Ten decimals keep a nearly singular matrix positive, and its file legible.
+        const STEPS: f64 = 1e10;
         let of_row = |row: usize| (&subjects[row / PARAMETER_COUNT], row % PARAMETER_COUNT);
         let is_estimated = |row: usize| of_row(row).0.status[of_row(row).1].is_estimated();
         let size = |row: usize| match is_estimated(row) {
@@ -91,8 +95,7 @@ impl Posterior {
             if i == j || size(i) * size(j) == 0.0 {
                 f64::from(u8::from(i == j))
             } else if is_estimated(i) || is_estimated(j) {
-                // Ten decimals keep a nearly singular matrix positive, and its file legible.
-                (self.cofactors[(i, j)] / (size(i) * size(j)) * 1e10).round().clamp(-1e10, 1e10) / 1e10
+                (self.cofactors[(i, j)] / (size(i) * size(j)) * STEPS).round().clamp(-STEPS, STEPS) / STEPS
             } else if i / PARAMETER_COUNT == j / PARAMETER_COUNT {
                 of_row(i).0.stated.correlation_between(of_row(i).1, of_row(j).1)
             } else {

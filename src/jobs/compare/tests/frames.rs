@@ -49,6 +49,23 @@ fn the_second_frame_does_not_matter_and_the_first_turns_the_result() {
     }
 }
 
+/// A quarter of the points turn counter-clockwise, seen from above, and shift east. South and west are left-handed axes.
+#[test]
+fn a_group_turns_by_the_right_hand_in_left_handed_axes_too() {
+    let layout = hall(16, 3);
+    let centre = layout.targets[..4].iter().map(|target| target.position).sum::<Vector3<f64>>() / 4.0;
+    let shift = |place: usize| (Vector3::z().cross(&(layout.targets[place].position - centre)) + Vector3::x()) * 1e-3;
+    let mut projects = measure([&layout, &later(&layout, &(0..4).map(|place| (place, shift(place))).collect())], 3);
+    (0..4).for_each(|place| projects[0].survey.points[place].group = Some("girder".into()));
+    let axes = Axes::pointing("south", "west").unwrap();
+    projects[0].survey.axes = axes;
+    give_in(&mut projects[0], |place| axes.to_east_north_up().tr_mul(&place));
+    let components = run(&projects).groups[0].components().map(Option::unwrap);
+    for ((value, u), expected) in components.into_iter().zip([0.0, -1e-3, 0.0, 0.0, 0.0, 1e-3]) {
+        assert!((value - expected).abs() < 5.0 * u && u < 1e-4, "{components:?}");
+    }
+}
+
 #[test]
 fn fixed_and_control_points_that_moved_neither_strain_nor_hide_anything() {
     let layout = hall(15, 4);
