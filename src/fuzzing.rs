@@ -4,10 +4,10 @@ use crate::formats::fuzzing as readers;
 pub use crate::formats::fuzzing::{instrument, points, project, quantity, workbook};
 use crate::jobs::transform::{self, Coordinates};
 use crate::jobs::transform::{Purpose, Rejection, TransformationSettings};
+use crate::jobs::{self, Job};
 use crate::monitor::Unmonitored;
 use crate::report::ToDocument;
 use crate::survey::Settings;
-use crate::{adjustment, jobs};
 
 /// A table of observations, or a file of Gama, LGC2 or GSI.
 pub fn observations(bytes: &[u8]) {
@@ -17,8 +17,7 @@ pub fn observations(bytes: &[u8]) {
 /// The same, and then all that `adjust` does with what a reader has let through.
 pub fn adjustment(bytes: &[u8]) {
     let Some(project) = readers::observations(bytes) else { return };
-    let solution = adjustment::adjust(project.survey.clone(), &project.settings, &Unmonitored);
-    if let Ok(result) = solution.and_then(|solution| jobs::adjust::evaluate(&project, &solution)) {
+    if let Ok(result) = jobs::adjust::Options::default().run(&project, &Unmonitored) {
         let document = result.document();
         drop((document.to_string(), document.files()));
     }

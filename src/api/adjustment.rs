@@ -6,11 +6,10 @@ use std::path::Path;
 use super::{Measurand, Point, Reading, Station};
 use crate::diagnostics::Verdict;
 use crate::error::Result;
-use crate::formats::output::{json_text, write_result};
+use crate::formats::output::json_text;
+use crate::jobs::JobResult;
 use crate::jobs::adjust::AdjustmentResult;
-use crate::monitor::Unmonitored;
 use crate::report::ToDocument;
-use crate::{adjustment, jobs, survey};
 
 /// An adjusted network. It displays as the command's summary; [`Self::to_json`] has everything.
 ///
@@ -28,13 +27,6 @@ use crate::{adjustment, jobs, survey};
 pub struct Adjustment(pub(super) AdjustmentResult);
 
 impl Adjustment {
-    pub(super) fn of(project: &survey::Project, covariance_of: Option<&[String]>) -> Result<Self> {
-        let solution = adjustment::adjust(project.survey.clone(), &project.settings, &Unmonitored)?;
-        let result = jobs::adjust::evaluate(project, &solution)?;
-        let full_covariance = covariance_of.map(|names| solution.full_covariance(names)).transpose()?;
-        Ok(Self(AdjustmentResult { full_covariance, ..result }))
-    }
-
     /// Whether the result can be trusted.
     pub fn verdict(&self) -> Verdict {
         self.0.summary.judgement.verdict
@@ -106,7 +98,7 @@ impl Adjustment {
 
     /// Writes `result.json`, the tables and the report into a folder: all of them, or none.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        write_result(folder.as_ref(), &self.0, || self.0.document().files(), &self.0.inputs).map(drop)
+        self.0.write(folder.as_ref(), |_| ()).map(drop)
     }
 }
 

@@ -6,11 +6,11 @@ use std::path::Path;
 use super::{Adjustment, Instrument};
 use crate::diagnostics::Verdict;
 use crate::error::Result;
-use crate::formats::output::{json_text, write_result};
-use crate::jobs::calibrate::{self as calibration, CalibrationRequest, calibrate};
-use crate::monitor::Unmonitored;
+use crate::formats::output::json_text;
+use crate::jobs::adjust::AdjustmentResult;
+use crate::jobs::{JobKind, JobResult, calibrate};
+
 use crate::report::ToDocument;
-use crate::survey;
 
 /// The 16 parameters of each instrument of a project. It displays as the command's summary.
 ///
@@ -22,13 +22,9 @@ use crate::survey;
 /// # Ok::<(), trunnion::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Calibration(calibration::Calibration);
+pub struct Calibration(pub(super) calibrate::Calibration);
 
 impl Calibration {
-    pub(super) fn of(project: &survey::Project) -> Result<Self> {
-        calibrate(project, &CalibrationRequest::of_everything(), &Unmonitored).map(Self)
-    }
-
     /// Whether the result can be trusted.
     pub fn verdict(&self) -> Verdict {
         self.0.result.adjustment.summary.judgement.verdict
@@ -46,7 +42,7 @@ impl Calibration {
 
     /// The network in which the parameters were estimated, with its points and its tested readings.
     pub fn to_adjustment(&self) -> Adjustment {
-        Adjustment(self.0.result.adjustment.clone())
+        Adjustment(AdjustmentResult { kind: JobKind::Adjust, ..self.0.result.adjustment.clone() })
     }
 
     /// The text of `result.json`.
@@ -56,8 +52,7 @@ impl Calibration {
 
     /// Writes the instrument files, `result.json`, the tables and the report into a folder: all of them, or none.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        write_result(folder.as_ref(), &self.0.result, || self.0.document().files(), &self.0.result.adjustment.inputs)
-            .map(drop)
+        self.0.write(folder.as_ref(), |_| ()).map(drop)
     }
 }
 

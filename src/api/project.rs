@@ -9,6 +9,8 @@ use super::{Adjustment, Calibration, Instrument};
 use crate::error::{Error, Result, Source};
 use crate::formats::{self, Request};
 use crate::instrument::Face;
+use crate::jobs::{Job, adjust, calibrate};
+use crate::monitor::Unmonitored;
 use crate::survey::{self, Kind, Observation, Outliers, Restrictions, Role, Scalar, Setup, SetupId, Shot, Systematics};
 use crate::units::{LARGEST_VALUE, Uncertainty};
 
@@ -28,7 +30,7 @@ pub struct Project {
     inner: survey::Project,
     /// Those added in code.
     stations: HashMap<String, SetupId>,
-    covariance_of: Option<Vec<String>>,
+    options: adjust::Options,
 }
 
 impl Project {
@@ -50,7 +52,7 @@ impl Project {
     }
 
     fn wrapping(inner: survey::Project) -> Self {
-        Self { inner, stations: HashMap::default(), covariance_of: None }
+        Self { inner, stations: HashMap::default(), options: adjust::Options::default() }
     }
 
     /// Adds one physical instrument. Its stations share its systematic errors.
@@ -176,17 +178,17 @@ impl Project {
 
     /// Asks for the full covariance of these points, or of all if none is named. See [`Adjustment::covariance_between`].
     pub fn request_covariance(&mut self, points: &[&str]) {
-        self.covariance_of = Some(points.iter().map(|&name| name.to_owned()).collect());
+        self.options.covariance_of = Some(points.iter().map(|&name| name.to_owned()).collect());
     }
 
     /// Does what `trunnion adjust` does, and writes nothing.
     pub fn adjust(&self) -> Result<Adjustment> {
-        Adjustment::of(self.checked()?, self.covariance_of.as_deref())
+        self.options.run(self.checked()?, &Unmonitored).map(Adjustment)
     }
 
     /// Does what `trunnion calibrate` does without options, and writes nothing.
     pub fn calibrate(&self) -> Result<Calibration> {
-        Calibration::of(self.checked()?)
+        calibrate::Options::of_everything().run(self.checked()?, &Unmonitored).map(Calibration)
     }
 
     /// What was added in code has passed no reader.

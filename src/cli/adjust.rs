@@ -1,14 +1,13 @@
 //! `trunnion adjust`
 
 use super::Ending;
-use super::console::OutputArguments;
+use super::console::Console;
 use super::input::InputArguments;
-use super::phases::Phases;
+use super::output::OutputArguments;
 use super::trials::TrialArguments;
-use crate::adjustment::adjust;
 use crate::diagnostics::Code;
 use crate::error::Result;
-use crate::jobs::adjust::{add_monte_carlo, evaluate};
+use crate::jobs::{self, Job};
 use crate::survey::{Outliers, Settings, Systematics};
 
 /// Adjust a network: coordinates, their uncertainties, and a test of every reading
@@ -56,21 +55,12 @@ impl SettingArguments {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<Ending> {
-    let phases = Phases::starting_with("reading");
-    let mut project = arguments.input.load()?;
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
+    let mut project = jobs::load(&arguments.input.request(), console)?;
     arguments.settings.apply_to(&mut project.settings);
-    let solution = adjust(project.survey.clone(), &project.settings, &phases)?;
-    let mut result = evaluate(&project, &solution)?;
-    result.full_covariance =
-        arguments.covariance.as_deref().map(|names| solution.full_covariance(names)).transpose()?;
-    if let Some(plan) = arguments.trials.plan() {
-        phases.begin("Monte Carlo");
-        phases.pause();
-        let progress = arguments.trials.progress();
-        add_monte_carlo(&project, &solution, &mut result, plan, &progress)?;
-    }
-    drop(solution);
+    let options =
+        jobs::adjust::Options { covariance_of: arguments.covariance.clone(), monte_carlo: arguments.trials.plan() };
+    let mut result = options.run(&project, console)?;
     for (name, is_written) in
         [("covariance.csv", arguments.covariance.is_some()), ("budgets.csv", !result.measurands.is_empty())]
     {
@@ -80,14 +70,9 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
             Code::StaleFile.note(format!("{} is from an earlier run, and is no part of this result", file.display()))
         }));
     }
-    phases.begin("writing");
-    phases.pause();
-    arguments.output.deliver(&project.inputs, &result.diagnostics, &result, &result)?;
+    let ending = arguments.output.deliver(&result, console)?;
     if arguments.timings {
-        phases.show_timings();
+        console.show_timings();
     }
-    let ending = arguments.output.ending(result.summary.judgement.tests_passed);
-    // Freeing a large result piece by piece takes a twentieth of the run, and nothing need wait for it.
-    rayon::spawn(move || drop((result, project)));
     Ok(ending)
 }

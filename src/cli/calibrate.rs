@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::Ending;
-use super::console::OutputArguments;
+use super::console::Console;
 use super::input::InputArguments;
-use super::phases::Phases;
+use super::output::OutputArguments;
 use crate::error::{Error, Result, Source};
 use crate::formats::instrument_file;
 use crate::instrument::{PARAMETER_COUNT, Parameter};
-use crate::jobs::calibrate::{CalibrationRequest, Earlier, Treatment, calibrate};
+use crate::jobs::calibrate::{Earlier, Options, Treatment};
+use crate::jobs::{self, Job};
 use crate::spelling::suggest;
 use crate::survey::{Outliers, Project};
 use crate::units::parse_quantity;
@@ -41,17 +42,13 @@ pub struct Arguments {
     output: OutputArguments,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Ending> {
-    let (treatments, phases) = (arguments.treatments()?, Phases::starting_with("reading"));
-    let mut project = arguments.input.load()?;
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
+    let treatments = arguments.treatments()?;
+    let mut project = jobs::load(&arguments.input.request(), console)?;
     project.settings.outliers = arguments.outliers.unwrap_or(project.settings.outliers);
     let earlier = arguments.against.iter().map(|text| earlier(text, &mut project)).collect::<Result<_>>()?;
-    let request = CalibrationRequest { treatments, earlier, ..CalibrationRequest::of_everything() };
-    let calibration = calibrate(&project, &request, &phases)?;
-    drop(phases);
-    let (result, summary) = (&calibration.result, &calibration.result.adjustment.summary);
-    arguments.output.deliver(&project.inputs, &result.adjustment.diagnostics, result, &calibration)?;
-    Ok(arguments.output.ending(summary.judgement.tests_passed))
+    let options = Options { treatments, earlier, ..Options::of_everything() };
+    arguments.output.deliver(&options.run(&project, console)?, console)
 }
 
 impl Arguments {

@@ -10,7 +10,7 @@ use super::connection::ConnectionArguments;
 use super::input::load_positions;
 use super::operator::Terminal;
 use crate::error::{Result, Source};
-use crate::jobs::capture::{DriftCheck, Job, KnownPoints, Table, WeatherSensor, capture, check_name};
+use crate::jobs::capture::{self, DriftCheck, KnownPoints, Table, WeatherSensor, check_name};
 use crate::units::{Measure, parse_quantity};
 
 /// Measure with an instrument, by hand or by plan, into a polar table
@@ -89,13 +89,13 @@ impl Arguments {
         let options = self.connection.options(&terminal)?;
         let sensor = self.sensor(&options)?;
         let connection = self.connection.open(options, &mut terminal)?;
-        capture(&job, table, connection, sensor, &mut terminal)?;
+        capture::capture(&job, table, connection, sensor, &mut terminal)?;
         Ok(Ending::Done)
     }
 
-    fn job(&self) -> Result<Job> {
+    fn job(&self) -> Result<capture::Options> {
         let points = self.plan.as_deref().or(self.points.as_deref()).map(load_positions).transpose()?;
-        Ok(Job {
+        Ok(capture::Options {
             known: KnownPoints::new(points.unwrap_or_default(), self.tolerance),
             sets: self.plan.as_ref().map(|_| self.sets.into()),
             both_faces: self.faces.map_or(self.plan.is_some(), |faces| faces == 2),

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use super::Ending;
 use super::adjust::SettingArguments;
-use super::console::OutputArguments;
+use super::console::Console;
 use super::input::InputOptions;
-use super::phases::Phases;
+use super::output::OutputArguments;
 use crate::error::Result;
-use crate::jobs::compare::{Options, compare};
+use crate::jobs::compare::Options;
+use crate::jobs::{self, Job};
 
 /// See what moved between two epochs, which may be in any frames
 #[derive(Debug, clap::Args)]
@@ -20,15 +21,8 @@ pub struct Arguments {
     first: PathBuf,
     /// The later epoch
     second: PathBuf,
-    /// Seek the stable points only among these points and groups [default: all common targets]
-    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
-    candidates: Vec<String>,
-    /// The chance that a point which stood still is called moved [default: the first project's, or 0.001]
-    #[arg(long, value_name = "ALPHA")]
-    significance: Option<f64>,
-    /// The epochs were measured with different devices, although their instrument files are alike
-    #[arg(long)]
-    separate_instruments: bool,
+    #[command(flatten)]
+    options: Options,
     #[command(flatten)]
     input: InputOptions,
     #[command(flatten)]
@@ -40,22 +34,13 @@ pub struct Arguments {
     timings: bool,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Ending> {
-    let phases = Phases::starting_with("reading");
-    let mut projects = [arguments.input.load(&arguments.first)?, arguments.input.load(&arguments.second)?];
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
+    let load = |path| jobs::load(&arguments.input.request(path), console);
+    let mut projects = [load(&arguments.first)?, load(&arguments.second)?];
     projects.iter_mut().for_each(|project| arguments.settings.apply_to(&mut project.settings));
-    let options = Options {
-        candidates: arguments.candidates.clone(),
-        significance: arguments.significance,
-        separate_instruments: arguments.separate_instruments,
-    };
-    let result = compare(projects.each_ref(), &options, &phases)?;
-    phases.begin("writing");
-    phases.pause();
-    let inputs = projects.map(|project| project.inputs).concat();
-    arguments.output.deliver(&inputs, &result.diagnostics, &result, &result)?;
+    let ending = arguments.output.deliver(&arguments.options.run(&projects, console)?, console)?;
     if arguments.timings {
-        phases.show_timings();
+        console.show_timings();
     }
-    Ok(arguments.output.ending(result.summary.judgement.tests_passed))
+    Ok(ending)
 }

@@ -1,80 +1,17 @@
-//! What every command shows and writes: summary, warnings, progress and result files.
+//! What every command shows: text, warnings, errors and progress.
 
-use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::Ending;
-use crate::diagnostics::{Diagnostic, Diagnostics};
+use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::error::{Error, Result};
-use crate::formats::output::{write_json, write_result};
 use crate::monitor::Monitor;
-use crate::report::{ToDocument, Tone, terminal};
-use crate::survey::InputFile;
-
-pub const DEFAULT_FOLDER: &str = "trunnion-out";
-
-/// Where a result goes.
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Output")]
-pub struct OutputArguments {
-    /// The folder for the result's files [default: trunnion-out]
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
-    /// Print the result as JSON instead of the summary; files are written only if --out is given
-    #[arg(long)]
-    pub json: bool,
-    /// End with status 3 if a statistical test fails
-    #[arg(long)]
-    pub strict: bool,
-}
-
-impl OutputArguments {
-    /// Where files go, if any are written.
-    pub fn folder(&self) -> Option<&Path> {
-        self.out.as_deref().or_else(|| (!self.json).then_some(Path::new(DEFAULT_FOLDER)))
-    }
-
-    /// Shows the warnings, writes `result.json` and the other files, and only then prints the summary or the JSON.
-    pub fn deliver(
-        &self,
-        inputs: &[InputFile],
-        diagnostics: &Diagnostics,
-        result: &(impl serde::Serialize + Sync),
-        shown: &impl ToDocument,
-    ) -> Result<()> {
-        diagnostics.iter().filter(|found| found.is_warning()).for_each(warn_once);
-        let document = LazyCell::new(|| shown.document());
-        let summary = LazyCell::new(|| document.summary(paint));
-        let mut written = String::new();
-        if let Some(folder) = self.folder() {
-            // On a large network the summary too is worth making while result.json is written.
-            let meanwhile = || {
-                let files = document.files()?;
-                if !self.json {
-                    LazyCell::force(&summary);
-                }
-                Ok(files)
-            };
-            let names = write_result(folder, result, meanwhile, inputs)?;
-            written = format!("Written to {}: {}", folder.display(), names.join(", "));
-        }
-        if self.json {
-            unless_closed(write_json(io::stdout().lock(), result))
-        } else {
-            print(&format!("{}\n{written}", summary.trim_end()))
-        }
-    }
-
-    pub fn ending(&self, tests_passed: bool) -> Ending {
-        if self.strict && !tests_passed { Ending::TestFailed } else { Ending::Done }
-    }
-}
+use crate::report::{Tone, terminal};
 
 /// Prints to standard output, and ends the line if the text does not. A reader that has gone away is no failure.
 pub fn print(text: &str) -> Result<()> {
@@ -83,18 +20,10 @@ pub fn print(text: &str) -> Result<()> {
     unless_closed(stream.write_all(text.as_bytes()).and_then(|()| stream.flush()))
 }
 
-fn unless_closed(outcome: io::Result<()>) -> Result<()> {
+pub fn unless_closed(outcome: io::Result<()>) -> Result<()> {
     match outcome {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::file("write", "standard output", error)),
         _ => Ok(()),
-    }
-}
-
-/// Shows a warning on standard error, once however often it is given.
-pub fn warn_once(warning: &Diagnostic) {
-    static SHOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if SHOWN.lock().map_or(true, |mut shown| shown.insert(warning.message.clone())) {
-        warn(warning);
     }
 }
 
@@ -136,45 +65,128 @@ pub fn paint(tone: Tone, text: &str) -> String {
     format!("{style}{text}{style:#}")
 }
 
-/// A progress bar on standard error. It appears after a second, and goes when it is dropped. A log gets lines instead.
-pub struct Progress {
+/// A quicker run needs no progress line.
+const UNTIL_PROGRESS: Duration = Duration::from_secs(1);
+/// Off a terminal, counted steps get a line after so long, and then ever more seldom, but every minute.
+const UNTIL_LOG_LINE: [Duration; 2] = [Duration::from_secs(5), Duration::from_secs(60)];
+const PHASE_LINE: &str = "{msg} ({elapsed})";
+
+/// Follows one command on standard error. Its progress line goes when it is dropped.
+pub struct Console {
     bar: ProgressBar,
-    started: Instant,
-    /// The age at which a log gets its next line; `None` on a terminal.
-    next_line: Option<Mutex<Duration>>,
+    is_terminal: bool,
+    state: Mutex<State>,
 }
 
-impl Progress {
-    /// A `total` of zero means that the end is not known.
-    pub fn new(label: &str, total: u64) -> Self {
-        let template = if total == 0 { "{msg} {pos} ({elapsed})" } else { "{msg} {wide_bar} {pos}/{len} ({eta} left)" };
-        let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden());
-        let next_line = (!io::stderr().is_terminal()).then(|| Mutex::new(Duration::from_secs(5)));
-        Self { bar: bar.with_style(style).with_message(label.to_owned()), started: Instant::now(), next_line }
+#[derive(Default)]
+struct State {
+    /// Each phase with its start, in order. A phase may come many times.
+    starts: Vec<(&'static str, Instant)>,
+    /// While steps are counted: since when, and the age at which a log gets its next line.
+    counting: Option<(Instant, Duration)>,
+    /// A reader's warning comes at once and again with the result, and is shown once.
+    shown: BTreeSet<(Code, String)>,
+}
+
+impl Console {
+    pub fn new() -> Self {
+        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden());
+        let state = State { starts: vec![("reading", Instant::now())], ..State::default() };
+        let console = Self { bar, is_terminal: io::stderr().is_terminal(), state: Mutex::new(state) };
+        console.set_line(PHASE_LINE);
+        console
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn set_line(&self, template: &str) {
+        self.bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+    }
+
+    fn reveal(&self) {
+        if self.is_terminal && self.bar.is_hidden() && self.bar.elapsed() > UNTIL_PROGRESS {
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+    }
+
+    /// Takes the progress line away, so that the result can be shown.
+    pub fn clear(&self) {
+        self.bar.finish_and_clear();
+    }
+
+    pub fn finish(&self, summary: &str) -> Result<Ending> {
+        self.clear();
+        print(summary).map(|()| Ending::Done)
+    }
+
+    pub fn warn_of(&self, diagnostics: &Diagnostics) {
+        diagnostics.iter().filter(|found| found.is_warning()).for_each(|warning| self.warn(warning));
+    }
+
+    /// One line on standard error for each phase, and one for the peak memory where the system tells it.
+    pub fn show_timings(&self) {
+        let starts = &self.state().starts;
+        let ends = starts.iter().skip(1).map(|start| start.1).chain([Instant::now()]);
+        let mut totals: Vec<(&str, Duration)> = Vec::new();
+        for (&(phase, start), end) in starts.iter().zip(ends) {
+            match totals.iter_mut().find(|total| total.0 == phase) {
+                Some(total) => total.1 += end - start,
+                None => totals.push((phase, end - start)),
+            }
+        }
+        totals.iter().for_each(|(phase, time)| tell(&format!("time: {phase}: {:.4} s", time.as_secs_f64())));
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let peak = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+        peak.into_iter().for_each(|kibibytes| tell(&format!("memory: peak: {:.1} MB", kibibytes * 1024e-6)));
     }
 }
 
-impl Monitor for Progress {
+impl Monitor for Console {
+    fn phase(&self, name: &'static str) {
+        let mut state = self.state();
+        state.starts.push((name, Instant::now()));
+        if state.counting.take().is_some() {
+            self.set_line(PHASE_LINE);
+        }
+        self.reveal();
+        self.bar.set_message(name);
+    }
+
+    fn count(&self, steps: &'static str, total: Option<u64>) {
+        self.state().counting = Some((Instant::now(), UNTIL_LOG_LINE[0]));
+        self.set_line(total.map_or("{msg} {pos} ({elapsed})", |_| "{msg} {wide_bar} {pos}/{len} ({eta} left)"));
+        self.bar.set_length(total.unwrap_or(0));
+        self.bar.set_position(0);
+        self.bar.reset_eta();
+        self.bar.set_message(steps);
+    }
+
     fn advance(&self, steps: u64) {
         self.bar.inc(steps);
-        let age = self.started.elapsed();
-        let Some(next_line) = &self.next_line else {
-            if self.bar.is_hidden() && age > Duration::from_secs(1) {
-                self.bar.set_draw_target(ProgressDrawTarget::stderr());
-            }
-            return;
-        };
-        if let Some(mut due) = next_line.try_lock().ok().filter(|due| **due <= age) {
-            *due = age + age.min(Duration::from_secs(60));
+        self.reveal();
+        if let Some((start, due)) = &mut self.state().counting
+            && !self.is_terminal
+            && start.elapsed() >= *due
+        {
+            *due = start.elapsed() + start.elapsed().min(UNTIL_LOG_LINE[1]);
             let total = self.bar.length().filter(|&total| total > 0).map(|total| format!(" of {total}"));
             tell(&format!("{}: {}{}", self.bar.message(), self.bar.position(), total.unwrap_or_default()));
         }
     }
+
+    fn warn(&self, warning: &Diagnostic) {
+        if self.state().shown.insert((warning.code, warning.message.clone())) {
+            self.bar.suspend(|| warn(warning));
+        }
+    }
 }
 
-impl Drop for Progress {
+impl Drop for Console {
     fn drop(&mut self) {
-        self.bar.finish_and_clear();
+        self.clear();
     }
 }

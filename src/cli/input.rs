@@ -22,9 +22,9 @@ fn default_input() -> Option<&'static str> {
 pub struct InputArguments {
     /// A project file, a table of observations (CSV or .xlsx), or a file of GNU Gama, LGC2 or Leica GSI
     #[arg(default_value = default_input(), required = default_input().is_none())]
-    pub input: PathBuf,
+    input: PathBuf,
     #[command(flatten)]
-    pub options: InputOptions,
+    options: InputOptions,
 }
 
 /// What a bare table lacks. With a project, these take the place of what it says.
@@ -65,16 +65,12 @@ fn unit(name: &str, measure: Measure) -> std::result::Result<(Measure, Unit), St
 }
 
 impl InputArguments {
-    pub fn load(&self) -> Result<Project> {
-        self.options.load(&self.input)
+    pub fn request(&self) -> Request {
+        self.options.request(&self.input)
     }
 }
 
 impl InputOptions {
-    pub fn load(&self, input: &Path) -> Result<Project> {
-        load(&self.request(input))
-    }
-
     pub fn request(&self, input: &Path) -> Request {
         let units = self.angle_unit.into_iter().chain(self.length_unit).collect();
         Request {
@@ -93,15 +89,10 @@ impl InputOptions {
     }
 }
 
-/// Shows the readers' warnings at once: they may be the reason why no result follows.
-pub fn load(request: &Request) -> Result<Project> {
-    formats::load(request).inspect(|project| project.warnings.iter().for_each(console::warn_once))
-}
-
 /// The points of a table that have all three coordinates, as east, north and up.
 pub fn load_positions(path: &Path) -> Result<Vec<(String, Vector3<f64>)>> {
     let Project { survey, warnings, .. } = formats::load_points(path, &TableOptions::default())?;
-    warnings.iter().for_each(console::warn_once);
+    warnings.iter().for_each(console::warn);
     let mut positions = Vec::new();
     for point in &survey.points {
         if let [Some(x), Some(y), Some(z)] = point.given {

@@ -13,10 +13,11 @@ mod emulate;
 mod init;
 mod input;
 mod operator;
-mod phases;
+mod output;
 mod plan;
 mod ports;
 mod profiles;
+mod signals;
 mod simulate;
 mod transform;
 mod trials;
@@ -66,16 +67,17 @@ enum Ending {
 
 impl Command {
     fn run(self) -> Result<Ending> {
+        let console = &console::Console::new();
         match self {
             Self::Init(arguments) => init::run(&arguments),
-            Self::Adjust(arguments) => adjust::run(&arguments),
-            Self::Convert(arguments) => convert::run(&arguments),
-            Self::Calibrate(arguments) => calibrate::run(&arguments),
-            Self::Uncertainty(arguments) => uncertainty::run(&arguments),
-            Self::Transform(arguments) => transform::run(&arguments),
-            Self::Plan(arguments) => plan::run(&arguments),
-            Self::Compare(arguments) => compare::run(&arguments),
-            Self::Simulate(arguments) => simulate::run(&arguments),
+            Self::Adjust(arguments) => adjust::run(&arguments, console),
+            Self::Convert(arguments) => convert::run(&arguments, console),
+            Self::Calibrate(arguments) => calibrate::run(&arguments, console),
+            Self::Uncertainty(arguments) => uncertainty::run(&arguments, console),
+            Self::Transform(arguments) => transform::run(&arguments, console),
+            Self::Plan(arguments) => plan::run(&arguments, console),
+            Self::Compare(arguments) => compare::run(&arguments, console),
+            Self::Simulate(arguments) => simulate::run(&arguments, console),
             Self::Profiles(arguments) => profiles::run(&arguments),
             Self::Capture(arguments) => arguments.run(),
             Self::CheckInstrument(arguments) => arguments.run(),
@@ -108,7 +110,7 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>
     };
     // With the signal caught, a file beyond the system's size limit is a failed write, which is cleared away.
     #[cfg(unix)]
-    drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::new(false.into())));
+    let _caught = signals::Caught::new(signal_hook::consts::SIGXFSZ, Default::default());
     match command.run() {
         Ok(Ending::Done) => ExitCode::SUCCESS,
         Ok(Ending::TestFailed) => ExitCode::from(3),

@@ -9,6 +9,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::console;
+use super::signals::Caught;
 use crate::diagnostics::Code;
 use crate::error::{Error, Result};
 use crate::jobs::capture::Operator;
@@ -17,6 +18,7 @@ use crate::limits;
 pub struct Terminal {
     /// Raised by Ctrl-C.
     pub interrupt: Arc<AtomicBool>,
+    _caught: [Caught; 2],
     /// A thread reads, so that Ctrl-C ends a wait for input too. It starts with the first question.
     lines: Option<Receiver<io::Result<Option<String>>>>,
 }
@@ -24,11 +26,9 @@ pub struct Terminal {
 impl Terminal {
     pub fn new() -> Result<Self> {
         let interrupt = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, interrupt.clone())
-                .map_err(|error| Error::file("catch", "Ctrl-C", error))?;
-        }
-        Ok(Self { interrupt, lines: None })
+        let catch =
+            |signal| Caught::new(signal, interrupt.clone()).map_err(|error| Error::file("catch", "Ctrl-C", error));
+        Ok(Self { _caught: [catch(SIGINT)?, catch(SIGTERM)?], interrupt, lines: None })
     }
 }
 

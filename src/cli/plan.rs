@@ -1,16 +1,13 @@
 //! `trunnion plan`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Ending;
-use super::console::OutputArguments;
-use super::input;
-use super::phases::Phases;
-
+use super::console::Console;
+use super::output::OutputArguments;
 use crate::error::Result;
 use crate::formats::Request;
-use crate::jobs::plan::predict;
-use crate::survey::Project;
+use crate::jobs::{self, Job};
 
 /// Predict a survey's uncertainties and reliability before anything is measured
 #[derive(Debug, clap::Args)]
@@ -32,15 +29,7 @@ pub struct Arguments {
     output: OutputArguments,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Ending> {
-    let phases = Phases::starting_with("reading");
-    let project = load(&arguments.plan, arguments.instrument.as_deref())?;
-    let result = predict(&project, &phases)?;
-    drop(phases);
-    arguments.output.deliver(&project.inputs, &result.network.diagnostics, &result, &result)?;
-    Ok(arguments.output.ending(result.summary.judgement.tests_passed))
-}
-
-pub fn load(path: &Path, instrument: Option<&str>) -> Result<Project> {
-    input::load(&Request { instrument: instrument.map(str::to_owned), may_be_empty: true, ..Request::new(path) })
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
+    let project = jobs::load(&Request::of_plan(&arguments.plan, arguments.instrument.clone()), console)?;
+    arguments.output.deliver(&jobs::plan::Options.run(&project, console)?, console)
 }

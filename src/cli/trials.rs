@@ -1,6 +1,5 @@
 //! The arguments that ask for Monte Carlo trials.
 
-use super::console::Progress;
 use crate::gum::{FEWEST_TRIALS, TrialPlan, Trials};
 use crate::limits;
 
@@ -34,9 +33,5 @@ fn trials(text: &str) -> Result<Trials, String> {
 impl TrialArguments {
     pub fn plan(&self) -> Option<TrialPlan> {
         self.monte_carlo.map(|trials| TrialPlan { trials, seed: self.seed.unwrap_or(1), digits: self.digits })
-    }
-
-    pub fn progress(&self) -> Progress {
-        Progress::new("Monte Carlo trials", if let Some(Trials::Fixed(count)) = self.monte_carlo { count } else { 0 })
     }
 }

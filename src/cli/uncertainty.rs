@@ -1,13 +1,13 @@
 //! `trunnion uncertainty`
 
 use super::Ending;
-use super::console::OutputArguments;
-use super::input::{self, InputArguments};
+use super::console::Console;
+use super::input::InputArguments;
+use super::output::OutputArguments;
 use super::trials::TrialArguments;
 use crate::error::Result;
 use crate::formats::Request;
-
-use crate::jobs::uncertainty::{StationRequest, station_uncertainty};
+use crate::jobs::{self, Job};
 
 /// One station's corrected points, their full covariance, and where each micrometre comes from
 #[derive(Debug, clap::Args)]
@@ -38,10 +38,9 @@ pub struct Arguments {
     output: OutputArguments,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Ending> {
-    let project =
-        input::load(&Request { unweighted: true, ..arguments.input.options.request(&arguments.input.input) })?;
-    let request = StationRequest {
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
+    let project = jobs::load(&Request { unweighted: true, ..arguments.input.request() }, console)?;
+    let options = jobs::uncertainty::Options {
         station: arguments.station.clone(),
         setup: arguments.setup.clone(),
         targets: arguments.targets.clone(),
@@ -49,9 +48,5 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         distances: arguments.distance.as_chunks().0.to_vec(),
         monte_carlo: arguments.trials.plan(),
     };
-    let progress = arguments.trials.progress();
-    let result = station_uncertainty(&project, &request, &progress)?;
-    drop(progress);
-    arguments.output.deliver(&project.inputs, &result.diagnostics, &result, &result)?;
-    Ok(arguments.output.ending(result.diagnostics.judgement().tests_passed))
+    arguments.output.deliver(&options.run(&project, console)?, console)
 }

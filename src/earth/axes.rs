@@ -1,15 +1,40 @@
 //! The input's axes.
 
 use nalgebra::{Matrix3, Vector3};
+use serde::{Deserialize, Serialize};
 
 /// Where x and y point. z is always up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "NamedAxes", try_from = "NamedAxes")]
 pub struct Axes {
     /// East and north components of the x axis, and of the y axis.
     x: [i8; 2],
     y: [i8; 2],
     /// Directions, angles and azimuths count counter-clockwise. Polar shots follow their instrument instead.
     pub counter_clockwise: bool,
+}
+
+/// As a result states them.
+#[derive(Serialize, Deserialize)]
+struct NamedAxes {
+    x: String,
+    y: String,
+    counter_clockwise: bool,
+}
+
+impl From<Axes> for NamedAxes {
+    fn from(axes: Axes) -> Self {
+        let [x, y] = axes.names().map(str::to_owned);
+        Self { x, y, counter_clockwise: axes.counter_clockwise }
+    }
+}
+
+impl TryFrom<NamedAxes> for Axes {
+    type Error = &'static str;
+
+    fn try_from(NamedAxes { x, y, counter_clockwise }: NamedAxes) -> Result<Self, Self::Error> {
+        Ok(Self { counter_clockwise, ..Self::pointing(&x, &y).ok_or("x and y are not at right angles")? })
+    }
 }
 
 const COMPASS: [(&str, [i8; 2]); 4] = [("east", [1, 0]), ("north", [0, 1]), ("west", [-1, 0]), ("south", [0, -1])];

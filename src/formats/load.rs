@@ -34,6 +34,11 @@ impl Request {
     pub fn new(input: impl Into<PathBuf>) -> Self {
         Self { input: input.into(), ..Self::default() }
     }
+
+    /// For a project that has stations in place of readings.
+    pub fn of_plan(input: &Path, instrument: Option<String>) -> Self {
+        Self { instrument, may_be_empty: true, ..Self::new(input) }
+    }
 }
 
 pub fn load(request: &Request) -> Result<Project> {

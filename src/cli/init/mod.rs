@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::input::DEFAULT_PROJECT;
+use super::output::write_project;
 use super::{Ending, console};
 use crate::error::{Error, Result, Source};
-use crate::formats::output::{Files, write_files};
+use crate::formats::output::Files;
 use crate::formats::yaml::json_schema;
 use crate::formats::{instrument_file, native_writer, project_file};
 use crate::simulation::{Layout, Simulation};
@@ -28,11 +29,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
         let cause = format!("{} is there already, and nothing was written", path.display());
         return Err(Error::input(&Source::NONE, cause, "name a new folder, as in `trunnion init my-survey`"));
     }
-    write_files(&arguments.folder, &files, &[])?;
-    let names: Vec<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
-    let (folder, project) = (arguments.folder.display(), arguments.folder.join(DEFAULT_PROJECT));
-    console::print(&format!("Written to {folder}: {}\nNext: trunnion adjust {}", names.join(", "), project.display()))?;
-    Ok(Ending::Done)
+    console::print(&write_project(&arguments.folder, &files, &[], "adjust")?).map(|()| Ending::Done)
 }
 
 fn starter_files() -> Result<Files> {

@@ -96,6 +96,8 @@ impl Experiment<'_> {
             let remedy = format!("ask for at least {FEWEST_TRIALS} trials of at least one quantity");
             return Err(Error::input(&Source::NONE, "there is too little to make Monte Carlo trials of", remedy));
         }
+        self.monitor.begin("Monte Carlo")?;
+        self.monitor.count("Monte Carlo trials", (self.plan.trials != Trials::Adaptive).then_some(most));
         let mut models: Vec<M> = (0..rayon::current_num_threads()).map(|_| new_model()).collect();
         let mut sums = Sums::new(self);
         let round_size = (VALUES_IN_A_ROUND / self.outputs.len()).clamp(8, 4096) as u64;

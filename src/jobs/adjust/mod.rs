@@ -22,11 +22,35 @@ pub use measurands::MeasurandResult;
 pub use precision_result::*;
 pub use result::*;
 
-use crate::adjustment::Solution;
+use crate::adjustment::{Solution, adjust};
 use crate::error::Result;
 use crate::gum::TrialPlan;
+use crate::jobs::Job;
 use crate::monitor::Monitor;
 use crate::survey::Project;
+
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// The points whose full covariance is wanted; none means all.
+    pub covariance_of: Option<Vec<String>>,
+    pub monte_carlo: Option<TrialPlan>,
+}
+
+impl Job for Options {
+    type Input = Project;
+    type Output = AdjustmentResult;
+
+    fn run(&self, project: &Project, monitor: &dyn Monitor) -> Result<AdjustmentResult> {
+        let solution = adjust(project.survey.clone(), &project.settings, monitor)?;
+        let mut result = evaluate(project, &solution)?;
+        result.full_covariance =
+            self.covariance_of.as_deref().map(|names| solution.full_covariance(names)).transpose()?;
+        if let Some(plan) = self.monte_carlo {
+            add_monte_carlo(project, &solution, &mut result, plan, monitor)?;
+        }
+        Ok(result)
+    }
+}
 
 /// A project's result, with all the analysis that it asks for.
 pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResult> {
@@ -40,7 +64,7 @@ pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResu
 }
 
 /// Checks a result's linear uncertainties by trials through the whole network.
-pub fn add_monte_carlo(
+fn add_monte_carlo(
     project: &Project,
     solution: &Solution,
     result: &mut AdjustmentResult,

@@ -2,8 +2,9 @@
 
 use super::{diagnostics, method, parameters, points, readings, stations};
 use crate::adjustment::{GlobalTest, Solution};
-use crate::diagnostics::{Diagnostic, Diagnostics, Judgement};
+use crate::diagnostics::{Diagnostics, Judgement};
 use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
+use crate::jobs::JobKind;
 use crate::jobs::adjust::{AdjustmentResult, Reading, SelfCheck, Summary};
 use crate::survey::Project;
 
@@ -16,6 +17,7 @@ impl Solution {
         let mut result = AdjustmentResult {
             format: RESULT_FORMAT,
             program: PROGRAM.to_owned(),
+            kind: JobKind::Adjust,
             name: project.name.clone(),
             summary: figures(self, &observations, &control),
             diagnostics: Diagnostics::of(project.warnings.iter().chain(&self.warnings).cloned().chain(of_model)),

@@ -9,14 +9,18 @@ use crate::diagnostics::{Diagnostic, Diagnostics, Judgement};
 use crate::formats::result_file::FullCovariance;
 use crate::gum::{Ellipse, Ellipsoid};
 use crate::jobs::adjust::{MeasurandResult, Precision};
+use crate::jobs::{JobKind, JobResult};
 use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, ReadingKind, Role, Settings};
 use crate::units::Dimension;
 
+/// What has a `default`, here and in a [`Reading`], is absent from the result of a plan.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct AdjustmentResult {
     pub format: u32,
     pub program: String,
+    pub kind: JobKind,
     pub name: String,
+    #[serde(default)]
     pub summary: Summary,
     #[serde(flatten)]
     pub diagnostics: Diagnostics,
@@ -26,12 +30,12 @@ pub struct AdjustmentResult {
     pub conditions: Conditions,
     /// What the project says for the report.
     pub report: Particulars,
-    /// For maps; `method` has them in words.
-    #[serde(skip)]
-    pub(crate) axes: Axes,
+    pub axes: Axes,
     pub instruments: Vec<InstrumentUsed>,
+    #[serde(default)]
     pub variance_components: Vec<VarianceComponent>,
     /// The systematic influences that were unknowns.
+    #[serde(default)]
     pub instrument_parameters: Vec<EstimatedParameter>,
     pub points: Vec<AdjustedPoint>,
     pub stations: Vec<AdjustedStation>,
@@ -44,6 +48,7 @@ pub struct AdjustmentResult {
     /// The coordinates of control points, and the tilts of stations that are levelled with an uncertainty.
     pub control: Vec<Reading>,
     /// The shots, baselines and control points that fail the test of all their readings together.
+    #[serde(default)]
     pub joint_tests: Vec<FailedJointTest>,
     /// On request.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -51,6 +56,16 @@ pub struct AdjustmentResult {
     /// With `--monte-carlo`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub monte_carlo: Option<crate::gum::MonteCarlo>,
+}
+
+impl JobResult for AdjustmentResult {
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    fn inputs(&self) -> Vec<InputFile> {
+        self.inputs.clone()
+    }
 }
 
 impl AdjustmentResult {
@@ -61,7 +76,7 @@ impl AdjustmentResult {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Summary {
     #[serde(flatten)]
     pub judgement: Judgement,
@@ -87,7 +102,7 @@ pub struct Summary {
     pub self_check: SelfCheck,
 }
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct SelfCheck {
     /// Over all rows, priors included. It should equal the degrees of freedom.
     pub redundancy_sum: f64,
@@ -214,9 +229,11 @@ pub struct Reading {
     pub station: Arc<str>,
     pub target: Arc<str>,
     pub kind: ReadingKind,
+    #[serde(default)]
     pub value: f64,
     pub u: f64,
     /// Adjusted minus observed.
+    #[serde(default)]
     pub residual: f64,
     /// `None` once it is rejected.
     pub redundancy: Option<f64>,
@@ -227,6 +244,7 @@ pub struct Reading {
     pub influence_factor: Option<f64>,
     /// How far that error moves the target, or the station's point if that moves more.
     pub point_shift: Option<f64>,
+    #[serde(default)]
     pub rejected: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub backsight: Option<Arc<str>>,

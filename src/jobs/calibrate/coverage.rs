@@ -4,7 +4,7 @@
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::CalibrationRequest;
+use super::Options;
 use super::tests::{measure, run};
 use crate::adjustment::adjust;
 use crate::instrument::PARAMETER_COUNT;
@@ -36,8 +36,7 @@ fn survey_hits(simulated: &Simulated, systematics: Systematics) -> Vec<bool> {
 /// The hits of the parameters, of the survey, and of the survey with `systematics: ignored`.
 fn hits(seed: u64) -> [Vec<bool>; 3] {
     let truth = uncalibrated_errors(seed);
-    let calibration =
-        run(&measure(&Layout::calibration_field(seed), truth, seed).project, &CalibrationRequest::default());
+    let calibration = run(&measure(&Layout::calibration_field(seed), truth, seed).project, &Options::default());
     let parameters = calibration.result.parameters.iter().zip(&truth);
     let of_parameters =
         parameters.map(|(parameter, truth)| (parameter.value - truth).abs() <= K * parameter.u.unwrap()).collect();

@@ -14,15 +14,19 @@ mod result;
 mod significance;
 mod two_face;
 
+use serde::Serialize;
+
 pub use self::encoder_curve::EncoderCurves;
 use self::geometry::{Geometry, widest};
 use self::posterior::Posterior;
 pub use self::result::*;
 use crate::adjustment::adjust;
+use crate::diagnostics::Diagnostics;
 use crate::error::{Error, Result, Source};
 use crate::instrument::{Instrument, Knowledge, PARAMETER_COUNT, Parameter, Systematic};
+use crate::jobs::{Job, JobKind, JobResult};
 use crate::monitor::Monitor;
-use crate::survey::{InstrumentId, Project, Settings, Survey, Systematics};
+use crate::survey::{InputFile, InstrumentId, Project, Settings, Survey, Systematics};
 use crate::units::Uncertainty;
 
 /// What is done with a parameter.
@@ -38,7 +42,7 @@ pub enum Treatment {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct CalibrationRequest {
+pub struct Options {
     /// The same for every instrument.
     pub treatments: [Treatment; PARAMETER_COUNT],
     pub earlier: Vec<Earlier>,
@@ -46,7 +50,7 @@ pub struct CalibrationRequest {
     pub today: String,
 }
 
-impl CalibrationRequest {
+impl Options {
     /// All 16 parameters from the readings alone, dated today.
     pub fn of_everything() -> Self {
         let today = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC).date().to_string();
@@ -63,11 +67,23 @@ pub struct Earlier {
     pub instrument: Instrument,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize)]
+#[serde(transparent)]
 pub struct Calibration {
     pub result: CalibrationResult,
     /// In the order of the result's `calibrations`.
+    #[serde(skip)]
     pub instruments: Vec<Instrument>,
+}
+
+impl JobResult for Calibration {
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.result.adjustment.diagnostics
+    }
+
+    fn inputs(&self) -> Vec<InputFile> {
+        self.result.adjustment.inputs.clone()
+    }
 }
 
 /// An instrument that is being calibrated.
@@ -80,14 +96,20 @@ struct Subject {
     shortfalls: [Option<Shortfall>; PARAMETER_COUNT],
 }
 
-/// A calibration, whose network has its ellipsoids and no further analysis.
-pub fn calibrate(project: &Project, request: &CalibrationRequest, monitor: &dyn Monitor) -> Result<Calibration> {
-    let mut calibration = estimate(project, request, monitor)?;
-    crate::jobs::adjust::precision::add_regions(&mut calibration.result.adjustment);
-    Ok(calibration)
+impl Job for Options {
+    type Input = Project;
+    type Output = Calibration;
+
+    /// The network gets its ellipsoids, and no further analysis.
+    fn run(&self, project: &Project, monitor: &dyn Monitor) -> Result<Calibration> {
+        let mut calibration = estimate(project, self, monitor)?;
+        calibration.result.adjustment.kind = JobKind::Calibrate;
+        crate::jobs::adjust::precision::add_regions(&mut calibration.result.adjustment);
+        Ok(calibration)
+    }
 }
 
-fn estimate(project: &Project, request: &CalibrationRequest, monitor: &dyn Monitor) -> Result<Calibration> {
+fn estimate(project: &Project, request: &Options, monitor: &dyn Monitor) -> Result<Calibration> {
     let mut subjects = subjects(&project.survey, &request.treatments)?;
     let earlier = significance::match_earlier(&subjects, &request.earlier)?;
     let settings = Settings { systematics: Systematics::PerInstrument, ..project.settings.clone() };

@@ -16,12 +16,12 @@ pub fn measure(layout: &Layout, truth: ParameterVector, seed: u64) -> Simulated 
     simulation.run(layout).unwrap()
 }
 
-pub fn run(project: &Project, request: &CalibrationRequest) -> Calibration {
-    calibrate(project, request, &Unmonitored).unwrap()
+pub fn run(project: &Project, request: &Options) -> Calibration {
+    request.run(project, &Unmonitored).unwrap()
 }
 
-fn with(parameter: Parameter, treatment: Treatment) -> CalibrationRequest {
-    let mut request = CalibrationRequest::default();
+fn with(parameter: Parameter, treatment: Treatment) -> Options {
+    let mut request = Options::default();
     request.treatments[parameter as usize] = treatment;
     request
 }
@@ -47,7 +47,7 @@ fn remedies(parameter: &CalibratedParameter) -> String {
 #[test]
 fn a_full_field_gives_all_parameters_and_closes_the_faces() {
     let truth = uncalibrated_errors(1);
-    let result = run(&measure(&Layout::calibration_field(1), truth, 1).project, &CalibrationRequest::default()).result;
+    let result = run(&measure(&Layout::calibration_field(1), truth, 1).project, &Options::default()).result;
     for (parameter, truth) in result.parameters.iter().zip(&truth) {
         assert!(
             parameter.status == ParameterStatus::Calibrated
@@ -65,7 +65,7 @@ fn a_full_field_gives_all_parameters_and_closes_the_faces() {
 #[test]
 fn without_a_reference_length_the_scale_stays_as_it_was() {
     let mut project = measure(&without_lengths(), uncalibrated_errors(1), 1).project;
-    let found = run(&project, &CalibrationRequest::default());
+    let found = run(&project, &Options::default());
     let scale = &found.result.parameters[Parameter::Scale as usize];
     assert_eq!((undetermined(&found), scale.value, scale.u), (vec!["scale"], 0.0, None));
     assert!(
@@ -77,7 +77,7 @@ fn without_a_reference_length_the_scale_stays_as_it_was() {
 
     let certified = Systematic { value: 2e-6, knowledge: Knowledge::Stated(Uncertainty::normal(0.4e-6)) };
     project.survey.instruments[0].systematic[Parameter::Scale as usize] = certified;
-    for request in [CalibrationRequest::default(), with(Parameter::Scale, Treatment::Prior(None))] {
+    for request in [Options::default(), with(Parameter::Scale, Treatment::Prior(None))] {
         let found = run(&project, &request);
         assert_eq!(
             (undetermined(&found), found.instruments[0].systematic[Parameter::Scale as usize]),
@@ -94,7 +94,7 @@ fn poor_layouts_pass_nothing_off() {
         for layout in [one_face(seed), Layout::hall(4, 15, seed).levelled(), Layout::calibration_field_of(1, 15, seed)]
         {
             let truth = uncalibrated_errors(seed) * 3.0;
-            let found = run(&measure(&layout, truth, seed).project, &CalibrationRequest::default());
+            let found = run(&measure(&layout, truth, seed).project, &Options::default());
             assert!(undetermined(&found).contains(&"v_b1"), "{}", layout.name);
             for (parameter, truth) in found.result.parameters.iter().zip(&truth) {
                 assert_eq!(parameter.u.is_some(), parameter.status == ParameterStatus::Calibrated);
@@ -110,14 +110,14 @@ fn poor_layouts_pass_nothing_off() {
 #[test]
 fn the_remedy_fits_the_layout() {
     let remedy = |layout: Layout, parameter: Parameter| {
-        let found = run(&measure(&layout, uncalibrated_errors(1), 1).project, &CalibrationRequest::default());
+        let found = run(&measure(&layout, uncalibrated_errors(1), 1).project, &Options::default());
         remedies(&found.result.parameters[parameter as usize])
     };
     assert!(remedy(one_face(1), Parameter::VB1).contains("measure in face 2"));
     assert!(remedy(Layout::calibration_field_of(1, 3, 1), Parameter::Scale).contains("longer or better known"));
     let mut face_two = measure(&Layout::calibration_field(1), uncalibrated_errors(1), 1).project;
     face_two.survey.observations.retain(|row| row.as_shot().is_none_or(|shot| shot.face == Face::Two));
-    let found = run(&face_two, &CalibrationRequest::default());
+    let found = run(&face_two, &Options::default());
     assert_eq!(remedies(&found.result.parameters[Parameter::VB1 as usize]), "measure in face 1");
     let mut flat = Layout { both_faces: true, ..Layout::hall(4, 15, 1) };
     flat.targets.iter_mut().for_each(|target| target.position.z = 1.0 + target.position.z / 6.0);
@@ -132,7 +132,7 @@ fn an_error_among_undetermined_parameters_is_noticed() {
             ParameterVector::from_fn(
                 |index, _| if index == Parameter::VerticalIndex as usize { vertical_index } else { 0.0 },
             );
-        let found = run(&measure(&Layout::hall(4, 15, 1).levelled(), truth, 1).project, &CalibrationRequest::default());
+        let found = run(&measure(&Layout::hall(4, 15, 1).levelled(), truth, 1).project, &Options::default());
         assert!(undetermined(&found).contains(&"vertical_index"));
         let is_noticed = found.result.calibrations[0].undetermined_test.unwrap().significant;
         assert_eq!(found.instruments[0].provenance.warnings.concat().contains("vertical_index"), is_noticed);
@@ -155,7 +155,7 @@ fn parameters_can_be_held_or_given_a_prior() {
     assert_eq!(updated.status, ParameterStatus::Updated);
     assert!((updated.value - free.value * weight / (weight + prior_weight)).abs() < 1e-9);
     assert!((updated.u.unwrap() * (weight + prior_weight).sqrt() - 1.0).abs() < 1e-4);
-    let refusal = calibrate(&project, &with(Parameter::Scale, Treatment::Prior(None)), &Unmonitored).unwrap_err();
+    let refusal = with(Parameter::Scale, Treatment::Prior(None)).run(&project, &Unmonitored).unwrap_err();
     assert!(refusal.to_string().contains("`scale` of instrument main has no uncertainty"));
 }
 
@@ -165,7 +165,7 @@ fn a_partial_recalibration_has_the_right_joint_covariance() {
     const RUNS: u64 = 60;
     let chi_squared = |seed: u64| {
         let simulated = Simulation::new(seed).run(&one_face(1)).unwrap();
-        let found = run(&simulated.project, &CalibrationRequest::default());
+        let found = run(&simulated.project, &Options::default());
         let (instrument, kept) = (&found.instruments[0], Parameter::VB1 as usize);
         assert_eq!(instrument.systematic[kept], tracker().systematic[kept]);
         let level = significance::Level { confidence: 0.95, dof: None };
@@ -182,11 +182,10 @@ fn a_partial_recalibration_has_the_right_joint_covariance() {
 /// Calibrates twice, with the transit tilt moved in between.
 fn change(moved_by: f64, seed: u64) -> Change {
     let (layout, mut truth) = (Layout::calibration_field(1), uncalibrated_errors(1));
-    let instrument =
-        run(&measure(&layout, truth, 2 * seed).project, &CalibrationRequest::default()).instruments.remove(0);
+    let instrument = run(&measure(&layout, truth, 2 * seed).project, &Options::default()).instruments.remove(0);
     let earlier = vec![Earlier { file: "then.yaml".into(), of: None, instrument }];
     truth[Parameter::TransitTilt as usize] += moved_by;
-    let request = CalibrationRequest { earlier, ..CalibrationRequest::default() };
+    let request = Options { earlier, ..Options::default() };
     run(&measure(&layout, truth, 2 * seed + 1).project, &request).result.calibrations.remove(0).change.unwrap()
 }
 
@@ -216,7 +215,7 @@ fn two_instruments_get_a_file_each_and_no_scale_from_one_another() {
     let instruments = ["a/b", "A:B"].map(|name| Instrument { name: name.into(), ..uncalibrated_tracker() }).to_vec();
     let truth = vec![uncalibrated_errors(1), uncalibrated_errors(2)];
     let simulation = Simulation { instruments, errors: TrueErrors::Given(truth.clone()), ..Simulation::new(1) };
-    let found = run(&simulation.run(&layout).unwrap().project, &CalibrationRequest::default());
+    let found = run(&simulation.run(&layout).unwrap().project, &Options::default());
     assert_eq!(undetermined(&found), ["scale", "scale"]);
     let files: Vec<&str> = found.result.calibrations.iter().map(|account| account.file.as_str()).collect();
     assert_eq!(files, ["instrument-a_b.yaml", "instrument-A_B-2.yaml"]);

@@ -10,7 +10,7 @@ use crate::error::{Error, Result, Source};
 
 /// Returns the names that were typed and never measured.
 pub fn measure(recorder: &mut Recorder) -> Result<Vec<String>> {
-    let both_faces = recorder.job.both_faces;
+    let both_faces = recorder.options.both_faces;
     if both_faces && !(recorder.connection.is_robotic() && recorder.connection.can(Ability::ChangeFace)) {
         let remedy = "leave out --faces; change face by hand, and type the name again";
         return Err(Error::input(&Source::NONE, "this instrument cannot find a reflector in the other face", remedy));

@@ -36,7 +36,7 @@ pub fn measure(recorder: &mut Recorder, sets: usize) -> Result<Vec<String>> {
         let label = format!("{} (set {}, face {})", visit.target, visit.set, face_number(visit.face));
         recorder.operator.tell(&format!("[{}/{}] {label}", done + 1, visits.len()));
         let mut measured = false;
-        for retries_left in (0..=recorder.job.retries).rev() {
+        for retries_left in (0..=recorder.options.retries).rev() {
             let Some(fault) = attempt(recorder, &location, visit, retries_left > 0, &mut silences)? else {
                 measured = true;
                 break;
@@ -46,13 +46,13 @@ pub fn measure(recorder: &mut Recorder, sets: usize) -> Result<Vec<String>> {
         }
         missed.extend((!measured).then_some(label));
         // Each further point steadies the aim at the far ones.
-        location = recorder.job.known.locate(&recorder.table).unwrap_or(location);
+        location = recorder.options.known.locate(&recorder.table).unwrap_or(location);
     }
     Ok(missed)
 }
 
 fn locate(recorder: &mut Recorder) -> Result<Location> {
-    let known = &recorder.job.known;
+    let known = &recorder.options.known;
     let need = format!(
         "three points of the plan that are well off one line and fit within {}",
         print::length(known.tolerance)
@@ -84,7 +84,7 @@ fn locate(recorder: &mut Recorder) -> Result<Location> {
 }
 
 fn announce(recorder: &mut Recorder, location: &Location) -> Result<()> {
-    let (known, table) = (&recorder.job.known, &recorder.table);
+    let (known, table) = (&recorder.options.known, &recorder.table);
     let [east, north, up] = <[f64; 3]>::from(location.position()).map(|value| print::fixed(value, 3));
     recorder.operator.show(&format!(
         "Station {} is at east {east} m, north {north} m, up {up} m: {} points fit within {}.",
@@ -105,12 +105,12 @@ fn announce(recorder: &mut Recorder, location: &Location) -> Result<()> {
 
 /// Each set goes through the plan in face 1 and comes back in face 2, so that a steady drift cancels between the faces.
 fn outstanding<'a>(recorder: &Recorder<'a>, location: &Location, sets: usize) -> Vec<Visit<'a>> {
-    let (known, table) = (&recorder.job.known, &recorder.table);
+    let (known, table) = (&recorder.options.known, &recorder.table);
     let targets = || known.names.iter().map(String::as_str).filter(|&name| name != table.station);
     let mut visits = Vec::new();
     for set in 1..=sets {
         visits.extend(targets().map(|target| Visit { target, face: Face::One, set }));
-        if recorder.job.both_faces {
+        if recorder.options.both_faces {
             visits.extend(targets().rev().map(|target| Visit { target, face: Face::Two, set }));
         }
     }
@@ -129,7 +129,7 @@ fn attempt(
     can_retry: bool,
     silences: &mut usize,
 ) -> Result<Option<String>> {
-    let (known, &Visit { target, face, set }) = (&recorder.job.known, visit);
+    let (known, &Visit { target, face, set }) = (&recorder.options.known, visit);
     let mut measured_before = recorder.table.entries(target).iter().map(|entry| entry.shot);
     let aim = measured_before.rfind(|shot| known.fits(location, target, shot));
     let Some(aim) = aim.or_else(|| known.expected(location, target)) else {

@@ -36,7 +36,7 @@ pub fn offer(recorder: &mut Recorder) -> Result<()> {
 
 /// The earliest complete shots, but for those that are known to bear a wrong name.
 fn first_shots(recorder: &Recorder) -> Vec<(String, Shot)> {
-    let (known, table) = (&recorder.job.known, &recorder.table);
+    let (known, table) = (&recorder.options.known, &recorder.table);
     let location = known.locate(table);
     let first = |target: &String| {
         let misfits = |shot: &Shot| location.as_ref().is_some_and(|at| known.contradicts(at, target, shot));
@@ -47,8 +47,8 @@ fn first_shots(recorder: &Recorder) -> Vec<(String, Shot)> {
 }
 
 fn is_wanted(recorder: &mut Recorder, names: &str) -> Result<bool> {
-    if recorder.job.drift != DriftCheck::Ask {
-        return Ok(recorder.job.drift == DriftCheck::Yes);
+    if recorder.options.drift != DriftCheck::Ask {
+        return Ok(recorder.options.drift == DriftCheck::Yes);
     }
     let wanted = recorder.operator.confirm(&format!("Measure {names} again, to check the station's drift?"))?;
     if wanted.is_none() {
@@ -63,7 +63,7 @@ fn measure_again(recorder: &mut Recorder, target: &str, first: &Shot) -> Result<
     let instruction = format!("Aim at {target} in face {}, and press Enter. ", face_number(first.face()));
     let outcome = if recorder.connection.is_robotic() {
         let mut outcome = recorder.drive_and_measure(first, first.face())?;
-        for _ in 0..recorder.job.retries {
+        for _ in 0..recorder.options.retries {
             let Err(error) = &outcome else { break };
             recorder.operator.warn(Code::NotMeasured, &format!("{target} is tried again: {error}"));
             outcome = recorder.drive_and_measure(first, first.face())?;

@@ -48,7 +48,7 @@ pub trait Operator {
 }
 
 /// What is to be measured from one set-up.
-pub struct Job {
+pub struct Options {
     pub known: KnownPoints,
     /// How often to drive to each known point; `None` measures by hand.
     pub sets: Option<usize>,
@@ -62,13 +62,13 @@ pub struct Job {
 
 /// Does the job, or what the table still lacks of it. After any failure the instrument is stopped and the table is whole.
 pub fn capture(
-    job: &Job,
+    options: &Options,
     table: Table,
     connection: Connection,
     sensor: Option<WeatherSensor>,
     operator: &mut dyn Operator,
 ) -> Result<()> {
-    let mut recorder = Recorder::new(job, table, connection, sensor, operator)?;
+    let mut recorder = Recorder::new(options, table, connection, sensor, operator)?;
     let outcome = measure_all(&mut recorder);
     if outcome.is_err() {
         recorder.connection.stop(recorder.operator);
@@ -84,7 +84,7 @@ pub fn capture(
 
 /// Returns what was missed.
 fn measure_all(recorder: &mut Recorder) -> Result<Vec<String>> {
-    let missed = match recorder.job.sets {
+    let missed = match recorder.options.sets {
         Some(sets) => by_plan::measure(recorder, sets)?,
         None => by_hand::measure(recorder)?,
     };

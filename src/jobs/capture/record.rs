@@ -4,13 +4,13 @@ use trunnion_drivers::{Ability, Face, Reading, Warning};
 
 use super::connection::Attempt;
 use super::shot::{Difference, Shot};
-use super::{Connection, Job, Operator, Table, WeatherSensor};
+use super::{Connection, Operator, Options, Table, WeatherSensor};
 use crate::diagnostics::Code;
 use crate::error::Result;
 use crate::units::print;
 
 pub struct Recorder<'a> {
-    pub job: &'a Job,
+    pub options: &'a Options,
     pub table: Table,
     pub connection: Connection,
     pub operator: &'a mut dyn Operator,
@@ -23,14 +23,14 @@ pub struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub fn new(
-        job: &'a Job,
+        options: &'a Options,
         table: Table,
         mut connection: Connection,
         sensor: Option<WeatherSensor>,
         operator: &'a mut dyn Operator,
     ) -> Result<Self> {
         table.check_instrument(&connection.identity)?;
-        if let Some(name) = job.reflector.as_ref().filter(|_| connection.can(Ability::SelectReflector)) {
+        if let Some(name) = options.reflector.as_ref().filter(|_| connection.can(Ability::SelectReflector)) {
             connection.select_reflector(name, operator)?;
         }
         let told = connection.attempt(operator, |instrument| instrument.reflector())?.ok();
@@ -39,8 +39,9 @@ impl<'a> Recorder<'a> {
             let rows = print::counted(table.rows(), "row");
             operator.tell(&format!("Resuming station {} after {rows}. {caution}", table.station));
         }
-        let (tells_reflector, reflector) = (told.is_some(), told.or_else(|| job.reflector.clone()).unwrap_or_default());
-        Ok(Self { job, table, connection, operator, sensor, reflector, tells_reflector })
+        let (tells_reflector, reflector) =
+            (told.is_some(), told.or_else(|| options.reflector.clone()).unwrap_or_default());
+        Ok(Self { options, table, connection, operator, sensor, reflector, tells_reflector })
     }
 
     /// Measures at the present aim.
@@ -73,7 +74,7 @@ impl<'a> Recorder<'a> {
     /// Writes the row, and shows it. A row without a `set` checks the drift.
     pub fn keep(&mut self, target: &str, mut reading: Reading, set: Option<usize>) -> Result<()> {
         let shot = Shot::of(&reading);
-        if let Some(objection) = self.job.known.objection(&self.table, target, &shot) {
+        if let Some(objection) = self.options.known.objection(&self.table, target, &shot) {
             reading.warnings.push(Warning::new("does-not-fit", format!("the reading does not fit: {objection}")));
         }
         if self.connection.is_replay() {
@@ -98,7 +99,7 @@ impl<'a> Recorder<'a> {
             .iter()
             .for_each(|warning| self.operator.warn(Code::ReadingFlagged, &format!("{target}: {}", warning.meaning)));
         let apart = earlier.last().and_then(|last| shot.minus(&last.shot).apart);
-        if let Some(apart) = apart.filter(|&apart| apart > self.job.known.tolerance) {
+        if let Some(apart) = apart.filter(|&apart| apart > self.options.known.tolerance) {
             let causes = "a name is wrong, or the target or the instrument has moved";
             self.operator.warn(
                 Code::ReadingMisfit,

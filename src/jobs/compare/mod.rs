@@ -30,35 +30,45 @@ pub use self::result::*;
 use self::search::Search;
 use self::sharing::Sharing;
 use crate::error::Result;
+use crate::jobs::Job;
 use crate::monitor::Monitor;
 use crate::survey::Project;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, clap::Args)]
 pub struct Options {
-    /// The points and groups among which the stable points are sought; if there are none, all targets.
+    /// Seek the stable points only among these points and groups [default: all common targets]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     pub candidates: Vec<String>,
-    /// Of the tests of points and groups, in place of the first project's.
+    /// The chance that a point which stood still is called moved [default: the first project's, or 0.001]
+    #[arg(long, value_name = "ALPHA")]
     pub significance: Option<f64>,
-    /// The epochs' instruments are different devices, however alike their files.
+    /// The epochs were measured with different devices, although their instrument files are alike
+    #[arg(long)]
     pub separate_instruments: bool,
 }
 
-/// The levels of the tests are those of the first project's settings.
-pub fn compare(projects: [&Project; 2], options: &Options, monitor: &dyn Monitor) -> Result<ComparisonResult> {
-    let mut settings = projects[0].settings.clone();
-    settings.significance = options.significance.unwrap_or(settings.significance);
-    settings.check()?;
-    let epochs = [Epoch::adjust(projects[0], 0, monitor)?, Epoch::adjust(projects[1], 1, monitor)?];
-    monitor.begin("joining the epochs")?;
-    let common = Common::find(&epochs, &options.candidates)?;
-    let frames = Frames::new(&epochs, &common)?;
-    let sharing = if options.separate_instruments { Sharing::default() } else { Sharing::find(&epochs) };
-    let mut joint = Joint::new(&epochs, &common, &frames, &sharing)?;
-    let apart = joint.solve_apart(&frames.least_datum(&common))?;
-    let levels = Levels::new(&epochs, settings, apart.omega);
-    monitor.begin("searching for stable points")?;
-    let findings = Search { common: &common, frames: &frames, levels: &levels, joint: &mut joint }.run(&apart)?;
-    monitor.begin("results")?;
-    Ok(outcome::Outcome { epochs: &epochs, common: &common, frames: &frames, levels: &levels, findings }
-        .result(sharing))
+impl Job for Options {
+    type Input = [Project; 2];
+    type Output = ComparisonResult;
+
+    /// The levels of the tests are those of the first project's settings.
+    fn run(&self, projects: &[Project; 2], monitor: &dyn Monitor) -> Result<ComparisonResult> {
+        let mut settings = projects[0].settings.clone();
+        settings.significance = self.significance.unwrap_or(settings.significance);
+        settings.check()?;
+        let epochs = [Epoch::adjust(&projects[0], 0, monitor)?, Epoch::adjust(&projects[1], 1, monitor)?];
+        monitor.begin("joining the epochs")?;
+        let common = Common::find(&epochs, &self.candidates)?;
+        let frames = Frames::new(&epochs, &common)?;
+        let sharing = if self.separate_instruments { Sharing::default() } else { Sharing::find(&epochs) };
+        let mut joint = Joint::new(&epochs, &common, &frames, &sharing)?;
+        let apart = joint.solve_apart(&frames.least_datum(&common))?;
+        let levels = Levels::new(&epochs, settings, apart.omega);
+        monitor.begin("searching for stable points")?;
+        let findings =
+            Search { common: &common, frames: &frames, levels: &levels, joint: &mut joint, monitor }.run(&apart)?;
+        monitor.begin("results")?;
+        Ok(outcome::Outcome { epochs: &epochs, common: &common, frames: &frames, levels: &levels, findings }
+            .result(sharing))
+    }
 }

@@ -14,6 +14,7 @@ use crate::diagnostics::{Code, Diagnostic, Diagnostics, Judgement, SubjectKind};
 use crate::error::list_names;
 use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
 use crate::gum::{Coverage, Ellipse, Ellipsoid, principal_axes};
+use crate::jobs::JobKind;
 use crate::jobs::compare::{ComparisonResult, ComparisonSummary, Displacement, EpochAccount, Movement};
 use crate::survey::{Extent, Particulars};
 use crate::units::print;
@@ -42,6 +43,7 @@ impl Outcome<'_> {
         let mut result = ComparisonResult {
             format: RESULT_FORMAT,
             program: PROGRAM.to_owned(),
+            kind: JobKind::Compare,
             name: names.join(" → "),
             summary: self.figures(&displacements),
             frames: self.frames.describe(),

@@ -7,12 +7,14 @@ use serde::{Deserialize, Serialize};
 use crate::diagnostics::{Diagnostics, Judgement};
 use crate::gum::{Coverage, Ellipse, Ellipsoid};
 use crate::jobs::adjust::{Method, Summary};
+use crate::jobs::{JobKind, JobResult};
 use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, Settings};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ComparisonResult {
     pub format: u32,
     pub program: String,
+    pub kind: JobKind,
     pub name: String,
     pub summary: ComparisonSummary,
     #[serde(flatten)]
@@ -28,9 +30,17 @@ pub struct ComparisonResult {
     pub groups: Vec<GroupMotion>,
     /// What the second project says for the report, or else the first.
     pub report: Particulars,
-    /// For maps.
-    #[serde(skip)]
-    pub(crate) axes: Axes,
+    pub axes: Axes,
+}
+
+impl JobResult for ComparisonResult {
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    fn inputs(&self) -> Vec<InputFile> {
+        self.epochs.iter().flat_map(|epoch| epoch.inputs.clone()).collect()
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

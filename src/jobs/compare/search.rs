@@ -10,6 +10,7 @@ use super::starts::Starts;
 use super::substitution::Whitened;
 use crate::error::Result;
 use crate::jobs::compare::{CongruenceTest, GroupMotion};
+use crate::monitor::Monitor;
 
 /// Up to so many rows, every start is followed to its end. Beyond, only the one that leads after a first round is.
 const THOROUGH_ROWS: usize = 25_000;
@@ -20,6 +21,7 @@ pub struct Search<'a> {
     pub frames: &'a Frames,
     pub levels: &'a Levels,
     pub joint: &'a mut Joint,
+    pub monitor: &'a dyn Monitor,
 }
 
 pub struct Findings {
@@ -42,6 +44,7 @@ impl Search<'_> {
         if all.held != allowed {
             all = self.joint.fit(allowed.clone())?;
         }
+        self.monitor.count("sets of stable points", None);
         let mut ends = self.follow_starts(all, apart, &allowed)?;
         ends.sort_by(|first, second| self.cost(first, &allowed).total_cmp(&self.cost(second, &allowed)));
         let rival = ends[1..].iter().find(|other| self.is_rival(&ends[0], other, &allowed)).map(|fit| fit.held.clone());
@@ -142,11 +145,13 @@ impl Search<'_> {
     fn descend(&mut self, mut fit: Fit, allowed: &[bool], rounds: usize, known: &[Fit]) -> Result<Fit> {
         let mut changes = self.changes(&fit, allowed);
         for _ in 0..rounds {
+            self.monitor.check()?;
             let Some((held, count)) = self.next_set(&fit, &changes) else { break };
             let trial = match known.iter().find(|other| other.held == held) {
                 Some(other) => other.clone(),
                 None => self.joint.fit(held)?,
             };
+            self.monitor.advance(1);
             if self.cost(&trial, allowed) < self.cost(&fit, allowed) {
                 (changes, fit) = (self.changes(&trial, allowed), trial);
             } else {

@@ -4,13 +4,13 @@ use foldhash::HashMap;
 
 use super::requirements::{self, Item};
 use super::{Forecast, weakest};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::jobs::plan::CandidateGain;
-use crate::monitor::Unmonitored;
+use crate::monitor::{Monitor, Quiet};
 use crate::survey::{Plan, PlannedStation, PrecisionRequest, Project, RequiredOf, Role};
 
 /// Those that meet the requirements first, then those that determine most anew, then by gain.
-pub fn rank(project: &Project, without: &Forecast) -> Result<Vec<CandidateGain>> {
+pub fn rank(project: &Project, without: &Forecast, monitor: &dyn Monitor) -> Result<Vec<CandidateGain>> {
     let (plan, project) = (project.its_plan()?, in_the_same_datum(project, without));
     let before = yardsticks(plan, &project, without, without);
     let of_candidate = |station: &PlannedStation| {
@@ -21,8 +21,9 @@ pub fn rank(project: &Project, without: &Forecast) -> Result<Vec<CandidateGain>>
             sights,
             ..Default::default()
         };
-        let with = match Forecast::of(&project, Some(station), &Unmonitored) {
+        let with = match Forecast::of(&project, Some(station), &Quiet(monitor)) {
             Ok(with) => with,
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(error) => return Ok(CandidateGain { obstacle: Some(error.cause()), ..known }),
         };
         let after = yardsticks(plan, &project, &with, without);
@@ -44,7 +45,9 @@ pub fn rank(project: &Project, without: &Forecast) -> Result<Vec<CandidateGain>>
             ..known
         })
     };
-    let mut ranking: Vec<CandidateGain> = plan.candidates.iter().map(of_candidate).collect::<Result<_>>()?;
+    monitor.count("candidates", Some(plan.candidates.len() as u64));
+    let mut ranking: Vec<CandidateGain> =
+        plan.candidates.iter().map(of_candidate).inspect(|_| monitor.advance(1)).collect::<Result<_>>()?;
     let class = |candidate: &CandidateGain| (candidate.requirements_met, candidate.newly_determined.len());
     let gain = |candidate: &CandidateGain| candidate.gain.unwrap_or(f64::NEG_INFINITY);
     ranking.sort_by(|first, second| class(second).cmp(&class(first)).then(gain(second).total_cmp(&gain(first))));

@@ -13,11 +13,11 @@ use foldhash::HashSet;
 use nalgebra::Matrix3;
 
 pub use self::result::*;
-use crate::adjustment::adjust;
+
 use crate::error::Result;
 use crate::gum::principal_axes;
 use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult, Summary};
-use crate::jobs::calibrate::CalibrationRequest;
+use crate::jobs::{self, Job, JobKind};
 use crate::monitor::Monitor;
 use crate::simulation::Simulation;
 use crate::survey::{Outliers, PlannedStation, Project};
@@ -29,51 +29,59 @@ struct Forecast {
     correlation: Vec<Vec<f64>>,
 }
 
-pub fn predict(project: &Project, monitor: &dyn Monitor) -> Result<PlanResult> {
-    let mut project = project.clone();
-    // Readings without error would give a variance factor of zero, and approximate points cannot conform to anything.
-    let settings = &mut project.settings;
-    (settings.outliers, settings.apply_variance_factor, settings.apply_variance_components) =
-        (Outliers::Flag, false, false);
-    project.measurands.iter_mut().for_each(|measurand| (measurand.nominal, measurand.tolerance) = (None, None));
-    let forecast = Forecast::of(&project, None, monitor)?;
-    let requirements = requirements::judge(&project, &forecast.network)?;
-    monitor.begin("ranking the candidates")?;
-    let candidates = candidates::rank(&project, &forecast)?;
-    let Forecast { mut network, parameters, correlation } = forecast;
-    let unmeasured = unmeasured(&project, &network);
-    network.diagnostics = diagnostics::of(&network, &requirements, &unmeasured, &parameters);
-    let Summary { redundancy, defect, unknowns, readings, untestable, .. } = network.summary;
-    let summary = PlanSummary {
-        judgement: network.diagnostics.judgement(),
-        requirements_met: requirements::all_met(&requirements),
-        redundancy,
-        defect,
-        unknowns,
-        readings,
-        untestable,
-        unmeasured,
-    };
-    Ok(PlanResult {
-        weakest_points: weakest(&network.points),
-        network,
-        summary,
-        requirements,
-        parameters,
-        correlation,
-        candidates,
-    })
+/// The project says all.
+pub struct Options;
+
+impl Job for Options {
+    type Input = Project;
+    type Output = PlanResult;
+
+    fn run(&self, project: &Project, monitor: &dyn Monitor) -> Result<PlanResult> {
+        let mut project = project.clone();
+        // Readings without error would give a variance factor of zero, and approximate points cannot conform to anything.
+        let settings = &mut project.settings;
+        (settings.outliers, settings.apply_variance_factor, settings.apply_variance_components) =
+            (Outliers::Flag, false, false);
+        project.measurands.iter_mut().for_each(|measurand| (measurand.nominal, measurand.tolerance) = (None, None));
+        let forecast = Forecast::of(&project, None, monitor)?;
+        let requirements = requirements::judge(&project, &forecast.network)?;
+        monitor.begin("ranking the candidates")?;
+        let candidates = candidates::rank(&project, &forecast, monitor)?;
+        let Forecast { mut network, parameters, correlation } = forecast;
+        network.kind = JobKind::Plan;
+        let unmeasured = unmeasured(&project, &network);
+        network.diagnostics = diagnostics::of(&network, &requirements, &unmeasured, &parameters);
+        let Summary { redundancy, defect, unknowns, readings, untestable, .. } = network.summary;
+        let summary = PlanSummary {
+            judgement: network.diagnostics.judgement(),
+            requirements_met: requirements::all_met(&requirements),
+            redundancy,
+            defect,
+            unknowns,
+            readings,
+            untestable,
+            unmeasured,
+        };
+        Ok(PlanResult {
+            weakest_points: weakest(&network.points),
+            network,
+            summary,
+            requirements,
+            parameters,
+            correlation,
+            candidates,
+        })
+    }
 }
 
 impl Forecast {
     fn of(project: &Project, candidate: Option<&PlannedStation>, monitor: &dyn Monitor) -> Result<Self> {
         let exact = Simulation::exact().follow(project, candidate)?.project;
         if !project.its_plan()?.is_calibration {
-            let network =
-                crate::jobs::adjust::evaluate(&exact, &adjust(exact.survey.clone(), &exact.settings, monitor)?)?;
+            let network = jobs::adjust::Options::default().run(&exact, monitor)?;
             return Ok(Self { network, parameters: Vec::new(), correlation: Vec::new() });
         }
-        let result = crate::jobs::calibrate::calibrate(&exact, &CalibrationRequest::default(), monitor)?.result;
+        let result = jobs::calibrate::Options::default().run(&exact, monitor)?.result;
         let parameters = result.parameters.into_iter().map(|found| PredictedParameter {
             u: found.u.filter(|_| found.status.is_estimated()),
             name: found.name,

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::diagnostics::{Diagnostics, Judgement, SubjectKind};
 use crate::jobs::adjust::{
     AdjustedPoint, AdjustedStation, AdjustmentResult, MeasurandResult, Method, Precision, Reading,
 };
 use crate::jobs::calibrate::Shortfall;
-use crate::survey::{InputFile, InstrumentUsed, Particulars, Settings};
+use crate::jobs::{JobKind, JobResult};
+use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, Settings};
 use crate::units::Dimension;
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PlanResult {
     /// The adjustment of readings without error. Its residuals and tests mean nothing, and are not written.
     #[serde(flatten, serialize_with = "predictions_only")]
@@ -29,7 +30,17 @@ pub struct PlanResult {
     pub candidates: Vec<CandidateGain>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+impl JobResult for PlanResult {
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.network.diagnostics
+    }
+
+    fn inputs(&self) -> Vec<InputFile> {
+        self.network.inputs.clone()
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PlanSummary {
     #[serde(flatten)]
     pub judgement: Judgement,
@@ -45,7 +56,7 @@ pub struct PlanSummary {
     pub unmeasured: Vec<Arc<str>>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct RequirementResult {
     /// What it is asked of, in words.
     pub subject: String,
@@ -62,7 +73,7 @@ pub struct RequirementResult {
     pub failing: Vec<Arc<str>>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct WeakPoint {
     pub name: Arc<str>,
     /// Along `direction`, in which it is least certain.
@@ -71,7 +82,7 @@ pub struct WeakPoint {
     pub sightings: usize,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PredictedParameter {
     pub name: String,
     pub instrument: String,
@@ -82,7 +93,7 @@ pub struct PredictedParameter {
 }
 
 /// The plan with this one station added.
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct CandidateGain {
     pub name: Arc<str>,
     pub position: [f64; 3],
@@ -103,13 +114,16 @@ pub struct CandidateGain {
 struct Predictions<'a> {
     format: u32,
     program: &'a str,
+    kind: JobKind,
     name: &'a str,
     #[serde(flatten)]
     diagnostics: &'a Diagnostics,
     method: &'a Method,
     settings: &'a Settings,
     inputs: &'a [InputFile],
+    conditions: &'a Conditions,
     report: &'a Particulars,
+    axes: Axes,
     instruments: &'a [InstrumentUsed],
     points: &'a [AdjustedPoint],
     stations: &'a [AdjustedStation],
@@ -122,6 +136,7 @@ struct Predictions<'a> {
 #[derive(Serialize)]
 struct PlannedReading<'a> {
     instrument: Option<&'a str>,
+    setup: Option<&'a str>,
     face: Option<u8>,
     station: &'a str,
     target: &'a str,
@@ -139,6 +154,7 @@ impl<'a> From<&'a Reading> for PlannedReading<'a> {
         let Reading { instrument, station, target, kind, .. } = reading;
         Self {
             instrument: instrument.as_deref(),
+            setup: reading.setup.as_deref(),
             face,
             station,
             target,
@@ -156,12 +172,15 @@ fn predictions_only<S: Serializer>(network: &AdjustmentResult, serializer: S) ->
     let predictions = Predictions {
         format: network.format,
         program: &network.program,
+        kind: network.kind,
         name: &network.name,
         diagnostics: &network.diagnostics,
         method: &network.method,
         settings: &network.settings,
         inputs: &network.inputs,
+        conditions: &network.conditions,
         report: &network.report,
+        axes: network.axes,
         instruments: &network.instruments,
         points: &network.points,
         stations: &network.stations,

@@ -10,6 +10,7 @@ use crate::adjustment::CriticalValues;
 use crate::error::Result;
 use crate::gum::{chi_squared_tail, fisher_quantile, principal_axes, quadratic_form_tail};
 use crate::jobs::transform::{PointTest, Rejection};
+use crate::monitor::Monitor;
 
 /// Where uncertainties come from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,6 +29,7 @@ pub struct Examiner<'a> {
     /// The weights are the inverse of the covariance.
     pub is_optimal: bool,
     pub critical: CriticalValues,
+    pub monitor: &'a dyn Monitor,
 }
 
 pub struct Examined<'a> {
@@ -71,11 +73,11 @@ impl<'a> Examiner<'a> {
         if readmitted != examined.is_used {
             examined = self.examine(&readmitted, examined.fit.transformation)?.unwrap_or(examined);
         }
-        Ok(Some(if mode == Rejection::Reject { self.snoop(examined) } else { examined }))
+        Ok(Some(if mode == Rejection::Reject { self.snoop(examined)? } else { examined }))
     }
 
     /// Rejects the worst until all pass. If that takes more than half of the points, the lists disagree as a whole.
-    fn snoop(&self, first: Examined<'a>) -> Examined<'a> {
+    fn snoop(&self, first: Examined<'a>) -> Result<Examined<'a>> {
         /// Among so many points, one blunder hardly shows in the others, and several can go at once.
         const MANY: usize = 50;
         let mut last: Option<Examined> = None;
@@ -89,7 +91,7 @@ impl<'a> Examiner<'a> {
                 .collect();
             let worst = ratios.iter().copied().fold(0.0, f64::max);
             if worst <= 1.0 {
-                return last.unwrap_or(first);
+                return Ok(last.unwrap_or(first));
             }
             let limit = if now.fit.used.len() > MANY { (worst / 2.0).max(1.0) } else { worst };
             let kept: Vec<bool> = now.is_used.iter().zip(ratios).map(|(&used, ratio)| used && ratio < limit).collect();
@@ -97,12 +99,13 @@ impl<'a> Examiner<'a> {
                 Ok(Some(next)) if next.fit.redundancy > 0 && 2 * next.fit.used.len() >= first.fit.used.len() => {
                     last = Some(next)
                 }
-                _ => return first,
+                _ => return self.monitor.check().map(|()| first),
             }
         }
     }
 
     fn examine(&self, is_used: &[bool], start: Transformation) -> Result<Option<Examined<'a>>> {
+        self.monitor.begin("fitting")?;
         let lists = self.problem.lists;
         let used = self.common.iter().zip(is_used).filter(|(_, used)| **used).map(|(one, _)| *one).collect();
         let Some(fit) = self.problem.fit(used, start)? else { return Ok(None) };

@@ -8,6 +8,7 @@ use crate::diagnostics::{Diagnostics, Judgement};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::result_file::{FullCovariance, PROGRAM, RESULT_FORMAT};
 use crate::gum::Coverage;
+use crate::jobs::JobKind;
 use crate::jobs::transform::{
     PointMove, TransformationResult, TransformationSettings, TransformationSummary, TransformedPoint,
 };
@@ -149,6 +150,7 @@ pub fn begin_result(
     TransformationResult {
         format: RESULT_FORMAT,
         program: PROGRAM.to_owned(),
+        kind: JobKind::Transform,
         name: format!("{} onto {}", source.name, target.name),
         summary,
         diagnostics: Diagnostics::of(source.warnings.iter().chain(&target.warnings).cloned()),

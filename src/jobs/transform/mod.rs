@@ -10,6 +10,7 @@ mod groups;
 mod images;
 mod lists;
 mod model;
+mod options;
 mod parameters;
 mod result;
 mod start;
@@ -20,7 +21,7 @@ mod weights;
 
 pub use coordinates::Coordinates;
 pub use datum::change_datum;
-pub use tolerances::Tolerances;
+pub use options::{Inputs, Options};
 
 use nalgebra::Matrix3;
 
@@ -31,12 +32,14 @@ use self::images::Image;
 use self::lists::{Common, Lists};
 use self::model::Model;
 pub use self::result::*;
+use self::tolerances::Tolerances;
 use self::weights::Weighting;
 use crate::adjustment::{CriticalValues, GlobalTest};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result, Source, list_names};
 use crate::gum::Coverage;
 use crate::limits::COVARIANCE_ROWS;
+use crate::monitor::Monitor;
 use crate::survey::{DesignFrame, Settings};
 
 /// What the user asks of a fit.
@@ -56,7 +59,12 @@ pub struct Request {
     pub covariance_of: Option<Vec<String>>,
 }
 
-pub fn best_fit(mut source: Coordinates, target: &Coordinates, request: &Request) -> Result<TransformationResult> {
+fn best_fit(
+    mut source: Coordinates,
+    target: &Coordinates,
+    request: &Request,
+    monitor: &dyn Monitor,
+) -> Result<TransformationResult> {
     let (model, remark) = choose_model([&source, target], request)?;
     let is_nominal = request.settings.purpose == Purpose::Nominal;
     let lists = Lists { source: &source, target };
@@ -81,7 +89,7 @@ pub fn best_fit(mut source: Coordinates, target: &Coordinates, request: &Request
     settings.check()?;
     let problem = Problem { lists, model: &model, weighting, misfit: start.misfit };
     let mut examiner =
-        Examiner { problem, common: &common, basis, is_optimal, critical: CriticalValues::new(&settings) };
+        Examiner { problem, common: &common, basis, is_optimal, critical: CriticalValues::new(&settings), monitor };
     let mode = if model.unknowns.is_empty() { Rejection::Flag } else { request.settings.outliers };
     let examined = loop {
         if let Some(examined) = examiner.select(&chosen, start.transformation, mode, is_nominal)? {

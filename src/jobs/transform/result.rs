@@ -8,6 +8,7 @@ use crate::adjustment::GlobalTest;
 use crate::diagnostics::{Diagnostics, Judgement};
 use crate::formats::result_file::FullCovariance;
 use crate::gum::{Coverage, Decision};
+use crate::jobs::{JobKind, JobResult};
 use crate::survey::{Axes, DecisionRule, InputFile, Particulars};
 use crate::units::Dimension;
 
@@ -15,6 +16,7 @@ use crate::units::Dimension;
 pub struct TransformationResult {
     pub format: u32,
     pub program: String,
+    pub kind: JobKind,
     pub name: String,
     pub summary: TransformationSummary,
     #[serde(flatten)]
@@ -25,7 +27,6 @@ pub struct TransformationResult {
     pub coverage: Coverage,
     pub inputs: Vec<InputFile>,
     pub report: Particulars,
-    #[serde(skip)]
     pub axes: Axes,
     /// Empty for a change of datum.
     pub parameters: Vec<FittedParameter>,
@@ -44,6 +45,16 @@ pub struct TransformationResult {
     pub groups: Vec<GroupMove>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub full_covariance: Option<FullCovariance>,
+}
+
+impl JobResult for TransformationResult {
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    fn inputs(&self) -> Vec<InputFile> {
+        self.inputs.clone()
+    }
 }
 
 impl TransformationResult {

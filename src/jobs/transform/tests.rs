@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector, Matrix3, Rotation3, Vector3};
 use super::coordinates::block_of;
 use super::*;
 use crate::gum::Random;
+use crate::monitor::Unmonitored;
 use crate::survey::{CorrelatedPoints, DecisionRule, ListedPoint, PointList};
 
 const COUNT: usize = 7;
@@ -91,7 +92,10 @@ fn every_uncertainty_is_the_effect_of_the_errors_of_both_lists() {
     for (seed, (request, linear)) in cases.iter().enumerate() {
         let (truth, roots) = scene(&mut Random::new(seed as u64), *linear);
         let fit = |[source, target]: &[DVector<f64>; 2]| {
-            figures(&best_fit(list(source, Some(&roots[0])), &list(target, Some(&roots[1])), request).unwrap())
+            figures(
+                &best_fit(list(source, Some(&roots[0])), &list(target, Some(&roots[1])), request, &Unmonitored)
+                    .unwrap(),
+            )
         };
         let stated = fit(&truth);
         let mut variances = vec![0.0; stated.len()];
@@ -132,7 +136,7 @@ fn clean_lists_raise_false_alarms_at_the_stated_rate() {
                 *coordinates += &*root * DVector::from_fn(3 * COUNT, |_, _| random.normal());
             }
             let [source, target] = [0, 1].map(|which| list(&lists[which], is_stated.then_some(&roots[which])));
-            let result = best_fit(source, &target, &request).unwrap();
+            let result = best_fit(source, &target, &request, &Unmonitored).unwrap();
             omega +=
                 result.summary.omega.unwrap_or_else(|| 9.0 * (result.summary.estimated_u.unwrap() / U).powi(2) / 2.0);
             // One point in the fit, and one outside it.

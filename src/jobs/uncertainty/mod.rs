@@ -16,6 +16,7 @@ use crate::error::{Error, Result, Source, list_names};
 use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
 use crate::gum::{Experiment, LinearOutput, MonteCarlo, Random, TrialPlan, heavy_tail_warning, symmetric_rows};
 use crate::instrument::{AzimuthSense, Instrument, Knowledge, READING_NAMES};
+use crate::jobs::{Job, JobKind};
 use crate::monitor::Monitor;
 use crate::survey::{Gravity, InstrumentUsed, Project, SetupId, Shot, Survey, Systematics};
 
@@ -23,7 +24,7 @@ use crate::survey::{Gravity, InstrumentUsed, Project, SetupId, Shot, Survey, Sys
 const MOST_POINTS: usize = 1000;
 
 #[derive(Debug, Clone, Default)]
-pub struct StationRequest {
+pub struct Options {
     /// It may be absent where there is only one.
     pub station: Option<String>,
     pub setup: Option<String>,
@@ -36,59 +37,61 @@ pub struct StationRequest {
     pub monte_carlo: Option<TrialPlan>,
 }
 
-pub fn station_uncertainty(
-    project: &Project,
-    request: &StationRequest,
-    monitor: &dyn Monitor,
-) -> Result<StationResult> {
-    let (survey, settings) = (&project.survey, &project.settings);
-    let setup = selection::find_setup(survey, request)?;
-    let (shots, partial) = selection::find_shots(survey, setup, &request.targets)?;
-    let stated = survey.setups[setup].instrument.map(|id| &survey.instruments[id]).ok_or_else(|| {
-        Error::input(
-            &shots[0].source,
-            format!("{} has no instrument", survey.setup_name(setup)),
-            "name one with --instrument",
-        )
-    })?;
-    let is_ignored = settings.systematics == Systematics::Ignored;
-    let instrument = if is_ignored { without_systematic_uncertainty(stated) } else { stated.clone() };
-    let station = Station::new(survey, &instrument, &shots, request.mean, !is_ignored)?;
-    if station.model.uncertainties().all(|u| u.standard == 0.0) {
-        let cause = format!("the instrument {} states no uncertainty to propagate", instrument.name);
-        return Err(Error::input(&Source::NONE, cause, "give `random` in its file, or take a profile"));
+impl Job for Options {
+    type Input = Project;
+    type Output = StationResult;
+
+    fn run(&self, project: &Project, monitor: &dyn Monitor) -> Result<StationResult> {
+        let (survey, settings) = (&project.survey, &project.settings);
+        let setup = selection::find_setup(survey, self)?;
+        let (shots, partial) = selection::find_shots(survey, setup, &self.targets)?;
+        let stated = survey.setups[setup].instrument.map(|id| &survey.instruments[id]).ok_or_else(|| {
+            Error::input(
+                &shots[0].source,
+                format!("{} has no instrument", survey.setup_name(setup)),
+                "name one with --instrument",
+            )
+        })?;
+        let is_ignored = settings.systematics == Systematics::Ignored;
+        let instrument = if is_ignored { without_systematic_uncertainty(stated) } else { stated.clone() };
+        let station = Station::new(survey, &instrument, &shots, self.mean, !is_ignored)?;
+        if station.model.uncertainties().all(|u| u.standard == 0.0) {
+            let cause = format!("the instrument {} states no uncertainty to propagate", instrument.name);
+            return Err(Error::input(&Source::NONE, cause, "give `random` in its file, or take a profile"));
+        }
+        let ends = station.ends_of_distances(&self.distances)?;
+        let mut result = StationResult {
+            format: RESULT_FORMAT,
+            program: PROGRAM.to_owned(),
+            kind: JobKind::Uncertainty,
+            name: project.name.clone(),
+            station: survey.points[survey.setups[setup].station].name.to_string(),
+            setup: survey.setups[setup].label.as_deref().map(str::to_owned),
+            diagnostics: Diagnostics::of(project.warnings.iter().cloned().chain(partial)),
+            axes: format!(
+                "the station's own: z along its standing axis, {} towards hz = 0, right-handed",
+                if instrument.azimuth == AzimuthSense::Clockwise { "y" } else { "x" }
+            ),
+            settings: settings.clone(),
+            inputs: project.inputs.clone(),
+            conditions: project.conditions.clone(),
+            report: project.particulars.clone(),
+            instruments: vec![InstrumentUsed::of(stated, settings.systematics)],
+            points: station.points.iter().map(|members| station.point(members, settings.confidence)).collect(),
+            covariance: symmetric_rows(&station.model.covariance(&station.points)),
+            distances: ends.iter().map(|&ends| station.distance(ends, settings.confidence)).collect(),
+            monte_carlo: None,
+        };
+        result.diagnostics.extend(limitations(survey, setup, &shots));
+        if let Some(plan) = self.monte_carlo {
+            let trials = station.monte_carlo(&result, &ends, plan, monitor)?;
+            result
+                .diagnostics
+                .extend(trials.diagnostics().into_iter().chain(heavy_tail_warning(station.model.uncertainties())));
+            result.monte_carlo = Some(trials);
+        }
+        Ok(result)
     }
-    let ends = station.ends_of_distances(&request.distances)?;
-    let mut result = StationResult {
-        format: RESULT_FORMAT,
-        program: PROGRAM.to_owned(),
-        name: project.name.clone(),
-        station: survey.points[survey.setups[setup].station].name.to_string(),
-        setup: survey.setups[setup].label.as_deref().map(str::to_owned),
-        diagnostics: Diagnostics::of(project.warnings.iter().cloned().chain(partial)),
-        axes: format!(
-            "the station's own: z along its standing axis, {} towards hz = 0, right-handed",
-            if instrument.azimuth == AzimuthSense::Clockwise { "y" } else { "x" }
-        ),
-        settings: settings.clone(),
-        inputs: project.inputs.clone(),
-        conditions: project.conditions.clone(),
-        report: project.particulars.clone(),
-        instruments: vec![InstrumentUsed::of(stated, settings.systematics)],
-        points: station.points.iter().map(|members| station.point(members, settings.confidence)).collect(),
-        covariance: symmetric_rows(&station.model.covariance(&station.points)),
-        distances: ends.iter().map(|&ends| station.distance(ends, settings.confidence)).collect(),
-        monte_carlo: None,
-    };
-    result.diagnostics.extend(limitations(survey, setup, &shots));
-    if let Some(plan) = request.monte_carlo {
-        let trials = station.monte_carlo(&result, &ends, plan, monitor)?;
-        result
-            .diagnostics
-            .extend(trials.diagnostics().into_iter().chain(heavy_tail_warning(station.model.uncertainties())));
-        result.monte_carlo = Some(trials);
-    }
-    Ok(result)
 }
 
 struct Station<'a> {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::Diagnostics;
 use crate::gum::{Budget, MonteCarlo};
+use crate::jobs::{JobKind, JobResult};
 use crate::survey::{Conditions, InputFile, InstrumentUsed, Particulars, Settings};
 
 /// What `uncertainty` finds. Coordinates are in the station's own axes, from the mark that it stands over.
@@ -11,6 +12,7 @@ use crate::survey::{Conditions, InputFile, InstrumentUsed, Particulars, Settings
 pub struct StationResult {
     pub format: u32,
     pub program: String,
+    pub kind: JobKind,
     pub name: String,
     pub station: String,
     pub setup: Option<String>,
@@ -30,6 +32,16 @@ pub struct StationResult {
     pub covariance: Vec<Vec<f64>>,
     pub distances: Vec<StationDistance>,
     pub monte_carlo: Option<MonteCarlo>,
+}
+
+impl JobResult for StationResult {
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    fn inputs(&self) -> Vec<InputFile> {
+        self.inputs.clone()
+    }
 }
 
 /// One shot, or the mean of all shots to one target.

@@ -1,12 +1,12 @@
 //! Which shots a request means.
 
-use super::StationRequest;
+use super::Options;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Error, Result, Source, list_names};
 use crate::survey::{Observation, SetupId, Shot, Survey};
 
 /// The set-up, which has polar shots.
-pub fn find_setup(survey: &Survey, request: &StationRequest) -> Result<SetupId> {
+pub fn find_setup(survey: &Survey, request: &Options) -> Result<SetupId> {
     let mut polar: Vec<SetupId> = all_shots(survey).map(|shot| shot.setup).collect();
     polar.sort_unstable();
     polar.dedup();

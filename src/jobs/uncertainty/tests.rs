@@ -8,8 +8,8 @@ use crate::simulation::{Layout, Simulation, tracker};
 use crate::survey::{Centring, Observation, Reflector};
 use crate::units::{Distribution, GON, Uncertainty};
 
-fn run(project: &Project, request: &StationRequest) -> StationResult {
-    station_uncertainty(project, request, &Unmonitored).unwrap()
+fn run(project: &Project, request: &Options) -> StationResult {
+    request.run(project, &Unmonitored).unwrap()
 }
 
 fn shots(project: &mut Project) -> impl Iterator<Item = &mut Shot> {
@@ -39,7 +39,7 @@ fn stated(u: Uncertainty) -> Systematic {
 fn foppes_polar_point() {
     let instrument =
         Instrument { random: [constant(3e-3 * GON), constant(0.0), constant(0.020)], ..Instrument::default() };
-    let result = run(&with_readings(instrument, &[[77.1234 * GON, FRAC_PI_2, 987.654]]), &StationRequest::default());
+    let result = run(&with_readings(instrument, &[[77.1234 * GON, FRAC_PI_2, 987.654]]), &Options::default());
     let point = &result.points[0];
     assert!((point.sx - 24.868e-3).abs() < 0.5e-6 && (point.sy - 44.133e-3).abs() < 0.5e-6);
     assert!((result.covariance[0][1] / (point.sx * point.sy) + 0.53).abs() < 0.005);
@@ -59,7 +59,7 @@ fn a_distance_feels_what_its_ends_share() {
     let project =
         with_readings(instrument, &[[0.0, FRAC_PI_2, 2.0], [0.0, FRAC_PI_2, 5.0], [200.0 * GON, FRAC_PI_2, 4.0]]);
     let distances = [["P1", "P2"], ["P1", "P3"]].map(|ends| ends.map(str::to_owned)).to_vec();
-    let result = run(&project, &StationRequest { distances, ..StationRequest::default() });
+    let result = run(&project, &Options { distances, ..Options::default() });
     for (distance, (length, variance)) in result.distances.iter().zip([(3.0, 9.0 + 2.0), (6.0, 64.0 + 36.0 + 2.0)]) {
         assert!(
             (distance.budget.value - length).abs() < 1e-12
@@ -68,7 +68,7 @@ fn a_distance_feels_what_its_ends_share() {
     }
     let largest = &result.distances[1].budget.lines[0];
     assert_eq!((largest.influence.as_str(), largest.sensitivity), ("range_offset", Some(2.0)));
-    assert_eq!(run(&project, &StationRequest::default()).distances[0].name(), "distance P2 to P3");
+    assert_eq!(run(&project, &Options::default()).distances[0].name(), "distance P2 to P3");
 }
 
 /// Both faces, correlated parameters, the air, a reflector, a linear term and a row's own uncertainty.
@@ -95,7 +95,7 @@ fn budgets_covariance_and_trials_agree() {
     const TRIALS: f64 = 60_000.0;
     for mean in [false, true] {
         let monte_carlo = Some(TrialPlan { trials: Trials::Fixed(TRIALS as u64), seed: 2, digits: None });
-        let result = run(&with_every_influence(), &StationRequest { mean, monte_carlo, ..StationRequest::default() });
+        let result = run(&with_every_influence(), &Options { mean, monte_carlo, ..Options::default() });
         assert_eq!(result.points.len(), if mean { 3 } else { 6 });
         let sizes: Vec<f64> = result.points.iter().flat_map(|point| [point.sx, point.sy, point.sz]).collect();
         let trials = result.monte_carlo.unwrap();
@@ -112,7 +112,7 @@ fn budgets_covariance_and_trials_agree() {
 #[test]
 fn the_mean_of_both_faces_is_free_of_collimation() {
     let share = |mean: bool| {
-        let result = run(&with_every_influence(), &StationRequest { mean, ..StationRequest::default() });
+        let result = run(&with_every_influence(), &Options { mean, ..Options::default() });
         result.points[0].budgets[1].lines.iter().find(|line| line.influence == "collimation").unwrap().share
     };
     assert!(share(false) > 0.05 && share(true) < 1e-9);
@@ -124,10 +124,8 @@ fn a_dominant_limit_is_drawn_as_one() {
     let u = Uncertainty { distribution: Distribution::Rectangular, ..Uncertainty::normal(1e-4 / 3f64.sqrt()) };
     instrument.systematic[Parameter::RangeOffset as usize] = stated(u);
     let monte_carlo = Some(TrialPlan { trials: Trials::Fixed(20_000), seed: 1, digits: None });
-    let result = run(
-        &with_readings(instrument, &[[0.0, FRAC_PI_2, 2.0]]),
-        &StationRequest { monte_carlo, ..StationRequest::default() },
-    );
+    let result =
+        run(&with_readings(instrument, &[[0.0, FRAC_PI_2, 2.0]]), &Options { monte_carlo, ..Options::default() });
     let along = &result.monte_carlo.as_ref().unwrap().outputs[1];
     assert!((along.interval[1] - 2.0 - 0.95e-4).abs() < 1e-6 && along.verdict == Validity::NotValid);
     assert!(result.diagnostics.warnings()[0].contains("P1.y"));
@@ -137,6 +135,6 @@ fn a_dominant_limit_is_drawn_as_one() {
 fn ignored_systematics_leave_only_what_is_new_for_every_shot() {
     let mut project = with_every_influence();
     project.settings.systematics = Systematics::Ignored;
-    let result = run(&project, &StationRequest::default());
+    let result = run(&project, &Options::default());
     assert_eq!((result.covariance[0][3], result.instruments[0].left_out.len()), (0.0, 16));
 }

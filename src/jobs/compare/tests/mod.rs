@@ -6,8 +6,9 @@ mod search;
 
 use nalgebra::Vector3;
 
-use super::{Options, compare};
+use super::Options;
 use crate::gum::Random;
+use crate::jobs::Job;
 use crate::jobs::compare::{ComparisonResult, Displacement};
 use crate::monitor::Unmonitored;
 use crate::simulation::{Layout, Simulation, TrueErrors};
@@ -40,7 +41,7 @@ fn run(projects: &[Project; 2]) -> ComparisonResult {
 }
 
 fn run_with(projects: &[Project; 2], options: &Options) -> ComparisonResult {
-    compare(projects.each_ref(), options, &Unmonitored).unwrap()
+    options.run(projects, &Unmonitored).unwrap()
 }
 
 fn survey_twice(layout: &Layout, moves: &Moves, seed: u64) -> ComparisonResult {
