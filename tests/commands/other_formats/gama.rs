@@ -33,6 +33,9 @@ fn largest_difference(result: &Value, gama: &str) -> f64 {
     differences.fold(0.0, f64::max)
 }
 
+/// What rounding leaves of omega where the readings fit exactly.
+const NIL_OMEGA: f64 = 1e-12;
+
 fn published(name: &str) -> (String, String) {
     let results = std::fs::read_to_string(public_data(&format!("gama/{name}.xml"))).unwrap();
     (public_data(&format!("gama/{name}.gkf")), results)
@@ -57,8 +60,24 @@ fn gamas_own_networks_match_its_results_directly_and_converted() {
         );
         assert_eq!(number(&result["summary"]["redundancy"]), figure(&gama, "degrees-of-freedom"), "{name}");
         assert_eq!(number(&result["summary"]["defect"]), figure(&gama, "defect"), "{name}");
-        assert_near(omega, omega_of(&gama), 0.005 * omega_of(&gama) + 1e-9, &name);
-        assert_near(difference, 0.0, 1e-4, &name);
+        let percent = 100.0 * (omega / omega_of(&gama) - 1.0).abs();
+        // The figures are those of docs/other-formats.md. Each exception is held to its stated digits from both sides.
+        match &*name {
+            // Gama does not mirror the covariances; see the next test.
+            "Ghilani_GNSS_Baselines" => {
+                assert_near(percent, 0.16, 0.005, &name);
+                assert_near(difference, 0.04e-3, 0.005e-3, &name);
+            }
+            // Gama gives the omega of its first linearisation.
+            "Carosio_DistanceDirection_fix" => {
+                assert_near(percent, 0.11, 0.005, &name);
+                assert_near(difference, 0.0, 1e-6, &name);
+            }
+            _ => {
+                assert_near(omega, omega_of(&gama), 2e-5 * omega_of(&gama) + NIL_OMEGA, &name);
+                assert_near(difference, 0.0, 1e-6, &name);
+            }
+        }
     }
 }
 
