@@ -65,6 +65,7 @@ fn the_calibration_example_recovers_its_truth() {
     let folder = Folder::copy_of("examples/calibration");
     let truth: Value = serde_json::from_str(&folder.read("truth.json")).unwrap();
     let result = folder.json(&["calibrate", "project.yaml", "--strict"]);
+    assert_eq!([list(&result["parameters"]).len(), list(&truth["parameters"]).len()], [16; 2]);
     for (found, truth) in list(&result["parameters"]).iter().zip(list(&truth["parameters"])) {
         let [value, u, truth] = [&found["value"], &found["u"], &truth["value"]].map(crate::support::number);
         assert!((value - truth).abs() < 3.5 * u, "{found}");

@@ -1,9 +1,8 @@
 //! Results of earlier runs as input.
 
-use std::mem::discriminant;
+use serde_json::{Value, json};
 
-use serde_json::Value;
-
+use crate::support::stored::{assert_keeps, changes};
 use crate::support::{Folder, assert_near, list, named, number};
 
 fn frozen() -> (Folder, Value) {
@@ -15,8 +14,8 @@ fn frozen() -> (Folder, Value) {
 #[track_caller]
 fn assert_same_points(found: &Value, stored: &Value, keys: &[&str], tolerance: f64) {
     assert_eq!(list(&found["points"]).len(), 6);
-    for point in list(&found["points"]) {
-        let stored = named(&stored["points"], point["name"].as_str().unwrap());
+    for stored in list(&stored["points"]) {
+        let point = named(&found["points"], stored["name"].as_str().unwrap());
         keys.iter().for_each(|&key| assert_near(number(&point[key]), number(&stored[key]), tolerance, key));
     }
 }
@@ -40,31 +39,62 @@ fn the_frozen_result_and_its_covariance_are_read() {
     assert_same_points(&folder.json(&["adjust", "--points", "covariance.csv"]), &stored, &keys[..3], 1e-6);
 }
 
-/// Scripts read results by their keys, so a later result may only have more of them.
-fn assert_has_keys_of(found: &Value, stored: &Value, path: &str) {
-    match stored {
-        Value::Object(entries) => entries.iter().for_each(|(key, stored)| {
-            let found = found.get(key).unwrap_or_else(|| panic!("{path}.{key} is gone"));
-            assert_has_keys_of(found, stored, &format!("{path}.{key}"));
-        }),
-        Value::Array(items) => {
-            items.iter().zip(list(found)).for_each(|(stored, found)| assert_has_keys_of(found, stored, path))
-        }
-        _ => assert!(stored.is_null() || discriminant(found) == discriminant(stored), "{path} is now {found}"),
-    }
-}
-
 #[test]
 fn the_frozen_project_gives_the_frozen_result() {
     let (folder, stored) = frozen();
     let found = folder.json(&["adjust", "--covariance"]);
-    assert_has_keys_of(&found, &stored, "result");
-    assert_same_points(&found, &stored, &["x", "y", "z", "sx", "sy", "sz"], 1e-8);
-    stored["report"].as_object().unwrap().iter().for_each(|(key, text)| assert_eq!(&found["report"][key], text));
-    assert_eq!(list(&found["measurands"]).len(), 9);
-    for (found, stored) in list(&found["measurands"]).iter().zip(list(&stored["measurands"])) {
-        ["value", "u"].iter().for_each(|&key| assert_near(number(&found[key]), number(&stored[key]), 1e-8, key));
+    assert_keeps(&found, &stored);
+    assert_eq!(found["report"]["method"], stored["report"]["method"]);
+}
+
+/// The pointer of everything in a value. Of a list, the last entry stands for all.
+fn pointers(value: &Value, pointer: &str) -> Vec<String> {
+    let parts: Vec<(String, &Value)> = match value {
+        Value::Object(entries) => entries.iter().map(|(key, part)| (format!("{pointer}/{key}"), part)).collect(),
+        Value::Array(items) => {
+            items.last().map(|last| (format!("{pointer}/{}", items.len() - 1), last)).into_iter().collect()
+        }
+        _ => Vec::new(),
+    };
+    parts.into_iter().flat_map(|(pointer, part)| [pointers(part, &pointer), vec![pointer]].concat()).collect()
+}
+
+#[test]
+fn whatever_a_result_loses_is_noticed() {
+    let stored = frozen().1;
+    let is_noticed = |pointer: &str, value: Value| {
+        let mut found = stored.clone();
+        *found.pointer_mut(pointer).unwrap() = value;
+        !changes(&found, &stored).is_empty()
+    };
+    let pointers = pointers(&stored, "");
+    assert!(pointers.contains(&"/observations/35/w".to_owned()));
+    for pointer in pointers {
+        let value = stored.pointer(&pointer).unwrap();
+        let spoiled = match value {
+            Value::Array(items) if items.is_empty() => vec![Value::Null],
+            Value::Array(items) => vec![json!([]), json!(items[..items.len() - 1]), Value::Null],
+            Value::Object(_) => vec![json!({}), Value::Null],
+            Value::String(_) => vec![json!(""), Value::Null],
+            Value::Number(_) if pointer.ends_with("variance_error") => vec![Value::Null],
+            Value::Number(_) if value.is_f64() => vec![json!(number(value) * 1.01 + 1e-5), Value::Null],
+            Value::Number(_) => vec![json!(value.as_u64().unwrap() + 1), Value::Null],
+            Value::Bool(value) => vec![json!(!value), Value::Null],
+            Value::Null => vec![json!(0)],
+        };
+        for value in spoiled {
+            assert!(is_noticed(&pointer, value.clone()), "{pointer} may become {value}");
+        }
     }
+    assert!(is_noticed("/points/0/x", json!(number(&stored["points"][0]["x"]) + 1e-9)));
+    assert!(is_noticed("/points/0/covariance/0/1", json!(number(&stored["points"][0]["covariance"][0][1]) * 1.0001)));
+    assert!(is_noticed("/points/1", stored["points"][0].clone()));
+
+    let mut richer = stored.clone();
+    richer["summary"]["new_key"] = json!(1);
+    richer["warnings"] = json!(["a new warning"]);
+    richer["method"]["datum"] = json!("in other words");
+    assert_keeps(&richer, &stored);
 }
 
 #[test]

@@ -337,6 +337,7 @@ fn assert_same_network(found: &Value, fresh: &Value) {
     };
     let (found, fresh) = (rows(found), rows(fresh));
     let largest = fresh.iter().copied().fold(0.0, f64::max);
+    assert!(!fresh.is_empty());
     assert_eq!(found.len(), fresh.len());
     found.into_iter().zip(fresh).for_each(|(found, fresh)| assert_near(found, fresh, 1e-5 * largest, "covariance"));
 }

@@ -2,6 +2,7 @@
 
 pub mod browser;
 pub mod expected;
+pub mod stored;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

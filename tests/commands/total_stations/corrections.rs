@@ -74,6 +74,7 @@ fn each_instrument_has_its_own_constant_and_a_scale_bar_has_none() {
 A,B,slope_distance,99.990,1,T\nA,B,slope_distance,100.020,1,U\nA,B,distance,100.000,1,T\n";
     let instrument = format!("{{{RANDOM}, systematic: {{range_offset: estimated}}}}");
     let result = adjust(readings, POINTS, "", &format!("instruments: {{T: {instrument}, U: {instrument}}}"));
+    assert_eq!(list(&result["instrument_parameters"]).len(), 2);
     for (parameter, (owner, value)) in list(&result["instrument_parameters"]).iter().zip([("T", 0.01), ("U", -0.02)]) {
         assert_eq!(parameter["instrument"], owner);
         assert_near(number(&parameter["value"]), value, 1e-9, owner);
