@@ -20,6 +20,7 @@ mod other_formats;
 mod output;
 mod plan;
 mod reference_cases;
+mod released;
 mod report;
 mod simulate;
 mod stored_results;
