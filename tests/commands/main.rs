@@ -9,6 +9,8 @@ mod calibrate;
 mod capture;
 mod compare;
 mod diagnostics;
+#[cfg(unix)]
+mod escaping;
 mod first_values;
 mod getting_started;
 mod layers;
