@@ -97,6 +97,19 @@ impl Error {
         Self::Input { place: place.clone(), cause: cause.into(), remedy: remedy.into() }
     }
 
+    /// A fault of a flag or an argument, which no file holds.
+    pub(crate) fn request(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self::input(&Source::NONE, cause, remedy)
+    }
+
+    pub(crate) fn datum(cause: String, remedy: &str) -> Self {
+        Self::Datum { cause, remedy: remedy.into() }
+    }
+
+    pub(crate) fn not_converged(iterations: usize, cause: impl Into<String>, remedy: &str) -> Self {
+        Self::NotConverged { iterations, cause: cause.into(), remedy: remedy.into() }
+    }
+
     pub(crate) fn limit(place: &Source, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self::Limit { place: place.clone(), cause: cause.into(), remedy: remedy.into() }
     }

@@ -16,14 +16,16 @@ use crate::threads::beside;
 pub struct Network {
     pub problem: Problem,
     pub state: State,
+    /// The state before the last step, in which the rows got their weights.
+    pub linearised_at: State,
     /// After [`Self::converge`] its misclosures are the residuals.
     pub linear: Linearisation,
     pub factor: Factor,
     pub datum: Datum,
     /// The most that one adjustment took.
     pub iterations: usize,
-    is_started: bool,
-    may_be_near_singular: bool,
+    /// Known from the first step on.
+    may_be_near_singular: Option<bool>,
 }
 
 pub struct Step {
@@ -41,23 +43,13 @@ impl Network {
     pub fn new(problem: Problem, state: State) -> Result<Self> {
         let mut linear = Linearisation::new(&problem);
         let (factor, failure) =
-            beside(|| Factor::analyse(&problem.structure), || problem.linearise(&state, None, &mut linear).err());
+        beside(|| Factor::analyse(&problem.structure), || problem.linearise(&state, None, &mut linear).err());
         failure.map_or(Ok(()), Err)?;
-        let factor = factor.map_err(|_| {
-            let cause = "the network is so large and so densely connected that its factor would need more than 8 GB";
-            Error::limit(&Source::NONE, cause, "adjust it in parts")
-        })?;
+        let cause = "the network is so large and so densely connected that its factor would need more than 8 GB";
+        let factor = factor.map_err(|_| Error::limit(&Source::NONE, cause, "adjust it in parts"))?;
         let datum = Datum::without_defect(problem.unknowns.count());
-        Ok(Self {
-            problem,
-            state,
-            linear,
-            factor,
-            datum,
-            iterations: 0,
-            is_started: false,
-            may_be_near_singular: false,
-        })
+        let linearised_at = state.clone();
+        Ok(Self { problem, state, linearised_at, linear, factor, datum, iterations: 0, may_be_near_singular: None })
     }
 
     pub fn redundancy(&self) -> usize {
@@ -73,7 +65,9 @@ impl Network {
     /// Solves the present linearisation, and moves the state.
     pub fn step(&mut self, monitor: &dyn Monitor) -> Result<Step> {
         monitor.begin("assembly")?;
-        let (design, seeks_datum) = (&self.linear.design, !self.is_started || self.datum.defect() > 0);
+        let design = &self.linear.design;
+        let is_first = self.may_be_near_singular.is_none();
+        let seeks_datum = is_first || self.datum.defect() > 0;
         let find_datum = || seeks_datum.then(|| Datum::find(&self.problem, &self.state, design)).transpose();
         let (datum, diagonal) = beside(find_datum, || self.factor.assemble(design));
         if let Some(datum) = datum? {
@@ -85,26 +79,25 @@ impl Network {
         }
         monitor.begin("solving")?;
         let is_weak = self.factor.is_weak();
-        let is_first = !std::mem::replace(&mut self.is_started, true);
         if is_first && is_weak {
             self.variance_error()?;
         }
         let solve = || {
             let mut right = design.weighted_transpose_times(&design.misclosures);
             right.iter_mut().for_each(|entry| *entry = -*entry);
-            let constrained =
-                if is_weak { self.factor.solve_refined(design, &right) } else { self.factor.solve(&right) };
-            (right, constrained)
+            let step = if is_weak { self.factor.solve_refined(design, &right) } else { self.factor.solve(&right) };
+            (dot(&right, &step), step)
         };
-        let (weakest, (right, constrained)) = rayon::join(|| is_first.then(|| WeakestRotation::of(self)), solve);
+        let (weakest, (gain, constrained)) = rayon::join(|| is_first.then(|| WeakestRotation::of(self)), solve);
         if let Some(weakest) = weakest {
-            self.may_be_near_singular = weakest.is_suspect();
+            self.may_be_near_singular = Some(weakest.is_suspect());
             weakest.refuse_collinear(self)?;
         }
         let mut in_datum = DVector::from_column_slice(&constrained);
         let datum_turn = self.datum.place(&self.problem, &self.state, &mut in_datum);
+        self.linearised_at = self.state.clone();
         self.state.retract(&self.problem.unknowns, in_datum.as_slice());
-        Ok(Step { gain: dot(&right, &constrained), constrained, in_datum, datum_turn })
+        Ok(Step { gain, constrained, in_datum, datum_turn })
     }
 
     /// The largest relative error that rounding puts on any variance. A singular network is refused by name.
@@ -121,22 +114,31 @@ impl Network {
     }
 
     pub fn converge(&mut self, max_iterations: usize, monitor: &dyn Monitor) -> Result<()> {
-        let outcome = self.iterate(max_iterations, monitor);
+        // A cancelled linearisation must not pass for one that has failed.
+        let outcome = self.iterate(max_iterations, monitor).or_else(|error| monitor.check().and(Err(error)));
         // A station that turns about collinear points may come to rest anywhere, or keep the iteration from ending.
-        if self.may_be_near_singular && matches!(outcome, Ok(()) | Err(Error::NotConverged { .. })) {
+        if self.may_be_near_singular == Some(true) && matches!(outcome, Ok(()) | Err(Error::NotConverged { .. })) {
             WeakestRotation::of(self).refuse_collinear(self)?;
         }
         outcome
     }
 
     fn iterate(&mut self, max_iterations: usize, monitor: &dyn Monitor) -> Result<()> {
-        let mut last_gain = 0.0;
-        if self.is_started {
+        /// A variance factor that only gross errors bring about.
+        const GROSS: f64 = 100.0;
+        /// With those, omega may grow so many times before the estimate counts as running away.
+        const FAR_UPHILL: f64 = 1e4;
+        /// Full steps are best at first: a long tunnel gets worse before it gets better.
+        const FULL_STEPS: usize = 10;
+        /// A step that turns the datum by more, in radians, is no guide to omega.
+        const LINEAR_TURN: f64 = 1e-2;
+        if self.may_be_near_singular.is_some() {
             self.linearise(monitor)?;
         }
-        let far_uphill = 1e4 * self.linear.omega().max(self.linear.values.len() as f64);
+        let far_uphill = FAR_UPHILL * self.linear.omega().max(self.linear.values.len() as f64);
+        let mut last_gain = 0.0;
         for iteration in 1..=max_iterations {
-            let (before, omega) = (self.state.clone(), self.linear.omega());
+            let omega = self.linear.omega();
             let step = self.step(monitor)?;
             let variance_factor = (omega - step.gain) / self.redundancy().max(1) as f64;
             if self.is_last(&step, std::mem::replace(&mut last_gain, step.gain), variance_factor) {
@@ -145,17 +147,12 @@ impl Network {
                 self.iterations = self.iterations.max(iteration);
                 return Ok(());
             }
-            // Full steps are best until gross errors make them overshoot: a long tunnel gets worse before it gets better.
-            let has_gross_errors = variance_factor > 100.0;
-            let ceiling = if has_gross_errors { far_uphill } else { f64::MAX };
-            let may_overshoot = iteration > 10 || (has_gross_errors && step.gain < 0.1 * omega);
+            let ceiling = if variance_factor > GROSS { far_uphill } else { f64::MAX };
+            let may_overshoot = iteration > FULL_STEPS || (variance_factor > GROSS && step.gain < 0.1 * omega);
             let is_defined = self.linearise(monitor).is_ok() && self.linear.omega() < ceiling;
-            if !is_defined || (may_overshoot && step.datum_turn < 1e-2 && omega - self.linear.omega() < 0.5 * step.gain)
-            {
-                self.shorten(&before, &step, omega, monitor)
-                    .map_err(|_| self.not_converged(iteration, "the estimate runs away"))?;
-            }
-            if self.linear.omega() > ceiling {
+            let disappoints = step.datum_turn < LINEAR_TURN && omega - self.linear.omega() < 0.5 * step.gain;
+            let must_shorten = !is_defined || (may_overshoot && disappoints);
+            if (must_shorten && self.shorten(&step, omega, monitor).is_err()) || self.linear.omega() > ceiling {
                 return Err(self.not_converged(iteration, "the estimate runs away"));
             }
         }
@@ -167,20 +164,22 @@ impl Network {
         const NEGLIGIBLE_DATUM_TURN: f64 = 1e-6;
         /// Such a turn of a station leaves 5e-11 of a sight. A weak network can turn far for little gain.
         const NEGLIGIBLE_TURN: f64 = 1e-5;
-        let turns = self.problem.unknowns.of_setup.iter().flat_map(|pose| pose.turns).flatten();
+        /// Where the gain has fallen to this share of the last, the next would be less again by as much.
+        const STEEP_FALL: f64 = 1e-6;
+        let mut turns = self.problem.unknowns.of_setup.iter().flat_map(|pose| pose.turns).flatten();
         let falls_steeply =
-            step.gain < 1e-6 * last_gain && turns.into_iter().all(|turn| step.in_datum[turn].abs() < NEGLIGIBLE_TURN);
+        step.gain < STEEP_FALL * last_gain && turns.all(|turn| step.in_datum[turn].abs() < NEGLIGIBLE_TURN);
         let allowance = variance_factor.max(if falls_steeply { 100.0 } else { 1.0 });
         step.gain < self.negligible_gain() * allowance && step.datum_turn < NEGLIGIBLE_DATUM_TURN
     }
 
-    /// Takes the last step again, shorter each time, until omega falls.
-    fn shorten(&mut self, before: &State, step: &Step, omega: f64, monitor: &dyn Monitor) -> Result<()> {
-        let (mut share, mut outcome) = (1.0, Ok(()));
-        for _ in 0..6 {
-            share *= 0.5;
-            self.state = before.clone();
-            self.state.retract(&self.problem.unknowns, (&step.in_datum * share).as_slice());
+    /// Takes the last step again, half as long each time, until omega falls.
+    fn shorten(&mut self, step: &Step, omega: f64, monitor: &dyn Monitor) -> Result<()> {
+        const MOST_HALVINGS: i32 = 6;
+        let mut outcome = Ok(());
+        for halvings in 1..=MOST_HALVINGS {
+            self.state = self.linearised_at.clone();
+            self.state.retract(&self.problem.unknowns, (&step.in_datum * 0.5f64.powi(halvings)).as_slice());
             outcome = self.linearise(monitor);
             if outcome.is_ok() && self.linear.omega() < omega {
                 break;
@@ -190,18 +189,12 @@ impl Network {
     }
 
     fn not_converged(&self, iterations: usize, cause: &str) -> Error {
-        let misfit = |row: usize| (self.linear.values[row].misclosure / self.linear.values[row].u).abs();
-        let used =
-            (0..self.linear.values.len()).filter(|&row| self.problem.weights[row] > 0.0 && misfit(row).is_finite());
-        let worst =
-            used.max_by(|&first, &second| misfit(first).total_cmp(&misfit(second))).map_or(String::new(), |row| {
-                format!(
-                    "; {} fits worst, by {:.1} times its uncertainty",
-                    self.problem.row_name_and_place(row),
-                    misfit(row)
-                )
-            });
+        let misfits = self.linear.values.iter().map(|value| (value.misclosure / value.u).abs()).enumerate();
+        let used = misfits.filter(|&(row, misfit)| self.problem.weights[row] > 0.0 && misfit.is_finite());
+        let worst = used.max_by(|first, second| first.1.total_cmp(&second.1)).map(|(row, misfit)| {
+            format!("; {} fits worst, by {misfit:.1} times its uncertainty", self.problem.row_name_and_place(row))
+        });
         let remedy = "check that reading and the names, set `outliers: reject`, or raise `max_iterations`";
-        Error::NotConverged { iterations, cause: format!("{cause}{worst}"), remedy: remedy.to_owned() }
+        Error::not_converged(iterations, format!("{cause}{}", worst.unwrap_or_default()), remedy)
     }
 }

@@ -299,7 +299,7 @@ impl Solution {
     }
 
     pub fn variance_parts(&self) -> Result<VarianceParts<'_>> {
-        VarianceParts::new(self.problem(), self.state())
+        VarianceParts::new(self.problem(), &self.network.linearised_at)
     }
 
     /// What the uncertainty of a bare station's centre adds to the covariance of its position.

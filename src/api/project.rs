@@ -213,5 +213,5 @@ fn check_ends(from: &str, to: &str) -> Result<()> {
 }
 
 fn refusal(cause: String, remedy: &str) -> Error {
-    Error::input(&Source::NONE, cause, remedy)
+    Error::request(cause, remedy)
 }

@@ -126,5 +126,5 @@ fn serve_on_pseudo_terminal(emulator: &Emulator) -> Result<Ending> {
 
 #[cfg(not(unix))]
 fn serve_on_pseudo_terminal(_: &Emulator) -> Result<Ending> {
-    Err(Error::input(&Source::NONE, "this system has no pseudo-terminals", "use --listen"))
+    Err(Error::request("this system has no pseudo-terminals", "use --listen"))
 }

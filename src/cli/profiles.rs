@@ -23,9 +23,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Ending> {
     match &arguments.name {
         Some(name) => console::print(profile_text(name).ok_or_else(|| {
-            Error::input(
-                &Source::NONE,
-                format!("there is no profile `{name}`"),
+            Error::request(format!("there is no profile `{name}`"),
                 suggest(name, PROFILES.iter().map(|row| row.0)),
             )
         })?)?,

@@ -84,7 +84,7 @@ fn check_targets(targets: &[PathBuf], inputs: &[InputFile]) -> Result<()> {
         } else {
             continue;
         };
-        return Err(Error::input(&Source::NONE, format!("{} {cause}", target.display()), "choose another --out"));
+        return Err(Error::request(format!("{} {cause}", target.display()), "choose another --out"));
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! What an observation model returns: up to three readings, their derivatives, and their variance in named parts.
 
 use nalgebra::{Matrix3, SVector, Vector3};
-use num_dual::DualSVec64;
+use num_dual::{DualNum, DualSVec64};
 
 use super::Position;
 use crate::instrument::{Combination, RandomTerm};
@@ -123,7 +123,29 @@ pub fn differentiate<const N: usize>(
     num_dual::gradient(|variables: SVector<DualSVec64<N>, N>| function(variables.into()), &at.into())
 }
 
+/// The angle from the first axis towards the second. The `atan2` of dual numbers has no derivative on the second axis, so
+/// this measures from the vector's present direction.
+pub fn polar_angle<const N: usize>(first: DualSVec64<N>, second: DualSVec64<N>) -> DualSVec64<N> {
+    let across = second * first.re - first * second.re;
+    let along = first * first.re + second * second.re;
+    (across / along).atan() + second.re.atan2(first.re)
+}
+
 /// A single reading's gradient as the derivatives of three.
 pub fn first_row(gradient: &Vector3<f64>) -> Matrix3<f64> {
     Vector3::x() * gradient.transpose()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// At the radius 2, a step to the left turns by a half.
+    #[test]
+    fn an_angle_has_its_derivatives_on_every_axis() {
+        for (quarters, [x, y]) in [(0.0, [2.0, 0.0]), (1.0, [0.0, 2.0]), (2.0, [-2.0, 0.0]), (-1.0, [0.0, -2.0])] {
+            let expected = (quarters * std::f64::consts::FRAC_PI_2, [-y / 4.0, x / 4.0].into());
+            assert_eq!(differentiate([x, y], |[x, y]| polar_angle(x, y)), expected);
+        }
+    }
 }

@@ -104,13 +104,14 @@ fn every_jacobian_agrees_with_numerical_differences() {
 
 /// The hall lies 50 km from the origin, so its plumb lines lean by 8 mrad and any that is taken for the z axis shows.
 /// Plumb lines and refraction are not differentiated (docs/method.md). A step of a metre turns a plumb line by 1 / R, which
-/// changes an angle by about as much, and a length by that times a height difference of some metres.
+/// changes an angle by about as much, and a length by that times a height difference of some metres. Refraction
+/// bends a sight of up to 30 m by k d / 2R, which a turn of the station multiplies by d.
 #[test]
 fn every_jacobian_holds_on_a_sphere() {
     let radius = Gravity::MEAN_EARTH_RADIUS;
-    for (axes, systematics) in both_kinds_of_axes() {
+    for ((axes, systematics), refraction) in both_kinds_of_axes().into_iter().flat_map(|one| [(one, 0.0), (one, 0.13)]) {
         let mut survey = survey_of_everything(axes);
-        survey.gravity = Gravity::Sphere { origin: Vector3::new(3e4, -4e4, 0.0), radius, refraction: 0.13 };
-        check_jacobian(survey, systematics, [10.0 / radius, 3.0 / radius]);
+        survey.gravity = Gravity::Sphere { origin: Vector3::new(3e4, -4e4, 0.0), radius, refraction };
+        check_jacobian(survey, systematics, [10.0 + refraction * 450.0, 3.0 + refraction * 15.0].map(|by| by / radius));
     }
 }

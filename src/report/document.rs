@@ -37,10 +37,8 @@ pub struct Document<'a> {
 impl Document<'_> {
     /// What goes beside `result.json`: the CSV tables, the attachments and the page.
     pub fn files(&self) -> Result<Files> {
-        let mut files = csv::files(self);
-        files.extend(self.attachments.iter().map(|attachment| (attachment.name.to_owned(), (attachment.bytes)())));
-        files.push(html::file(self)?);
-        Ok(files)
+        let attached = self.attachments.iter().map(|attachment| (attachment.name.to_owned(), (attachment.bytes)()));
+        Ok(attached.chain(csv::files(self)).chain([html::file(self)?]).collect())
     }
 }
 

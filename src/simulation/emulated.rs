@@ -64,7 +64,7 @@ impl Room {
 fn place_of<'a>(name: &str, mut names: impl Iterator<Item = &'a str> + Clone) -> Result<usize> {
     let all = names.clone();
     let unknown =
-        || Error::input(&Source::NONE, format!("the scene has no point {name:?} for this"), suggest(name, all));
+        || Error::request(format!("the scene has no point {name:?} for this"), suggest(name, all));
     names.position(|known| known == name).ok_or_else(unknown)
 }
 

@@ -62,7 +62,7 @@ impl Measurement<'_> {
             self.truth.positions.push(position);
         }
         if self.truth.positions[point] != position {
-            return Err(Error::input(&Source::NONE, format!("{name} stands in two places"), "give each its own name"));
+            return Err(Error::request(format!("{name} stands in two places"), "give each its own name"));
         }
         Ok(point)
     }
@@ -70,7 +70,7 @@ impl Measurement<'_> {
     fn add_targets(&mut self) -> Result<()> {
         for (index, target) in self.layout.targets.iter().enumerate() {
             if self.place(&target.name, target.position)? != index {
-                return Err(Error::input(&Source::NONE, format!("{} is listed twice", target.name), "list it once"));
+                return Err(Error::request(format!("{} is listed twice", target.name), "list it once"));
             }
             let Some(role) = target.role else { continue };
             let uncertainties = [0, 1, 2].map(|axis| (role == Role::Control).then_some(target.uncertainties[axis]));
@@ -91,7 +91,7 @@ impl Measurement<'_> {
         }
         for station in &self.layout.stations {
             let missing =
-                || Error::input(&Source::NONE, format!("station {} has no instrument", station.name), "give it one");
+                || Error::request(format!("station {} has no instrument", station.name), "give it one");
             let stated = self.simulation.instruments.get(station.instrument).ok_or_else(missing)?.values();
             let errors = match &self.simulation.errors {
                 TrueErrors::Drawn => drawn[station.instrument],
@@ -131,7 +131,7 @@ impl Measurement<'_> {
             let mut readings = model.readings(&(local - centre), face).ok_or_else(|| {
                 let cause =
                     format!("{} lies on the standing axis of {}", self.layout.targets[target].name, station.name);
-                Error::input(&Source::NONE, cause, "move the station aside")
+                Error::request(cause, "move the station aside")
             })?;
             if noise {
                 let distance = readings[2];
@@ -173,9 +173,7 @@ impl Measurement<'_> {
     fn plant_blunders(&mut self) -> Result<()> {
         let (count, shots) = (self.simulation.blunders, self.survey.observations.len() - self.layout.lengths.len());
         if count > shots {
-            return Err(Error::input(
-                &Source::NONE,
-                format!("{count} blunders do not fit into {shots} shots"),
+            return Err(Error::request(format!("{count} blunders do not fit into {shots} shots"),
                 "ask for fewer",
             ));
         }

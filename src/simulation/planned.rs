@@ -16,7 +16,7 @@ use crate::survey::{Kind, Observation, Plan, PlannedStation, PointId, Project, R
 impl Project {
     pub fn its_plan(&self) -> Result<&Plan> {
         let remedy = "add a `plan` with `stations` to a project that has `instruments` and `points`";
-        self.plan.as_ref().ok_or_else(|| Error::input(&Source::NONE, "the input is no plan", remedy))
+        self.plan.as_ref().ok_or_else(|| Error::request("the input is no plan", remedy))
     }
 }
 

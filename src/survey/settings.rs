@@ -97,13 +97,13 @@ impl Settings {
         ];
         if let Some((key, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value)) {
             let remedy = format!("give a probability from {:e} to {}", range.start(), range.end());
-            return Err(Error::input(&Source::NONE, format!("`{key}` is {value}"), remedy));
+            return Err(Error::request(format!("`{key}` is {value}"), remedy));
         }
         if self.reject_beyond.is_some_and(|limit| limit.is_nan() || limit <= 0.0) {
-            return Err(Error::input(&Source::NONE, "`reject_beyond` is not above zero", "give a length such as 1 m"));
+            return Err(Error::request("`reject_beyond` is not above zero", "give a length such as 1 m"));
         }
         match self.max_iterations {
-            0 => Err(Error::input(&Source::NONE, "`max_iterations` is 0", "allow at least one iteration")),
+            0 => Err(Error::request("`max_iterations` is 0", "allow at least one iteration")),
             _ => Ok(()),
         }
     }

@@ -27,7 +27,7 @@ pub fn run(arguments: &Arguments) -> Result<Ending> {
     let mut paths = files.iter().map(|(name, _)| arguments.folder.join(name));
     if let Some(path) = paths.find(|path| path.symlink_metadata().is_ok()) {
         let cause = format!("{} is there already, and nothing was written", path.display());
-        return Err(Error::input(&Source::NONE, cause, "name a new folder, as in `trunnion init my-survey`"));
+        return Err(Error::request(cause, "name a new folder, as in `trunnion init my-survey`"));
     }
     console::print(&write_project(&arguments.folder, &files, &[], "adjust")?).map(|()| Ending::Done)
 }

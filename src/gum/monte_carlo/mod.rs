@@ -94,7 +94,7 @@ impl Experiment<'_> {
         };
         if most < FEWEST_TRIALS || self.outputs.is_empty() {
             let remedy = format!("ask for at least {FEWEST_TRIALS} trials of at least one quantity");
-            return Err(Error::input(&Source::NONE, "there is too little to make Monte Carlo trials of", remedy));
+            return Err(Error::request("there is too little to make Monte Carlo trials of", remedy));
         }
         self.monitor.begin("Monte Carlo")?;
         self.monitor.count("Monte Carlo trials", (self.plan.trials != Trials::Adaptive).then_some(most));

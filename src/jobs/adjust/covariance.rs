@@ -15,7 +15,7 @@ impl Solution {
             let observed = survey.find_point(name).filter(|&point| self.is_network_point(point));
             let cause = format!("the covariance of {name} is asked for, but no observed point has that name");
             observed.ok_or_else(|| {
-                Error::input(&Source::NONE, cause, "name points as in the tables, with commas between them")
+                Error::request(cause, "name points as in the tables, with commas between them")
             })
         };
         let mut points: Vec<PointId> = match names {

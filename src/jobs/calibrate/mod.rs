@@ -142,9 +142,7 @@ fn estimate(project: &Project, request: &Options, monitor: &dyn Monitor) -> Resu
 /// The instruments that have polar readings.
 fn subjects(survey: &Survey, treatments: &[Treatment; PARAMETER_COUNT]) -> Result<Vec<Subject>> {
     if treatments.iter().all(|treatment| matches!(treatment, Treatment::Hold(_))) {
-        return Err(Error::input(
-            &Source::NONE,
-            "every parameter is held, so there is nothing to calibrate",
+        return Err(Error::request("every parameter is held, so there is nothing to calibrate",
             "hold fewer, or use `adjust`",
         ));
     }
@@ -153,9 +151,7 @@ fn subjects(survey: &Survey, treatments: &[Treatment; PARAMETER_COUNT]) -> Resul
         .map(|(id, geometry)| Subject::new(id, &survey.instruments[id], geometry, treatments))
         .collect::<Result<_>>()?;
     if subjects.is_empty() {
-        return Err(Error::input(
-            &Source::NONE,
-            "no instrument has polar readings to be calibrated by",
+        return Err(Error::request("no instrument has polar readings to be calibrated by",
             "give a table with hz, v and sd",
         ));
     }
@@ -180,9 +176,7 @@ impl Subject {
             if matches!(treatment, Treatment::Prior(_)) && entry.uncertainty().is_none() {
                 let (key, name) = (parameter.key(), &instrument.name);
                 let remedy = format!("give one above zero, in its file or as --prior \"{key}=UNCERTAINTY\"");
-                return Err(Error::input(
-                    &Source::NONE,
-                    format!("`{key}` of instrument {name} has no uncertainty to serve as a prior"),
+                return Err(Error::request(format!("`{key}` of instrument {name} has no uncertainty to serve as a prior"),
                     remedy,
                 ));
             }

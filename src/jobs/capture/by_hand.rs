@@ -13,7 +13,7 @@ pub fn measure(recorder: &mut Recorder) -> Result<Vec<String>> {
     let both_faces = recorder.options.both_faces;
     if both_faces && !(recorder.connection.is_robotic() && recorder.connection.can(Ability::ChangeFace)) {
         let remedy = "leave out --faces; change face by hand, and type the name again";
-        return Err(Error::input(&Source::NONE, "this instrument cannot find a reflector in the other face", remedy));
+        return Err(Error::request("this instrument cannot find a reflector in the other face", remedy));
     }
     recorder.operator.tell("Aim at a target and type its name. End with Ctrl-D (on Windows, Ctrl-Z and Enter).");
     let mut missed: Vec<String> = Vec::new();

@@ -27,7 +27,7 @@ struct Visit<'a> {
 pub fn measure(recorder: &mut Recorder, sets: usize) -> Result<Vec<String>> {
     if !recorder.connection.is_robotic() {
         let remedy = "measure by hand, with --points in place of --plan";
-        return Err(Error::input(&Source::NONE, "this instrument cannot drive to a reflector", remedy));
+        return Err(Error::request("this instrument cannot drive to a reflector", remedy));
     }
     let mut location = locate(recorder)?;
     let visits = outstanding(recorder, &location, sets);

@@ -33,7 +33,7 @@ pub fn check_instrument(connection: Connection, operator: &mut dyn Operator) -> 
         return Ok(());
     }
     let remedy = "do not capture with this driver yet; run the check with --log FILE, and report it with that file";
-    Err(Error::input(&Source::NONE, format!("the check failed: {}", check.failed.join(", ")), remedy))
+    Err(Error::request(format!("the check failed: {}", check.failed.join(", ")), remedy))
 }
 
 impl Check<'_> {
@@ -43,7 +43,7 @@ impl Check<'_> {
     }
 
     fn instruct(&mut self, instruction: &str) -> Result<()> {
-        let ended = || Error::input(&Source::NONE, "this instrument needs an operator", "run the check at a terminal");
+        let ended = || Error::request("this instrument needs an operator", "run the check at a terminal");
         self.operator.ask(&format!("{instruction}, and press Enter. "))?.map(drop).ok_or_else(ended)
     }
 

@@ -29,7 +29,7 @@ impl Endpoint {
             Self::Serial(port, settings) => Box::new(Serial::open(port, *settings)?),
             Self::Replay(connections) => Box::new(connections.pop_front().ok_or_else(|| {
                 let cause = "the wire log holds no further connection of this driver";
-                Error::input(&Source::NONE, cause, "replay with the options and target names of the recording")
+                Error::request(cause, "replay with the options and target names of the recording")
             })?),
         })
     }
@@ -126,7 +126,7 @@ impl Connection {
         let differ = |a: &Option<String>, b: &Option<String>| a.is_some() && b.is_some() && a != b;
         if differ(&before.serial, &now.serial) || differ(&before.compensation, &now.compensation) {
             let cause = format!("the instrument was {}, and is now {}", describe(before), describe(now));
-            return Err(Error::input(&Source::NONE, cause, "start a new capture with another --station or --setup"));
+            return Err(Error::request(cause, "start a new capture with another --station or --setup"));
         }
         if let Some(name) = &self.chosen_reflector {
             instrument.select_reflector(name)?;

@@ -79,7 +79,7 @@ pub fn capture(
         return Ok(());
     }
     let remedy = "see the warnings above, and run the command again: it keeps the rows that are there";
-    Err(Error::input(&Source::NONE, format!("not measured: {}", list_names(&missed)), remedy))
+    Err(Error::request(format!("not measured: {}", list_names(&missed)), remedy))
 }
 
 /// Returns what was missed.

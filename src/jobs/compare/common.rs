@@ -96,7 +96,7 @@ impl Common {
             if members.is_none() && epochs.iter().all(|epoch| epoch.solution.survey().find_point(name).is_none()) {
                 let known = survey.points.iter().map(|point| &*point.name).chain(self.groups.keys().map(|key| &**key));
                 let cause = format!("the candidate `{name}` is neither a point nor a group of common points");
-                return Err(Error::input(&Source::NONE, cause, suggest(name, known)));
+                return Err(Error::request(cause, suggest(name, known)));
             }
             match members {
                 Some(members) => members.into_iter().for_each(|place| self.points[place].is_candidate = true),
@@ -160,5 +160,5 @@ fn nothing_in_common(for_want_of_plumb_line: bool) -> Error {
     } else {
         ("the epochs have no point in common", "give each point the same name in both")
     };
-    Error::input(&Source::NONE, cause, remedy)
+    Error::request(cause, remedy)
 }

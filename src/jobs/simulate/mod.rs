@@ -163,7 +163,7 @@ impl Job for Options {
 }
 
 fn refusal(cause: impl Into<String>, remedy: &str) -> Error {
-    Error::input(&Source::NONE, cause, remedy)
+    Error::request(cause, remedy)
 }
 
 impl Options {

@@ -75,12 +75,10 @@ pub fn full_covariance(
     if !unknown.is_empty() {
         let cause =
             format!("the covariance of {} is asked for, but no transformed point has that name", list_names(&unknown));
-        return Err(Error::input(&Source::NONE, cause, "name points as in the tables, with commas between them"));
+        return Err(Error::request(cause, "name points as in the tables, with commas between them"));
     }
     let variance = variance.ok_or_else(|| {
-        Error::input(
-            &Source::NONE,
-            "there is no covariance to write: the lists state no uncertainties",
+        Error::request("there is no covariance to write: the lists state no uncertainties",
             "give --source-u",
         )
     })?;

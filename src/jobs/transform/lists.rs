@@ -64,7 +64,7 @@ impl Lists<'_> {
             return Ok(chosen);
         }
         let cause = format!("no common point or group is named {}", list_names(&unmet));
-        Err(Error::input(&Source::NONE, cause, "name points as in the tables, with commas between them"))
+        Err(Error::request(cause, "name points as in the tables, with commas between them"))
     }
 
     pub fn name(&self, common: &Common) -> &str {

@@ -35,9 +35,7 @@ impl Model {
             (false, count @ (6 | 7)) => (0..count).collect(),
             (_, count) => {
                 let cause = format!("there is no fit with {count} parameters {}", place_name(in_plane));
-                return Err(Error::input(
-                    &Source::NONE,
-                    cause,
+                return Err(Error::request(cause,
                     "choose 4, 6 or 7 in space, or 3, 4, 5 or 6 with --plane; --hold holds single ones",
                 ));
             }
@@ -54,14 +52,12 @@ impl Model {
         let Some(&parameter) = self.own.iter().find(|&&parameter| self.name(parameter) == name.trim()) else {
             let names: Vec<&str> = self.own.iter().map(|&parameter| self.name(parameter)).collect();
             let remedy = format!("hold any of {}, or choose other --parameters", names.join(", "));
-            return Err(Error::input(&Source::NONE, format!("this fit has no parameter `{name}` to hold"), remedy));
+            return Err(Error::request(format!("this fit has no parameter `{name}` to hold"), remedy));
         };
         let value =
             value.map_or(Ok(0.0), |text| parse_quantity(text, dimension(parameter), &Source::in_file("--hold")))?;
         if value <= -1.0 && (parameter == SCALE || parameter == SCALE_Y) {
-            return Err(Error::input(
-                &Source::NONE,
-                format!("`{hold}` leaves no size"),
+            return Err(Error::request(format!("`{hold}` leaves no size"),
                 "give the scale's departure from 1, such as 12 ppm",
             ));
         }

@@ -211,9 +211,7 @@ fn for_each_axis(values: &[f64]) -> Result<[Option<f64>; 3]> {
         [] => Ok([None; 3]),
         [all] => Ok([Some(all); 3]),
         [x, y, z] => Ok([x, y, z].map(Some)),
-        _ => Err(Error::input(
-            &Source::NONE,
-            format!("a tolerance has {} values", values.len()),
+        _ => Err(Error::request(format!("a tolerance has {} values", values.len()),
             "give one for all three axes, or three",
         )),
     }

@@ -110,9 +110,7 @@ fn affine(pairs: &[Pair], noise: f64) -> Option<Transformation> {
 }
 
 pub fn mirrored(lists: Lists) -> Error {
-    Error::input(
-        &Source::NONE,
-        format!(
+    Error::request(format!(
             "{} is the mirror image of {}: no rotation fits one to the other",
             lists.source.list.name, lists.target.list.name
         ),

@@ -57,7 +57,7 @@ impl Job for Options {
         let station = Station::new(survey, &instrument, &shots, self.mean, !is_ignored)?;
         if station.model.uncertainties().all(|u| u.standard == 0.0) {
             let cause = format!("the instrument {} states no uncertainty to propagate", instrument.name);
-            return Err(Error::input(&Source::NONE, cause, "give `random` in its file, or take a profile"));
+            return Err(Error::request(cause, "give `random` in its file, or take a profile"));
         }
         let ends = station.ends_of_distances(&self.distances)?;
         let mut result = StationResult {
@@ -169,18 +169,14 @@ impl<'a> Station<'a> {
         let names: Vec<&str> = self.targets.iter().map(|members| self.name(members)).collect();
         let find = |name: &String| {
             names.iter().position(|known| known == name).ok_or_else(|| {
-                Error::input(
-                    &Source::NONE,
-                    format!("{name} is not among the station's points"),
+                Error::request(format!("{name} is not among the station's points"),
                     format!("use one of: {}", list_names(&names)),
                 )
             })
         };
         let ends = |[from, to]: &[String; 2]| match [find(from)?, find(to)?] {
             ends if self.between(ends).norm() > 0.0 => Ok(ends),
-            _ => Err(Error::input(
-                &Source::NONE,
-                format!("{from} and {to} are in one place"),
+            _ => Err(Error::request(format!("{from} and {to} are in one place"),
                 "ask for the distance between two points",
             )),
         };

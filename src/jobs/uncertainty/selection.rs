@@ -36,7 +36,7 @@ pub fn find_setup(survey: &Survey, request: &Options) -> Result<SetupId> {
         [] => (format!("{name} has no such set-up"), format!("give --setup with one of: {}", labels())),
         _ => (format!("{name} has several set-ups"), format!("give --setup with one of: {}", labels())),
     };
-    Err(Error::input(&Source::NONE, cause, remedy))
+    Err(Error::request(cause, remedy))
 }
 
 /// The set-up's complete shots to the targets that are asked for, and a warning about the others.
@@ -59,9 +59,7 @@ pub fn find_shots<'a>(
             unseen.map_or("any target", String::as_str)
         );
         let seen: Vec<&str> = of_setup.iter().map(|shot| name(shot)).collect();
-        return Err(Error::input(
-            &Source::NONE,
-            cause,
+        return Err(Error::request(cause,
             format!("check the name and its row; it sights {}", list_names(&seen)),
         ));
     }

@@ -29,7 +29,7 @@ impl Roles {
     /// Refuses a survey that has no equations.
     pub fn new(survey: &Survey) -> Result<Self> {
         if survey.observations.is_empty() {
-            return Err(Error::input(&Source::NONE, "there is no observation to adjust", "give a table with readings"));
+            return Err(Error::request("there is no observation to adjust", "give a table with readings"));
         }
         survey.observations.iter().try_for_each(|observation| model_of(observation).check_equation(survey))?;
         let mut points: Vec<PointRole> = (survey.points.iter().zip(survey.extents()))

@@ -1,10 +1,9 @@
 //! Directions, azimuths and horizontal angles.
 
 use nalgebra::Vector3;
-use num_dual::DualNum;
 
 use super::{add_centring, along_sight, sight_to};
-use crate::model::prediction::{differentiate, first_row};
+use crate::model::prediction::{differentiate, first_row, polar_angle};
 use crate::model::sight::Sight;
 use crate::model::{Prediction, View};
 use crate::survey::{Scalar, SetupId};
@@ -33,5 +32,5 @@ pub(super) fn angle(view: &View, scalar: &Scalar, into: &mut Prediction) -> f64 
 /// From the y axis, in the sense of the survey's angles, with its gradient by the sight.
 fn bearing(view: &View, sight: &Sight) -> (f64, Vector3<f64>) {
     let sense = if view.survey.axes.counter_clockwise { -1.0 } else { 1.0 };
-    differentiate(sight.local.into(), |[x, y, _]| x.atan2(y) * sense)
+    differentiate(sight.local.into(), |[x, y, _]| polar_angle(y, x) * sense)
 }
