@@ -2,8 +2,7 @@
 
 use crate::formats::fuzzing as readers;
 pub use crate::formats::fuzzing::{instrument, points, project, quantity, workbook};
-use crate::jobs::transform::{self, Coordinates};
-use crate::jobs::transform::{Purpose, Rejection, TransformationSettings};
+use crate::jobs::transform::{self, Coordinates, Purpose, Rejection, TransformationSettings};
 use crate::jobs::{self, Job};
 use crate::monitor::Unmonitored;
 use crate::report::ToDocument;
@@ -27,17 +26,7 @@ pub fn adjustment(bytes: &[u8]) {
 pub fn result(bytes: &[u8]) {
     let Some(list) = readers::result(bytes) else { return };
     let names: Vec<String> = list.points.iter().map(|point| point.name.to_string()).collect();
-    let Settings { significance, power, confidence, .. } = Settings::default();
-    let settings = TransformationSettings {
-        purpose: Purpose::Datum,
-        outliers: Rejection::Flag,
-        significance,
-        power,
-        confidence,
-        decision_rule: None,
-        source_u: None,
-        target_u: None,
-    };
+    let settings = TransformationSettings::of(Purpose::Datum);
     let moved = transform::change_datum(&Coordinates::of_list(list), None, &names, settings, None);
     drop(moved.and_then(|moved| moved.document().files()));
 }

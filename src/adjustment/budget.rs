@@ -35,7 +35,7 @@ struct Sum {
 struct Collector<'a> {
     solution: &'a Solution,
     parts: &'a VarianceParts<'a>,
-    contributions: &'a [f64],
+    contributions: Vec<f64>,
     sums: BTreeMap<Cause, Sum>,
     propagation: Propagation,
 }
@@ -44,13 +44,8 @@ impl Solution {
     /// `contributions` are those of [`Self::contributions`], and `factor` multiplies the function.
     pub fn budget(&self, parts: &VarianceParts, contributions: &[f64], factor: f64) -> Propagation {
         let contributions: Vec<f64> = contributions.iter().map(|contribution| contribution * factor).collect();
-        let mut collector = Collector {
-            solution: self,
-            parts,
-            contributions: &contributions,
-            sums: BTreeMap::new(),
-            propagation: Propagation::default(),
-        };
+        let propagation = Propagation::default();
+        let mut collector = Collector { solution: self, parts, contributions, sums: BTreeMap::new(), propagation };
         (0..self.problem().terms.count()).for_each(|term| collector.add_term(term));
         let mut propagation = collector.finish();
         if self.settings.apply_variance_factor && self.redundancy() > 0 {

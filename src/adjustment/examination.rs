@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::network::Network;
+use super::Network;
 use crate::error::Result;
 use crate::model::Linearisation;
 use crate::monitor::Monitor;
@@ -91,15 +91,10 @@ fn test_independent(network: &Network, rows: Range<usize>, leverage: &[f64], tes
         let with = |next: usize| {
             weights.get(place + next).map_or(0.0, |other| -weight * other * leverage[place * count + place + next])
         };
-        let (weighted_residual, p_qvv_p) =
+        let (share, own_weight) =
             if weight > 0.0 { (weight, weight * redundancy) } else { ((1.0 + own).recip(), (1.0 + own).recip()) };
-        tests.push(RowTest {
-            residual: residual * u,
-            u,
-            redundancy,
-            weighted_residual: weighted_residual * residual,
-            p_qvv_p: [p_qvv_p, with(1), with(2)],
-        });
+        let p_qvv_p = [own_weight, with(1), with(2)];
+        tests.push(RowTest { residual: residual * u, u, redundancy, weighted_residual: share * residual, p_qvv_p });
     }
 }
 

@@ -30,7 +30,7 @@ struct PointRows {
 impl Solution {
     /// For each row; `None` where it is rejected or untestable.
     pub fn external_reliability(&self) -> Vec<Option<ExternalReliability>> {
-        self.problem().structure.map_rows(|cache, term, errors| self.add_external_reliability(term, cache, errors))
+        self.problem().structure.map_rows(|cache, term, errors| self.add_term(term, cache, errors))
     }
 
     /// In units of the row's standard uncertainty.
@@ -39,18 +39,12 @@ impl Solution {
         Some(self.critical.non_centrality * u / self.examination.rows[row].u)
     }
 
-    fn add_external_reliability(
-        &self,
-
-        term: usize,
-        cache: &mut Vec<PointRows>,
-        errors: &mut Vec<Option<ExternalReliability>>,
-    ) {
+    fn add_term(&self, term: usize, cache: &mut Vec<PointRows>, errors: &mut Vec<Option<ExternalReliability>>) {
         let (problem, jacobian) = (self.problem(), self.network.linear.design.jacobian_of(term));
         let rows = problem.terms.rows_of(term);
-        let (width, weights) = (jacobian.len() / rows.len(), &problem.weights[rows.clone()]);
+        let width = jacobian.len() / rows.len();
         // The design of a correlated term is whitened by W, so that Aᵀ P is its transpose times W.
-        let whitening = problem.terms.whitening_of(term).map(|whitening| whitening.weighted(weights));
+        let whitening = problem.whitening_in_use(term);
         let loads =
             whitening.as_ref().map(|w| dense::product(&DMatrix::from_column_slice(width, rows.len(), jacobian), w));
         let loads = loads.as_ref().map_or(jacobian, DMatrix::as_slice);
@@ -65,11 +59,8 @@ impl Solution {
                 let rows = self.state().points.coordinate_derivatives(point).zip(cached.rows.chunks(width.max(1)));
                 rows.map(|((_, by), row)| by * dot(row, load)).sum::<Vector3<f64>>().norm()
             });
-            let point_shift = size * shifts.fold(0.0, f64::max);
-            Some(ExternalReliability {
-                influence_factor: size * (absorbed / self.covariance_scale).sqrt(),
-                point_shift,
-            })
+            let influence_factor = size * (absorbed / self.covariance_scale).sqrt();
+            Some(ExternalReliability { influence_factor, point_shift: size * shifts.fold(0.0, f64::max) })
         }));
     }
 

@@ -16,10 +16,7 @@ pub struct GlobalTest {
 impl GlobalTest {
     pub(crate) fn of(omega: f64, redundancy: usize, confidence: f64) -> Self {
         let (dof, critical) = (redundancy as f64, gum::chi_squared_quantile(confidence, redundancy as f64));
-        Self {
-            passed: omega <= critical,
-            critical_variance_factor: critical / dof,
-            probability: gum::chi_squared_tail(omega, dof),
-        }
+        let probability = gum::chi_squared_tail(omega, dof);
+        Self { passed: omega <= critical, critical_variance_factor: critical / dof, probability }
     }
 }

@@ -14,7 +14,6 @@ mod solution;
 mod trial;
 pub mod variance_components;
 
-pub use external_reliability::ExternalReliability;
 pub use global_test::GlobalTest;
 pub use monte_carlo::FurtherOutput;
 pub use outliers::CriticalValues;
@@ -80,11 +79,23 @@ fn solve(survey: Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Res
         let pending = reweighting.pending(&network.problem, &examination, settings);
         if rejects && pending.is_small() && rejections.revise(&mut network, &examination, &critical) {
             reweighting.restart();
-        } else if !reweighting.apply(&mut network.problem, &pending, settings, &mut warnings) {
+        } else if !reweighting.apply(&mut network.problem, &pending, settings.variance_components) {
+            warnings.extend(reweighting.unsettled());
             monitor.begin("results")?;
             network.factor.finish();
             let datum_part = datum_part.unwrap_or_else(|| find_datum_part(&network));
-            return Ok(Solution::new(network, examination, datum_part, rejections, settings, first_state, warnings));
+            let estimated = network.variance_factor().filter(|_| settings.apply_variance_factor);
+            return Ok(Solution {
+                network,
+                examination,
+                rejections,
+                settings: settings.clone(),
+                critical,
+                first_state,
+                warnings,
+                datum_part,
+                covariance_scale: estimated.unwrap_or(1.0),
+            });
         }
     }
 }

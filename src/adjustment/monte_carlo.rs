@@ -53,25 +53,21 @@ impl Solution {
         further: &[FurtherOutput],
         monitor: &dyn Monitor,
     ) -> Result<(MonteCarlo, Vec<Diagnostic>)> {
-        let points: Vec<PointId> =
-            (0..self.survey().points.len()).filter(|&point| self.is_network_point(point)).collect();
+        let points = &self.network_points();
         let axes_of =
             |point: PointId| (0..3).filter(move |&axis| self.problem().roles.points[point].extent.has_axis(axis));
         let (mut outputs, mut blocks, k) = (Vec::new(), Vec::new(), coverage_factor(self.settings.confidence, None));
-        for &point in &points {
+        for &point in points {
             let (position, covariance, first) = (self.position(point), self.point_covariance(point), outputs.len());
             outputs.extend(axes_of(point).map(|axis| {
-                let (name, u) = (
-                    format!("{}.{}", self.survey().points[point].name, ["x", "y", "z"][axis]),
-                    covariance[(axis, axis)].sqrt(),
-                );
+                let name = format!("{}.{}", self.survey().points[point].name, ["x", "y", "z"][axis]);
+                let u = covariance[(axis, axis)].sqrt();
                 LinearOutput { name, dimension: Dimension::Length, value: position[axis], u, expanded: k * u }
             }));
             blocks.push(first..outputs.len());
         }
         outputs.extend(further.iter().map(|output| output.linear.clone()));
         let row_errors = &RowErrors::new(self)?;
-        let points = &points;
         let new_model = || {
             let (mut trial, mut errors) = (Trial::new(self), vec![0.0; row_errors.normal.len()]);
             move |random: &mut Random, departures: &mut [f64]| {
@@ -110,7 +106,7 @@ impl RowErrors {
         for term in 0..problem.terms.count() {
             let rows = problem.terms.rows_of(term);
             match problem.terms.whitening_of(term) {
-                Some(whitening) => errors.add_correlated(solution, &parts, rows, whitening.correlation.clone()),
+                Some(whitening) => errors.add_joint(solution, &parts, rows, whitening.correlation.clone()),
                 None => rows.for_each(|row| errors.add_single(solution, &parts, row)),
             }
         }
@@ -118,13 +114,7 @@ impl RowErrors {
     }
 
     /// The whole of each row's error takes the distribution that is stated for the row.
-    fn add_correlated(
-        &mut self,
-        solution: &Solution,
-        parts: &VarianceParts,
-        rows: Range<usize>,
-        correlation: DMatrix<f64>,
-    ) {
+    fn add_joint(&mut self, solution: &Solution, parts: &VarianceParts, rows: Range<usize>, correlation: DMatrix<f64>) {
         let of_row = |row: usize| {
             let of_reading = parts.of_row(row).first().map(|part| part.noise.shape());
             let shape = of_reading.or(solution.prior_of(row).map(|prior| prior.2)).unwrap_or(Uncertainty::ZERO);
@@ -173,8 +163,7 @@ impl RowErrors {
 mod tests {
     use super::*;
     use crate::adjustment::adjust;
-    use crate::gum::Trials;
-    use crate::gum::Validity;
+    use crate::gum::{Trials, Validity};
     use crate::instrument::{Knowledge, Parameter, ParameterMatrix};
     use crate::monitor::Unmonitored;
     use crate::simulation::{Layout, Simulation, tracker};
@@ -215,21 +204,13 @@ mod tests {
         let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
         let length_in = |state: &State| (state.position(0).value - state.position(2).value).norm();
         let value = length_in(solution.state());
-        let linear = LinearOutput {
-            name: "length".into(),
-            dimension: Dimension::Length,
-            value,
-            u: value * limit.standard,
-            expanded: 1.96 * value * limit.standard,
-        };
+        let u = value * limit.standard;
+        let linear = LinearOutput { name: "length".into(), dimension: Dimension::Length, value, u, expanded: 1.96 * u };
         let further = FurtherOutput { linear, departure: Box::new(|state, _| length_in(state) - value) };
-        let (result, _) = solution
-            .monte_carlo(TrialPlan { trials: Trials::Fixed(4 * TRIALS), ..PLAN }, &[further], &Unmonitored)
-            .unwrap();
+        let plan = TrialPlan { trials: Trials::Fixed(4 * TRIALS), ..PLAN };
+        let (result, _) = solution.monte_carlo(plan, &[further], &Unmonitored).unwrap();
         let length = result.outputs.last().unwrap();
-        assert!(
-            (length.interval[1] / value - 1.0 - 0.95e-3).abs() < 2e-5 && length.verdict == Validity::NotValid,
-            "{length:?}"
-        );
+        assert!((length.interval[1] / value - 1.0 - 0.95e-3).abs() < 2e-5, "{length:?}");
+        assert_eq!(length.verdict, Validity::NotValid);
     }
 }

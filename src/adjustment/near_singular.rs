@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector, Vector3};
 
-use super::network::Network;
+use super::Network;
 use super::singularity::can_turn;
 use crate::error::{Error, Result, list_names};
 use crate::geometry::median;
@@ -112,13 +112,8 @@ impl WeakestRotation {
             return Ok(());
         }
         let names: Vec<&str> = on_axis.into_iter().map(|point| &*survey.points[point].name).collect();
-        Err(Error::undetermined(
-            format!(
-                "{} about the line through {}: the points that hold it are collinear",
-                can_turn(survey, &stations),
-                list_names(&names)
-            ),
-            "add a common point or a datum point that is well off that line",
-        ))
+        let line = format!("{} about the line through {}", can_turn(survey, &stations), list_names(&names));
+        let remedy = "add a common point or a datum point that is well off that line";
+        Err(Error::undetermined(format!("{line}: the points that hold it are collinear"), remedy))
     }
 }

@@ -43,7 +43,7 @@ impl Network {
     pub fn new(problem: Problem, state: State) -> Result<Self> {
         let mut linear = Linearisation::new(&problem);
         let (factor, failure) =
-        beside(|| Factor::analyse(&problem.structure), || problem.linearise(&state, None, &mut linear).err());
+            beside(|| Factor::analyse(&problem.structure), || problem.linearise(&state, None, &mut linear).err());
         failure.map_or(Ok(()), Err)?;
         let cause = "the network is so large and so densely connected that its factor would need more than 8 GB";
         let factor = factor.map_err(|_| Error::limit(&Source::NONE, cause, "adjust it in parts"))?;
@@ -55,6 +55,10 @@ impl Network {
     pub fn redundancy(&self) -> usize {
         let rows = self.problem.weights.iter().filter(|&&weight| weight > 0.0).count();
         (rows + self.datum.defect()).saturating_sub(self.problem.unknowns.count())
+    }
+
+    pub fn variance_factor(&self) -> Option<f64> {
+        (self.redundancy() > 0).then(|| self.linear.omega() / self.redundancy() as f64)
     }
 
     pub fn linearise(&mut self, monitor: &dyn Monitor) -> Result<()> {
@@ -168,7 +172,7 @@ impl Network {
         const STEEP_FALL: f64 = 1e-6;
         let mut turns = self.problem.unknowns.of_setup.iter().flat_map(|pose| pose.turns).flatten();
         let falls_steeply =
-        step.gain < STEEP_FALL * last_gain && turns.all(|turn| step.in_datum[turn].abs() < NEGLIGIBLE_TURN);
+            step.gain < STEEP_FALL * last_gain && turns.all(|turn| step.in_datum[turn].abs() < NEGLIGIBLE_TURN);
         let allowance = variance_factor.max(if falls_steeply { 100.0 } else { 1.0 });
         step.gain < self.negligible_gain() * allowance && step.datum_turn < NEGLIGIBLE_DATUM_TURN
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::Network;
 use super::datum::{Datum, direction_name};
-use super::network::Network;
 use crate::error::{Error, list_names};
 use crate::geometry::STransformation;
 use crate::model::Unknown;
@@ -54,10 +54,8 @@ pub fn describe(Network { problem, state, datum, .. }: &Network, null_vector: Ve
     } else {
         format!("points {} can move against the rest", list_names(&names(&points)))
     };
-    Error::undetermined(
-        format!("the network is not rigid: {cause}, and no reading changes"),
-        "observe what is loose from another side, or add common points that are not on one line",
-    )
+    let remedy = "observe what is loose from another side, or add common points that are not on one line";
+    Error::undetermined(format!("the network is not rigid: {cause}, and no reading changes"), remedy)
 }
 
 pub fn can_turn(survey: &Survey, stations: &[SetupId]) -> String {
@@ -67,10 +65,8 @@ pub fn can_turn(survey: &Survey, stations: &[SetupId]) -> String {
 
 /// The names of the points that these stations observe, and that do not move with them.
 fn points_at_rest<'a>(survey: &'a Survey, stations: &[SetupId], moves: impl Fn(PointId) -> bool) -> Vec<&'a str> {
-    let from_them = survey
-        .observations
-        .iter()
-        .filter(|row| row.setup().is_some_and(|setup| stations.binary_search(&setup).is_ok()));
+    let is_theirs = |setup: SetupId| stations.binary_search(&setup).is_ok();
+    let from_them = survey.observations.iter().filter(|row| row.setup().is_some_and(is_theirs));
     let points: BTreeSet<PointId> =
         from_them.flat_map(|row| survey.points_of(row)).filter(|&point| !moves(point)).collect();
     points.into_iter().map(|point| &*survey.points[point].name).collect()

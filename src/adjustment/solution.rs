@@ -3,9 +3,7 @@
 
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
-use super::examination::Examination;
-use super::network::Network;
-use super::outliers::{CriticalValues, Rejections};
+use super::{CriticalValues, Examination, Network, Rejections};
 use crate::diagnostics::Diagnostic;
 use crate::error::{Error, Result, Source};
 use crate::geometry::Motion;
@@ -32,33 +30,6 @@ pub struct Solution {
 }
 
 impl Solution {
-    pub fn new(
-        network: Network,
-        examination: Examination,
-        datum_part: DMatrix<f64>,
-        rejections: Rejections,
-        settings: &Settings,
-        first_state: State,
-        warnings: Vec<Diagnostic>,
-    ) -> Self {
-        let (settings, critical) = (settings.clone(), CriticalValues::new(settings));
-        let mut solution = Self {
-            network,
-            examination,
-            rejections,
-            settings,
-            critical,
-            first_state,
-            warnings,
-            datum_part,
-            covariance_scale: 1.0,
-        };
-        if solution.settings.apply_variance_factor {
-            solution.covariance_scale = solution.variance_factor().unwrap_or(1.0);
-        }
-        solution
-    }
-
     pub fn problem(&self) -> &Problem {
         &self.network.problem
     }
@@ -80,7 +51,7 @@ impl Solution {
     }
 
     pub fn variance_factor(&self) -> Option<f64> {
-        (self.redundancy() > 0).then(|| self.omega() / self.redundancy() as f64)
+        self.network.variance_factor()
     }
 
     /// The network's free motions: one column over the unknowns for each degree of the defect.
@@ -146,6 +117,11 @@ impl Solution {
     pub fn is_network_point(&self, point: PointId) -> bool {
         let role = &self.problem().roles.points[point];
         !(role.extent.is_empty() || role.is_bare_station)
+    }
+
+    /// In the order of a result's `points`.
+    pub fn network_points(&self) -> Vec<PointId> {
+        (0..self.survey().points.len()).filter(|&point| self.is_network_point(point)).collect()
     }
 
     /// Meaningless outside the point's extent.
@@ -240,16 +216,10 @@ impl Solution {
         let mut cofactors = DMatrix::zeros(unknowns.len(), unknowns.len());
         for (batch, columns) in unknowns.chunks(COLUMNS_AT_ONCE).enumerate() {
             let is_one = |unknown: usize, column: usize| f64::from(u8::from(columns[column] == Some(unknown)));
-            let solved = self.network.factor.solve_columns(DMatrix::from_fn(
-                self.problem().unknowns.count(),
-                columns.len(),
-                is_one,
-            ));
-            for (column, (row, unknown)) in
-                (0..columns.len()).flat_map(|c| unknowns.iter().enumerate().map(move |row| (c, row)))
-            {
-                cofactors[(row, batch * COLUMNS_AT_ONCE + column)] =
-                    unknown.map_or(0.0, |unknown| solved[(unknown, column)]);
+            let units = DMatrix::from_fn(self.problem().unknowns.count(), columns.len(), is_one);
+            let solved = self.network.factor.solve_columns(units);
+            for (row, unknown) in unknowns.iter().enumerate().filter_map(|(row, unknown)| Some((row, (*unknown)?))) {
+                cofactors.view_mut((row, batch * COLUMNS_AT_ONCE), (1, columns.len())).copy_from(&solved.row(unknown));
             }
         }
         cofactors
@@ -279,13 +249,10 @@ impl Solution {
         let (problem, design) = (self.problem(), &self.network.linear.design);
         let mut by_row = design.times(&self.network.factor.solve(gradient.as_slice()));
         by_row.iter_mut().zip(&design.weights).for_each(|(entry, weight)| *entry *= weight);
-        for (term, whitening) in
-            problem.terms.correlated().filter_map(|term| Some((term, problem.terms.whitening_of(term)?)))
-        {
+        for term in problem.terms.correlated() {
             let rows = problem.terms.rows_of(term);
-            let unwhitened = whitening
-                .weighted(&problem.weights[rows.clone()])
-                .tr_mul(&DVector::from_column_slice(&by_row[rows.clone()]));
+            let Some(whitening) = problem.whitening_in_use(term) else { continue };
+            let unwhitened = whitening.tr_mul(&DVector::from_column_slice(&by_row[rows.clone()]));
             by_row[rows].copy_from_slice(unwhitened.as_slice());
         }
         by_row

@@ -34,11 +34,7 @@ impl<'a> Trial<'a> {
                 return Ok(state);
             }
         }
-        Err(Error::NotConverged {
-            iterations,
-            cause: "a trial with perturbed readings does not settle: the network is too weak to be nearly linear"
-                .to_owned(),
-            remedy: "strengthen the network or its datum".to_owned(),
-        })
+        let cause = "a trial with perturbed readings does not settle: the network is too weak to be nearly linear";
+        Err(Error::not_converged(iterations, cause, "strengthen the network or its datum"))
     }
 }

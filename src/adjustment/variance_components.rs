@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::examination::Examination;
+use super::Examination;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::model::{Problem, RowKind};
 use crate::survey::{InstrumentId, ReadingKind, Settings, SetupId, VarianceComponents};
@@ -44,14 +44,10 @@ fn group_of(problem: &Problem, row: usize, grouping: VarianceComponents) -> Opti
 }
 
 /// Control points and priors belong to no group: their uncertainties are not the survey's to judge.
-pub fn estimate(
-    problem: &Problem,
-    examination: &Examination,
-    grouping: VarianceComponents,
-) -> BTreeMap<Group, Component> {
+pub fn estimate(problem: &Problem, examination: &Examination, by: VarianceComponents) -> BTreeMap<Group, Component> {
     let mut components: BTreeMap<Group, Component> = BTreeMap::new();
     for (row, test) in examination.rows.iter().enumerate().filter(|&(row, _)| problem.weights[row] > 0.0) {
-        let Some(group) = group_of(problem, row, grouping) else { continue };
+        let Some(group) = group_of(problem, row, by) else { continue };
         let component = components.entry(group).or_default();
         component.count += 1;
         component.redundancy += test.redundancy;
@@ -103,32 +99,27 @@ impl Reweighting {
     }
 
     /// `false`, and no change, once all factors have settled.
-    pub fn apply(
-        &mut self,
-        problem: &mut Problem,
-        pending: &Pending,
-        settings: &Settings,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> bool {
+    pub fn apply(&mut self, problem: &mut Problem, pending: &Pending, by: VarianceComponents) -> bool {
         const SETTLED: f64 = 1e-3;
         if pending.largest() < SETTLED {
             return false;
         }
         self.rounds += 1;
-        if self.rounds > MOST_ROUNDS {
-            let text = format!("the variance components have not settled after {MOST_ROUNDS} rounds");
-            warnings.push(Code::NotSettled.note(text));
-        }
         let stride = self.stride(pending);
         for row in 0..problem.inflation.len() {
-            let logarithm =
-                group_of(problem, row, settings.variance_components).and_then(|group| pending.0.get(&group));
+            let logarithm = group_of(problem, row, by).and_then(|group| pending.0.get(&group));
             problem.inflation[row] *= logarithm.map_or(1.0, |logarithm| (0.5 * stride * logarithm).exp());
         }
         self.last = Some((pending.clone(), stride));
         true
     }
 
+    pub fn unsettled(&self) -> Option<Diagnostic> {
+        let text = format!("the variance components have not settled after {MOST_ROUNDS} rounds");
+        (self.rounds > MOST_ROUNDS).then(|| Code::NotSettled.note(text))
+    }
+
+    /// Only near the end, where factors change by under 20 %, do they fall steadily enough to be extrapolated.
     fn stride(&self, pending: &Pending) -> f64 {
         let Some((last, stride)) = self.last.as_ref().filter(|_| pending.largest() < 0.2) else { return 1.0 };
         let pairs = pending.0.iter().filter_map(|(group, now)| last.0.get(group).map(|before| (before, before - now)));

@@ -8,8 +8,7 @@ use crate::diagnostics::Verdict;
 use crate::error::Result;
 use crate::formats::output::json_text;
 use crate::jobs::adjust::AdjustmentResult;
-use crate::jobs::{JobKind, JobResult, calibrate};
-
+use crate::jobs::{JobKind, JobResult, Stamp, calibrate};
 use crate::report::ToDocument;
 
 /// The 16 parameters of each instrument of a project. It displays as the command's summary.
@@ -42,7 +41,7 @@ impl Calibration {
 
     /// The network in which the parameters were estimated, with its points and its tested readings.
     pub fn to_adjustment(&self) -> Adjustment {
-        Adjustment(AdjustmentResult { kind: JobKind::Adjust, ..self.0.result.adjustment.clone() })
+        Adjustment(AdjustmentResult { stamp: Stamp::of(JobKind::Adjust), ..self.0.result.adjustment.clone() })
     }
 
     /// The text of `result.json`.

@@ -26,12 +26,12 @@ impl<'a> Point<'a> {
 
     /// x, y and z; `None` for a coordinate that no observation depends on, such as z in a plane network.
     pub fn coordinates(&self) -> [Option<f64>; 3] {
-        self.0.coordinates()
+        self.0.position.coordinates()
     }
 
     /// The standard uncertainties of [`Self::coordinates`].
     pub fn uncertainties(&self) -> [Option<f64>; 3] {
-        self.0.uncertainties()
+        self.0.position.uncertainties()
     }
 
     /// In m², with zeros for a coordinate that is fixed or not there.
@@ -58,12 +58,12 @@ impl<'a> Station<'a> {
 
     /// x, y and z of the mark; `None` for a coordinate that no observation depends on.
     pub fn coordinates(&self) -> [Option<f64>; 3] {
-        [self.0.x, self.0.y, self.0.z]
+        self.0.position.coordinates()
     }
 
     /// The standard uncertainties of [`Self::coordinates`].
     pub fn uncertainties(&self) -> [Option<f64>; 3] {
-        [self.0.sx, self.0.sy, self.0.sz]
+        self.0.position.uncertainties()
     }
 
     /// As w, x, y, z. It turns the station's axes into the network's or, where those are left-handed, into east, north

@@ -59,7 +59,8 @@ impl Project {
     pub fn add_instrument(&mut self, name: &str, instrument: Instrument) -> Result<()> {
         let instruments = &mut self.inner.survey.instruments;
         if instruments.iter().any(|other| other.name == name) {
-            return Err(refusal(format!("there is already an instrument {name}"), "give each instrument its own name"));
+            let cause = format!("there is already an instrument {name}");
+            return Err(Error::request(cause, "give each instrument its own name"));
         }
         instruments.push(crate::instrument::Instrument { name: name.to_owned(), ..instrument.0 });
         Ok(())
@@ -78,13 +79,11 @@ impl Project {
     fn add_setup(&mut self, name: &str, instrument: &str, restrictions: Restrictions) -> Result<()> {
         let survey = &mut self.inner.survey;
         let Some(id) = survey.instruments.iter().position(|other| other.name == instrument) else {
-            return Err(refusal(
-                format!("station {name} names the unknown instrument {instrument}"),
-                "add the instrument first",
-            ));
+            let cause = format!("station {name} names the unknown instrument {instrument}");
+            return Err(Error::request(cause, "add the instrument first"));
         };
         if survey.find_point(name).is_some_and(|point| survey.setups.iter().any(|setup| setup.station == point)) {
-            return Err(refusal(format!("there is already a station {name}"), "give each set-up its own name"));
+            return Err(Error::request(format!("there is already a station {name}"), "give each set-up its own name"));
         }
         let station = survey.point_named(name, &Source::NONE);
         let setup = survey.add_setup(Setup { station, instrument: Some(id), restrictions, ..Setup::default() });
@@ -96,15 +95,16 @@ impl Project {
     /// is beyond π.
     pub fn add_shot(&mut self, station: &str, target: &str, hz: f64, v: f64, sd: f64) -> Result<()> {
         let Some(&setup) = self.stations.get(station) else {
-            return Err(refusal(
-                format!("{target} is measured from {station}, which has not been added"),
-                "add the station first",
-            ));
+            let cause = format!("{target} is measured from {station}, which has not been added");
+            return Err(Error::request(cause, "add the station first"));
         };
         check_ends(station, target)?;
         if !(hz.abs() <= 2.0 * TAU && (0.0..=TAU).contains(&v) && is_positive(sd)) {
             let cause = format!("{target} from {station} has hz {hz}, v {v} and sd {sd}");
-            return Err(refusal(cause, "give angles in radians, with v from 0 to 2π, and a distance above zero"));
+            return Err(Error::request(
+                cause,
+                "give angles in radians, with v from 0 to 2π, and a distance above zero",
+            ));
         }
         let (target, readings) = (self.inner.survey.point_named(target, &Source::NONE), [hz, v, sd].map(Some));
         let shot = Shot { setup, target, face: Face::of_zenith_angle(v), readings, ..Shot::default() };
@@ -116,20 +116,12 @@ impl Project {
     pub fn add_length(&mut self, from: &str, to: &str, length: f64, u: f64) -> Result<()> {
         check_ends(from, to)?;
         if !(is_positive(length) && is_positive(u)) {
-            return Err(refusal(
-                format!("the length from {from} to {to} is {length} with u {u}"),
-                "give both above zero",
-            ));
+            let cause = format!("the length from {from} to {to} is {length} with u {u}");
+            return Err(Error::request(cause, "give both above zero"));
         }
         let [from, to] = [from, to].map(|name| self.inner.survey.point_named(name, &Source::NONE));
-        let scalar = Scalar {
-            kind: Kind::Distance,
-            from,
-            to,
-            value: length,
-            uncertainty: Uncertainty::normal(u),
-            ..Scalar::default()
-        };
+        let uncertainty = Uncertainty::normal(u);
+        let scalar = Scalar { kind: Kind::Distance, from, to, value: length, uncertainty, ..Scalar::default() };
         self.inner.survey.observations.push(Observation::Scalar(scalar));
         Ok(())
     }
@@ -151,15 +143,13 @@ impl Project {
 
     fn add_point(&mut self, name: &str, position: [f64; 3], role: Role, u: Option<[f64; 3]>) -> Result<()> {
         if !(position.iter().all(|value| value.abs() <= LARGEST_VALUE) && u.into_iter().flatten().all(is_positive)) {
-            return Err(refusal(
-                format!("point {name} has an unusable number"),
-                "give finite coordinates, and uncertainties above zero",
-            ));
+            let remedy = "give finite coordinates, and uncertainties above zero";
+            return Err(Error::request(format!("point {name} has an unusable number"), remedy));
         }
         let id = self.inner.survey.point_named(name, &Source::NONE);
         let point = &mut self.inner.survey.points[id];
         if std::mem::replace(&mut point.listed, true) {
-            return Err(refusal(format!("point {name} is listed twice"), "add each point once"));
+            return Err(Error::request(format!("point {name} is listed twice"), "add each point once"));
         }
         (point.given, point.roles, point.uncertainties) =
             (position.map(Some), [role; 3], u.map_or([None; 3], |u| u.map(Some)));
@@ -195,7 +185,7 @@ impl Project {
     fn checked(&self) -> Result<&survey::Project> {
         let survey = &self.inner.survey;
         if survey.observations.is_empty() {
-            return Err(refusal("there are no observations".to_owned(), "add shots or lengths"));
+            return Err(Error::request("there are no observations".to_owned(), "add shots or lengths"));
         }
         formats::check_observations(survey).map(|()| &self.inner)
     }
@@ -207,11 +197,7 @@ fn is_positive(value: f64) -> bool {
 
 fn check_ends(from: &str, to: &str) -> Result<()> {
     if from == to {
-        return Err(refusal(format!("{to} is observed from itself"), "correct one of the two names"));
+        return Err(Error::request(format!("{to} is observed from itself"), "correct one of the two names"));
     }
     Ok(())
-}
-
-fn refusal(cause: String, remedy: &str) -> Error {
-    Error::request(cause, remedy)
 }

@@ -1,8 +1,6 @@
 //! How well first values fit the readings and the given coordinates.
 
-use super::assembly::Assembly;
-use super::attitudes::Attitudes;
-use super::reduced_observation::ReducedObservation;
+use super::{Assembly, Attitudes, ReducedObservation};
 use crate::geometry::typical_radius;
 use crate::survey::Extent;
 
@@ -30,11 +28,8 @@ impl Assembly<'_> {
     pub fn readings_missed(&self, tolerances: f64) -> Tally {
         let attitudes = Attitudes::in_frame(self.reduced(), &self.world);
         let misfit = |observation: &ReducedObservation| {
-            Some(
-                observation
-                    .misfit(&self.world.vector_of(observation)?, &attitudes.for_observation(observation, &self.world)?)
-                    .norm(),
-            )
+            let attitude = attitudes.for_observation(observation, &self.world)?;
+            Some(observation.misfit(&self.world.vector_of(observation)?, &attitude).norm())
         };
         let misfits = self.reduced().all.iter().filter(|observation| !observation.derived).filter_map(misfit);
         Tally::of(misfits.map(|misfit| misfit.is_nan() || misfit > tolerances))

@@ -2,8 +2,8 @@
 
 use nalgebra::{Matrix3, Similarity3, UnitQuaternion, Vector3};
 
-use super::body::{Body, Frame, Pose};
 use super::join::{Common, Strictness};
+use super::{Body, Frame, Pose};
 use crate::geometry::{
     Freedom, Pair, Turn, angles_nearest, least_motion, principal_deviations, shortest_turn, through,
 };

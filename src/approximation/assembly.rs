@@ -4,16 +4,14 @@ use std::cell::OnceCell;
 
 use nalgebra::{UnitQuaternion, Vector3};
 
-use super::body::{Body, Frame, Mark};
 use super::clouds::clouds;
 use super::given::Given;
 use super::growth::{grow, grow_by_bodies};
 use super::local_datum::complete_datum;
 use super::parts::Parts;
-use super::pool::{BodyId, Pool};
-use super::reduction::ReducedObservations;
 use super::spread::spread_misclosures;
 use super::theodolites::resect;
+use super::{Body, BodyId, Frame, Mark, Pool, ReducedObservations};
 use crate::diagnostics::Diagnostic;
 use crate::geometry::median;
 use crate::survey::{Extent, PointId, Survey};
@@ -137,12 +135,8 @@ impl<'a> Assembly<'a> {
     fn start_heights(&mut self) -> bool {
         let (parts, given) = (&self.task.parts.height, &self.task.given.all);
         let mut started = vec![false; parts.len()];
-        self.world
-            .body
-            .marks
-            .iter()
-            .filter(|mark| mark.extent.height)
-            .for_each(|mark| started[parts[mark.point]] = true);
+        let marks = self.world.body.marks.iter();
+        marks.filter(|mark| mark.extent.height).for_each(|mark| started[parts[mark.point]] = true);
         let stations = self.survey.setups.iter().map(|setup| setup.station);
         let listed = given.body.marks.iter().filter(|mark| mark.extent.height).map(|mark| mark.point);
         let mut any = false;
@@ -162,12 +156,8 @@ impl<'a> Assembly<'a> {
         let gap = |mark: &Mark| Some(given.all.position(mark.point, Extent::HEIGHT)?.z - mark.position.z);
         let placed = self.world.body.marks.iter().filter(|mark| mark.extent.height);
         if let Some(shift) = median(placed.filter_map(gap)).filter(|_| !given.held.iter().any(|held| held.height)) {
-            self.world
-                .body
-                .marks
-                .iter_mut()
-                .filter(|mark| mark.extent.height)
-                .for_each(|mark| mark.position.z += shift);
+            let marks = self.world.body.marks.iter_mut();
+            marks.filter(|mark| mark.extent.height).for_each(|mark| mark.position.z += shift);
         }
     }
 

@@ -5,9 +5,7 @@ use std::f64::consts::PI;
 use foldhash::HashMap;
 use nalgebra::{Matrix3, Vector3};
 
-use super::body::Frame;
-use super::reduced_observation::{Attitude, Measure, ReducedObservation, SetId};
-use super::reduction::ReducedObservations;
+use super::{Attitude, Frame, Measure, ReducedObservation, ReducedObservations, SetId};
 use crate::geometry::{Turn, best_rotation, principal_deviations};
 use crate::survey::PointId;
 use crate::units::wrap_angle;
@@ -34,10 +32,8 @@ impl<'a> Attitudes<'a> {
     pub fn in_frame(reduced: &'a ReducedObservations, frame: &Frame) -> Self {
         let mut attitudes = Self::new(reduced);
         for mark in &frame.body.marks {
-            reduced
-                .at(mark.point)
-                .filter(|observation| observation.from == mark.point)
-                .for_each(|observation| attitudes.record(observation, frame, None));
+            let own = reduced.at(mark.point).filter(|observation| observation.from == mark.point);
+            own.for_each(|observation| attitudes.record(observation, frame, None));
         }
         attitudes.found = attitudes.pointings.iter().filter_map(|(&set, all)| Some((set, attitude_of(all)?))).collect();
         attitudes

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use nalgebra::{Similarity3, UnitQuaternion, Vector3};
 
-use super::reduced_observation::ReducedObservation;
+use super::ReducedObservation;
 use crate::geometry::{Freedom, Turn, carry};
 use crate::survey::{Extent, PointId, SetupId};
 

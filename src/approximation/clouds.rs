@@ -2,7 +2,7 @@
 
 use nalgebra::{UnitQuaternion, Vector3};
 
-use super::body::{Body, LocalDatum, Mark, Pose};
+use super::{Body, LocalDatum, Mark, Pose};
 use crate::geometry::median;
 use crate::instrument::{Instrument, Model};
 use crate::survey::{Classical, Extent, ReflectorId, Restrictions, SetupId, Shot, Survey};
@@ -96,12 +96,8 @@ fn cloud(survey: &Survey, setup: SetupId, mut marks: Vec<Mark>, noise: f64, atti
     marks.push(Mark::new(survey.setups[setup].station, Vector3::zeros(), Extent::SPACE));
     let plumb = restrictions.is_levelled();
     let north = plumb && restrictions.angles[2].is_some();
-    let datum = LocalDatum {
-        plumb_known: plumb,
-        north_known: north,
-        scale_known: restrictions.scale.is_some(),
-        handedness_known: true,
-    };
+    let scale_known = restrictions.scale.is_some();
+    let datum = LocalDatum { plumb_known: plumb, north_known: north, scale_known, handedness_known: true };
     let poses = vec![Pose { setup, rotation: UnitQuaternion::identity(), scale: 1.0 }];
     let mut body = Body { marks, poses, datum, noise: noise.max(LEAST_NOISE) };
     let scale = restrictions.scale.filter(|scale| PLAUSIBLE_SCALES.contains(scale)).unwrap_or(1.0);

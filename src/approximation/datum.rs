@@ -1,11 +1,9 @@
 //! Sets a body into the world where the firm coordinates are too few to hold it: by the approximations, or as it stands.
 
 use super::anchor::{fit_loosely, stand_on_first_station};
-use super::assembly::Assembly;
-use super::body::{Body, Frame};
 use super::join::{Common, Strictness, register};
 use super::local_datum::stand_upright;
-use super::pool::BodyId;
+use super::{Assembly, Body, BodyId, Frame};
 use crate::diagnostics::Code;
 use crate::geometry::Turn;
 use crate::survey::{Extent, Kind, Observation};

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use nalgebra::UnitQuaternion;
 
 use super::agreement::Tally;
-use super::assembly::{Assembly, Task};
+use super::{Assembly, Task};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::instrument::Face;
 use crate::survey::{Observation, Survey};
@@ -104,10 +104,8 @@ impl Mistake {
             let kind = observation.reading_kind(component);
             let Some(angle) = reading.filter(|_| kind.dimension() == Dimension::Angle) else { continue };
 
-            observation.set_reading(
-                component,
-                if kind.is_zenith_angle() { self.vertical(angle) } else { self.horizontal(angle) },
-            );
+            let mended = if kind.is_zenith_angle() { self.vertical(angle) } else { self.horizontal(angle) };
+            observation.set_reading(component, mended);
         }
         if let Observation::Polar(shot) = observation {
             shot.face = shot.readings[1].map_or(shot.face, Face::of_zenith_angle);

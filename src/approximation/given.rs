@@ -2,9 +2,8 @@
 
 use nalgebra::Vector3;
 
-use super::body::{Body, Frame, LocalDatum, Mark};
 use super::clouds::LEAST_NOISE;
-use super::curvature::Curvature;
+use super::{Body, Curvature, Frame, LocalDatum, Mark};
 use crate::survey::{Extent, Kind, Observation, Point, Role, Survey};
 
 pub struct Given {
@@ -32,11 +31,8 @@ impl Given {
             }
         }
         let all = firm.iter().zip(&survey.points).map(|(firm, point)| either(*firm, point.given));
-        Self {
-            all: frame_of(survey, extents, all),
-            firm: frame_of(survey, extents, firm.iter().copied()),
-            held: firm.iter().map(|[x, y, z]| Extent { plan: x.or(*y).is_some(), height: z.is_some() }).collect(),
-        }
+        let held = firm.iter().map(|[x, y, z]| Extent { plan: x.or(*y).is_some(), height: z.is_some() }).collect();
+        Self { all: frame_of(survey, extents, all), firm: frame_of(survey, extents, firm.iter().copied()), held }
     }
 }
 

@@ -5,12 +5,9 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use super::attitudes::Attitudes;
-use super::body::{Frame, Mark};
 use super::join::Strictness;
 use super::locate::{Grade, Location, locate};
-use super::pool::{Candidates, Pool};
-use super::reduction::ReducedObservations;
+use super::{Attitudes, Candidates, Frame, Mark, Pool, ReducedObservations};
 use crate::survey::{Extent, PointId};
 
 /// By bodies alone.

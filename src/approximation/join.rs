@@ -2,7 +2,7 @@
 
 use nalgebra::{Quaternion, Similarity3, UnitQuaternion, Vector3};
 
-use super::body::{Body, Frame, NOISE_MARGIN};
+use super::{Body, Frame, NOISE_MARGIN};
 use crate::geometry::{
     Consensus, Freedom, Pair, Turn, consensus_fit, median, principal_deviations, scatter, typical_radius,
     widening_consensus_fit,

@@ -4,10 +4,7 @@ use nalgebra::{UnitQuaternion, Vector3};
 
 use super::anchor::up_from_rises;
 use super::attitudes::{Pointing, attitude_of};
-use super::body::Frame;
-use super::locate::CLEAR_LEAD;
-use super::reduced_observation::{Attitude, Measure, ReducedObservation};
-use super::reduction::ReducedObservations;
+use super::{Attitude, CLEAR_LEAD, Frame, Measure, ReducedObservation, ReducedObservations};
 use crate::geometry::{about_z, median, shortest_turn};
 
 /// The observations with both ends in the frame, whether or not they hold in it yet.
@@ -88,11 +85,8 @@ fn is_mirrored(mut inner: Vec<Pointing>) -> Option<bool> {
     let cost = |inner: &[Pointing]| -> f64 {
         let of_set = |set: &[Pointing]| {
             let attitude = attitude_of(set)?;
-            Some(
-                set.iter()
-                    .map(|one| super::local_problem::loss(&one.observation.misfit(&one.vector, &attitude)))
-                    .sum::<f64>(),
-            )
+            let misfits = set.iter().map(|one| one.observation.misfit(&one.vector, &attitude));
+            Some(misfits.map(|misfit| super::local_problem::loss(&misfit)).sum::<f64>())
         };
         inner.chunk_by(|a, b| a.observation.set() == b.observation.set()).filter_map(of_set).sum()
     };

@@ -3,9 +3,7 @@
 use nalgebra::{DMatrix, DVector, UnitQuaternion, Vector3};
 
 use super::attitudes::{Attitudes, Pointing, attitude_of};
-use super::body::Frame;
-use super::reduced_observation::{Attitude, ReducedObservation, SetId};
-use super::reduction::ReducedObservations;
+use super::{Attitude, Frame, ReducedObservation, ReducedObservations, SetId};
 use crate::solver::damped;
 use crate::survey::{Extent, PointId};
 

@@ -2,11 +2,8 @@
 
 use nalgebra::{DMatrix, Vector3};
 
-use super::attitudes::Attitudes;
-use super::body::{Frame, Mark};
-use super::local_problem::{LocalProblem, Trial};
 use super::loci::candidates;
-use super::reduction::ReducedObservations;
+use super::{Attitudes, Frame, LocalProblem, Mark, ReducedObservations, Trial};
 use crate::geometry::median;
 use crate::survey::{Extent, PointId};
 
@@ -67,10 +64,8 @@ fn best_place(problem: &LocalProblem, frame: &Frame) -> Location {
     /// Of candidates that are far apart, so many are improved before they are compared.
     const MOST_RIVALS: usize = 3;
     let (point, sought) = problem.open[0];
-    let start = Trial {
-        positions: vec![frame.mark(point).map_or_else(Vector3::zeros, |mark| mark.position)],
-        attitudes: Vec::new(),
-    };
+    let known = frame.mark(point).map_or_else(Vector3::zeros, |mark| mark.position);
+    let start = Trial { positions: vec![known], attitudes: Vec::new() };
     let judged = |trial: Trial| (problem.cost(&trial, 1.0), trial);
     let mut trials: Vec<(f64, Trial)> =
         candidates(problem, &start, 0).into_iter().map(|place| judged(problem.trial(vec![place]))).collect();

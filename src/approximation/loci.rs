@@ -5,8 +5,7 @@
 
 use nalgebra::{Vector2, Vector3};
 
-use super::local_problem::{End, Equation, LocalProblem, Trial};
-use super::reduced_observation::{Attitude, Measure};
+use super::{Attitude, End, Equation, LocalProblem, Measure, Trial};
 use crate::geometry::consensus::minimal_sets;
 use crate::survey::Extent;
 
@@ -40,11 +39,8 @@ pub fn candidates(problem: &LocalProblem, trial: &Trial, place: usize) -> Vec<Ve
     let view = |equation| {
         let equation: &Equation = equation;
         let own = equation.ends.iter().position(|end| matches!(end, End::Open(open) if *open == place))?;
-        Some(FromOneEnd {
-            equation,
-            other: trial.position(equation.ends[1 - own]),
-            sense: if own == 1 { 1.0 } else { -1.0 },
-        })
+        let sense = if own == 1 { 1.0 } else { -1.0 };
+        Some(FromOneEnd { equation, other: trial.position(equation.ends[1 - own]), sense })
     };
     let views: Vec<FromOneEnd> = problem.equations.iter().filter_map(view).collect();
     let (here, sought) = (trial.positions[place], problem.open[place].1);
@@ -180,10 +176,8 @@ fn in_space(views: &[FromOneEnd]) -> Vec<Vector3<f64>> {
     // Repeated readings of one distance lie side by side, and would fill the list.
     spheres.dedup_by_key(|sphere| sphere.0);
     spheres.truncate(MOST_LOCI);
-    let mut found: Vec<Vector3<f64>> = minimal_sets(spheres.len(), 3)
-        .filter_map(|set| trilaterate(set.map(|place| spheres[place])))
-        .flatten()
-        .collect();
+    let triples = minimal_sets(spheres.len(), 3).map(|set| set.map(|place| spheres[place]));
+    let mut found: Vec<Vector3<f64>> = triples.filter_map(trilaterate).flatten().collect();
     let mut loci: Vec<_> = views.iter().filter_map(line_in_space).take(MOST_LOCI).collect();
     loci.extend(spheres.iter().map(|&(centre, radius)| Locus::Round(centre, radius)));
     for [a, b, _] in minimal_sets(loci.len(), 2) {

@@ -36,14 +36,19 @@ pub use diagnosis::diagnose;
 
 use nalgebra::{UnitQuaternion, Vector3};
 
+use self::assembly::{Assembly, Task};
+use self::attitudes::Attitudes;
+use self::body::{Body, Frame, LocalDatum, Mark, NOISE_MARGIN, Pose};
+use self::curvature::Curvature;
+use self::local_problem::{End, Equation, LocalProblem, Trial};
+use self::locate::{CLEAR_LEAD, SAME_PLACE};
+use self::pool::{BodyId, Candidates, Pool};
+use self::reduced_observation::{Attitude, Measure, ReducedObservation, SetId};
+use self::reduction::ReducedObservations;
+use self::search::GROSS;
 use crate::error::Result;
 use crate::model::FirstValues;
 use crate::survey::{Extent, Observation, Survey};
-use assembly::{Assembly, Task};
-use attitudes::Attitudes;
-use curvature::Curvature;
-use reduced_observation::Attitude;
-use search::GROSS;
 
 /// In the frame of the given coordinates; with none, in that of the first levelled station, or else of the first station.
 pub fn first_values(survey: &Survey, extents: &[Extent]) -> Result<FirstValues> {

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use super::body::{Body, Frame};
 use super::join::{Strictness, join, register};
+use super::{Body, Frame};
 use crate::survey::PointId;
 
 pub type BodyId = usize;

@@ -2,7 +2,7 @@
 
 use nalgebra::{UnitQuaternion, Vector2, Vector3};
 
-use super::body::LocalDatum;
+use super::LocalDatum;
 use crate::survey::{Extent, PointId, SetupId};
 use crate::units::wrap_angle;
 
@@ -72,13 +72,8 @@ impl ReducedObservation {
             | Measure::CoordinateDifference { length, .. } => length.abs(),
             _ => 1.0,
         };
-        Self {
-            from,
-            to,
-            measure,
-            tolerance: COVERAGE * uncertainty + ROUGHNESS * size.max(LEAST_LENGTH),
-            derived: false,
-        }
+        let tolerance = COVERAGE * uncertainty + ROUGHNESS * size.max(LEAST_LENGTH);
+        Self { from, to, measure, tolerance, derived: false }
     }
 
     pub fn other(&self, point: PointId) -> PointId {

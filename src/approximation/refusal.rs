@@ -1,9 +1,7 @@
 //! Names what could not be placed, and why.
 
-use super::assembly::Assembly;
-use super::attitudes::Attitudes;
-use super::body::Body;
 use super::locate::{Location, locate};
+use super::{Assembly, Attitudes, Body};
 use crate::error::{Error, Result, list_names};
 use crate::geometry::Turn;
 use crate::survey::PointId;
@@ -44,13 +42,10 @@ impl Assembly<'_> {
     }
 
     fn ambiguous(&self, points: &[PointId]) -> Error {
-        Error::no_first_values(
-            format!(
-                "the position of {} is ambiguous: two places fit the observations equally well",
-                self.names(points)
-            ),
-            "give approximate coordinates to choose between them, or add an observation from another point",
-        )
+        let names = self.names(points);
+        let cause = format!("the position of {names} is ambiguous: two places fit the observations equally well");
+        let remedy = "give approximate coordinates to choose between them, or add an observation from another point";
+        Error::no_first_values(cause, remedy)
     }
 
     pub fn names(&self, points: &[PointId]) -> String {

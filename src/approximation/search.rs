@@ -5,13 +5,11 @@
 use foldhash::HashMap;
 use nalgebra::Vector3;
 
-use super::attitudes::Attitudes;
-use super::body::{Body, Frame, LocalDatum, Mark};
-use super::local_problem::{End, LocalProblem, Trial};
-use super::locate::{CLEAR_LEAD, SAME_PLACE};
 use super::loci::candidates;
-use super::reduced_observation::{Measure, ReducedObservation};
-use super::reduction::ReducedObservations;
+use super::{
+    Attitudes, Body, CLEAR_LEAD, End, Frame, LocalDatum, LocalProblem, Mark, Measure, ReducedObservation,
+    ReducedObservations, SAME_PLACE, Trial,
+};
 use crate::geometry::{Pair, consensus_fit, median, typical_radius};
 use crate::gum::Random;
 use crate::survey::{Extent, PointId};
@@ -78,12 +76,8 @@ pub fn search_shape(
     plumb: bool,
 ) -> Option<Body> {
     let most = Frame::new(Body::empty(LocalDatum { plumb_known: plumb, north_known: false, ..LocalDatum::ALL }, 0.0));
-    let problem = LocalProblem::new(
-        reduced,
-        &most,
-        &Attitudes::new(reduced),
-        points.iter().map(|&point| (point, extents[point])).collect(),
-    );
+    let open = points.iter().map(|&point| (point, extents[point])).collect();
+    let problem = LocalProblem::new(reduced, &most, &Attitudes::new(reduced), open);
     let needs =
         |need: fn(LocalDatum) -> bool| problem.equations.iter().any(|equation| need(equation.observation.needs()));
     let datum = LocalDatum {
@@ -102,18 +96,10 @@ pub fn search_shape(
                 from: extent.keep(&other.positions[place].component_mul(&Vector3::new(mirror, 1.0, 1.0))),
                 to: extent.keep(&solutions[0].positions[place]),
             };
-            let fit = consensus_fit(
-                &places.iter().map(pair).collect::<Vec<_>>(),
-                datum.freedom_towards(datum),
-                SAME_PLACE * size,
-            )?;
-            Some(
-                places
-                    .iter()
-                    .filter(|place| pair(place).misfit(&fit.motion) <= fit.tolerance)
-                    .copied()
-                    .collect::<Vec<_>>(),
-            )
+            let pairs: Vec<Pair> = places.iter().map(pair).collect();
+            let fit = consensus_fit(&pairs, datum.freedom_towards(datum), SAME_PLACE * size)?;
+            let agreeing = places.iter().filter(|place| pair(place).misfit(&fit.motion) <= fit.tolerance);
+            Some(agreeing.copied().collect::<Vec<_>>())
         };
         let mirrors: &[f64] = if datum.handedness_known { &[1.0] } else { &[1.0, -1.0] };
         places = mirrors.iter().filter_map(|&mirror| agreeing(mirror)).max_by_key(Vec::len)?;
@@ -152,11 +138,8 @@ fn surroundings(problem: &LocalProblem) -> Option<(Vector3<f64>, f64)> {
     /// In metres, where nothing tells the size.
     const USUAL_SIGHT: f64 = 10.0;
     let known = |axis: usize| {
-        let ends = problem
-            .equations
-            .iter()
-            .filter(move |equation| equation.observation.extent().has_axis(axis))
-            .flat_map(|equation| equation.ends);
+        let along = problem.equations.iter().filter(move |equation| equation.observation.extent().has_axis(axis));
+        let ends = along.flat_map(|equation| equation.ends);
         ends.filter_map(|end| if let End::Known(position) = end { Some(position) } else { None })
     };
     let centre = Vector3::from_fn(|axis, _| median(known(axis).map(|position| position[axis])).unwrap_or(0.0));

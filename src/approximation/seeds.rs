@@ -2,13 +2,10 @@
 
 use nalgebra::Vector3;
 
-use super::assembly::Assembly;
-use super::attitudes::Attitudes;
-use super::body::{Body, LocalDatum, Mark, NOISE_MARGIN};
 use super::growth::grow;
-use super::reduced_observation::{Measure, ReducedObservation};
 use super::search::{cluster, search_in, search_shape};
 use super::theodolites::{orient_pair, resect};
+use super::{Assembly, Attitudes, Body, LocalDatum, Mark, Measure, NOISE_MARGIN, ReducedObservation};
 use crate::survey::{Extent, PointId};
 
 /// Searches are slow, and where so many have failed the network is simply not determined.
@@ -94,10 +91,8 @@ impl Assembly<'_> {
         let (mut searched, mut failures, mut found) = (vec![false; self.extents.len()], 0, Vec::new());
         let missing = |point: PointId| self.extents[point].without(self.world.extent(point));
         let known_neighbours = |point: PointId| {
-            reduced
-                .at(point)
-                .filter(|observation| self.world.extent(observation.other(point)).covers(observation.extent()))
-                .count()
+            let is_placed = |one: &&ReducedObservation| self.world.extent(one.other(point)).covers(one.extent());
+            reduced.at(point).filter(is_placed).count()
         };
         let mut starts: Vec<PointId> =
             self.open_points().into_iter().filter(|&point| known_neighbours(point) > 0).collect();
@@ -108,12 +103,8 @@ impl Assembly<'_> {
             }
             let points = cluster(reduced, first, |_, point| !missing(point).is_empty());
             points.iter().for_each(|&point| searched[point] = true);
-            let marks = search_in(
-                &self.world,
-                reduced,
-                &attitudes,
-                points.iter().map(|&point| (point, missing(point))).collect(),
-            );
+            let open = points.iter().map(|&point| (point, missing(point))).collect();
+            let marks = search_in(&self.world, reduced, &attitudes, open);
             failures += usize::from(marks.is_empty());
             // A cluster that is only the edge of something larger: plain growth will do the rest.
             let is_edge = !marks.is_empty() && points.len() >= super::search::MOST_POINTS;

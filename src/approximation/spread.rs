@@ -9,9 +9,9 @@ use foldhash::HashMap;
 use nalgebra::{Matrix3, SMatrix, Similarity3, UnitQuaternion, Vector3, Vector6};
 use rayon::prelude::*;
 
-use super::body::{Body, Frame, Mark};
 use super::given::Given;
 use super::join::{Strictness, register};
+use super::{Body, Frame, Mark};
 use crate::geometry::{Freedom, Pair, Turn, best_fit, best_rotation, carry, median, through, typical_radius};
 use crate::solver::{BlockId, Design, Factor, Structure};
 use crate::survey::{Extent, PointId};
@@ -58,10 +58,8 @@ pub fn spread_misclosures(frame: &Frame, clouds: &[Option<Body>], given: &Given)
         let cloud = clouds[pose.setup].as_ref()?;
         let (own, station) = (cloud.poses.first()?, cloud.marks.last()?);
         let origin = Pair { from: station.position, to: frame.mark(station.point)?.position };
-        Some(Station {
-            cloud,
-            motion: through(&origin, pose.rotation * own.rotation.inverse(), own.scale / pose.scale),
-        })
+        let motion = through(&origin, pose.rotation * own.rotation.inverse(), own.scale / pose.scale);
+        Some(Station { cloud, motion })
     });
     let stations: Vec<Station> = stations.collect::<Option<_>>()?;
     let radius = |station: &Station| {
@@ -120,19 +118,11 @@ fn control(stations: &[Station], given: &Given, size: f64) -> Vec<ControlPoint> 
     let seen_in = |frame: &Frame, most_each: usize, every: usize| -> Vec<ControlPoint> {
         let of_station = |(place, station): (usize, &Station)| {
             let pair = |mark: &Mark| {
-                Some(Pair {
-                    from: mark.position,
-                    to: frame.position(mark.point, Extent::SPACE)? + Vector3::z() * mark.lift,
-                })
+                let to = frame.position(mark.point, Extent::SPACE)? + Vector3::z() * mark.lift;
+                Some(Pair { from: mark.position, to })
             };
-            station
-                .cloud
-                .marks
-                .iter()
-                .filter_map(pair)
-                .take(most_each)
-                .map(|pair| ControlPoint { station: place, pair })
-                .collect::<Vec<_>>()
+            let pairs = station.cloud.marks.iter().filter_map(pair).take(most_each);
+            pairs.map(|pair| ControlPoint { station: place, pair }).collect::<Vec<_>>()
         };
         let mut all: Vec<ControlPoint> = stations.iter().enumerate().flat_map(of_station).collect();
         let mut seen = foldhash::HashSet::default();
@@ -151,13 +141,8 @@ fn control(stations: &[Station], given: &Given, size: f64) -> Vec<ControlPoint> 
 }
 
 fn placed(control: &[ControlPoint], stations: &[Station]) -> Vec<Pair> {
-    control
-        .iter()
-        .map(|control_point| Pair {
-            from: carry(&stations[control_point.station].motion, &control_point.pair.from),
-            ..control_point.pair
-        })
-        .collect()
+    let carried = |one: &ControlPoint| Pair { from: carry(&stations[one.station].motion, &one.pair.from), ..one.pair };
+    control.iter().map(carried).collect()
 }
 
 /// The vectors to the nearest others, in both lists.

@@ -3,13 +3,11 @@
 use foldhash::HashMap;
 use nalgebra::{Matrix3, Matrix6, UnitQuaternion, Vector3, Vector6};
 
-use super::attitudes::Attitudes;
-use super::body::{Body, Frame, LocalDatum, Mark, Pose};
 use super::local_problem::loss;
-use super::locate::CLEAR_LEAD;
-use super::reduced_observation::{Measure, ReducedObservation};
-use super::reduction::ReducedObservations;
 use super::search::{GROSS, SHAPE_NOISE, search_in};
+use super::{
+    Attitudes, Body, CLEAR_LEAD, Frame, LocalDatum, Mark, Measure, Pose, ReducedObservation, ReducedObservations,
+};
 use crate::geometry::{median, principal_deviations};
 use crate::gum::Random;
 use crate::survey::{Extent, PointId, SetupId};
@@ -64,11 +62,8 @@ pub fn orient_pair(reduced: &ReducedObservations, station: PointId) -> Option<Bo
     const MOST_PARTNERS: usize = 3;
     let mut shared: HashMap<[SetupId; 2], Vec<[Ray; 2]>> = HashMap::default();
     for own in reduced.at(station).filter_map(Ray::of).filter(|ray| ray.observation.from == station) {
-        for other in reduced
-            .at(own.observation.to)
-            .filter_map(Ray::of)
-            .filter(|ray| ray.observation.to == own.observation.to && ray.observation.from != station)
-        {
+        let rays = reduced.at(own.observation.to).filter_map(Ray::of);
+        for other in rays.filter(|ray| ray.observation.to == own.observation.to && ray.observation.from != station) {
             let rays = shared.entry([own.setup, other.setup]).or_default();
             if rays.len() < MOST_COMMON_RAYS && rays.iter().all(|[seen, _]| seen.observation.to != own.observation.to) {
                 rays.push([own, other]);
@@ -165,25 +160,15 @@ fn body_of(reduced: &ReducedObservations, rays: &[[Ray; 2]], orientation: &Orien
         _ => None,
     };
     // Heights of instruments and targets can only be taken off once the scale is known.
-    let known = median(
-        targets
-            .iter()
-            .flat_map(|(ray, _)| reduced.at(ray.observation.to))
-            .filter_map(ratio)
-            .filter(|ratio| ratio.is_normal()),
-    );
+    let at_targets = targets.iter().flat_map(|(ray, _)| reduced.at(ray.observation.to));
+    let known = median(at_targets.filter_map(ratio).filter(|ratio| ratio.is_normal()));
     let scale = known.unwrap_or(ASSUMED_BASE);
-    let mut body = Body::empty(
-        LocalDatum { scale_known: known.is_some(), handedness_known: true, ..LocalDatum::NONE },
-        SHAPE_NOISE * scale,
-    );
+    let datum = LocalDatum { scale_known: known.is_some(), handedness_known: true, ..LocalDatum::NONE };
+    let mut body = Body::empty(datum, SHAPE_NOISE * scale);
     let stands = [(Vector3::zeros(), UnitQuaternion::identity()), (orientation.base, orientation.rotation)];
     for (ray, (centre, rotation)) in rays[0].iter().zip(stands) {
-        body.marks.push(Mark::new(
-            ray.observation.from,
-            centre * scale - rotation * Vector3::z() * ray.heights[0],
-            Extent::SPACE,
-        ));
+        let foot = centre * scale - rotation * Vector3::z() * ray.heights[0];
+        body.marks.push(Mark::new(ray.observation.from, foot, Extent::SPACE));
         body.poses.push(Pose { setup: ray.setup, rotation, scale: 1.0 });
     }
     body.marks.extend(targets.iter().map(|(ray, place)| Mark {

@@ -1,10 +1,7 @@
 //! `trunnion adjust`
 
-use super::Ending;
-use super::console::Console;
-use super::input::InputArguments;
-use super::output::OutputArguments;
 use super::trials::TrialArguments;
+use super::{Console, Ending, InputArguments, OutputArguments};
 use crate::diagnostics::Code;
 use crate::error::Result;
 use crate::jobs::{self, Job};
@@ -70,9 +67,5 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
             Code::StaleFile.note(format!("{} is from an earlier run, and is no part of this result", file.display()))
         }));
     }
-    let ending = arguments.output.deliver(&result, console)?;
-    if arguments.timings {
-        console.show_timings();
-    }
-    Ok(ending)
+    arguments.output.deliver(&result, console).inspect(|_| console.show_timings(arguments.timings))
 }

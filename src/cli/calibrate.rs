@@ -2,10 +2,7 @@
 
 use std::path::Path;
 
-use super::Ending;
-use super::console::Console;
-use super::input::InputArguments;
-use super::output::OutputArguments;
+use super::{Console, Ending, InputArguments, OutputArguments};
 use crate::error::{Error, Result, Source};
 use crate::formats::instrument_file;
 use crate::instrument::{PARAMETER_COUNT, Parameter};

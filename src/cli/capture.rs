@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use trunnion_drivers::transport::LineSettings;
 use trunnion_drivers::{Options, Wxt};
 
-use super::Ending;
 use super::connection::ConnectionArguments;
 use super::input::load_positions;
-use super::operator::Terminal;
-use crate::error::{Result, Source};
+use super::{Ending, Terminal};
+use crate::error::Result;
 use crate::jobs::capture::{self, DriftCheck, KnownPoints, Table, WeatherSensor, check_name};
-use crate::units::{Measure, parse_quantity};
+use crate::units::{Measure, positive};
 
 /// Measure with an instrument, by hand or by plan, into a polar table
 #[derive(Debug, clap::Args)]
@@ -38,7 +37,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with = "plan")]
     points: Option<PathBuf>,
     /// How far a reading may lie from its known point, or from its last reading
-    #[arg(long, value_name = "LENGTH", default_value = "50 mm", value_parser = length)]
+    #[arg(long, value_name = "LENGTH", default_value = "50 mm", value_parser = positive(Measure::Length))]
     tolerance: f64,
     /// In how many faces each target is measured [default: 1 by hand, 2 by plan]
     #[arg(long, value_name = "1|2", value_parser = clap::value_parser!(u8).range(1..=2))]
@@ -73,11 +72,6 @@ struct WeatherArguments {
     /// As --line
     #[arg(long, value_name = "SETTINGS", default_value = "19200,8N1")]
     weather_line: LineSettings,
-}
-
-fn length(text: &str) -> std::result::Result<f64, String> {
-    let metres = parse_quantity(text, Measure::Length, &Source::NONE).map_err(|error| error.to_string())?;
-    if metres > 0.0 { Ok(metres) } else { Err("give a length above zero".into()) }
 }
 
 impl Arguments {

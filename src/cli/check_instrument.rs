@@ -1,8 +1,7 @@
 //! `trunnion check-instrument`
 
-use super::Ending;
 use super::connection::ConnectionArguments;
-use super::operator::Terminal;
+use super::{Ending, Terminal};
 use crate::error::Result;
 use crate::jobs::capture::check_instrument;
 

@@ -2,11 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Ending;
 use super::adjust::SettingArguments;
-use super::console::Console;
-use super::input::InputOptions;
-use super::output::OutputArguments;
+use super::{Console, Ending, InputOptions, OutputArguments};
 use crate::error::Result;
 use crate::jobs::compare::Options;
 use crate::jobs::{self, Job};
@@ -38,9 +35,8 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
     let load = |path| jobs::load(&arguments.input.request(path), console);
     let mut projects = [load(&arguments.first)?, load(&arguments.second)?];
     projects.iter_mut().for_each(|project| arguments.settings.apply_to(&mut project.settings));
-    let ending = arguments.output.deliver(&arguments.options.run(&projects, console)?, console)?;
-    if arguments.timings {
-        console.show_timings();
-    }
-    Ok(ending)
+    arguments
+        .output
+        .deliver(&arguments.options.run(&projects, console)?, console)
+        .inspect(|_| console.show_timings(arguments.timings))
 }

@@ -9,7 +9,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use trunnion_drivers::transport::{LineSettings, Replay, WireLog};
 use trunnion_drivers::{Driver, Options};
 
-use super::operator::Terminal;
+use super::Terminal;
 use crate::error::{Error, Result, Source};
 use crate::formats::text::read_bytes;
 use crate::jobs::capture::{Connection, Endpoint};

@@ -11,7 +11,9 @@ use super::Ending;
 use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
+use crate::report::wording::grouped;
 use crate::report::{Tone, terminal};
+use crate::units::parse_number;
 
 /// Prints to standard output, and ends the line if the text does not. A reader that has gone away is no failure.
 pub fn print(text: &str) -> Result<()> {
@@ -126,21 +128,18 @@ impl Console {
     }
 
     /// One line on standard error for each phase, and one for the peak memory where the system tells it.
-    pub fn show_timings(&self) {
+    pub fn show_timings(&self, is_wanted: bool) {
+        if !is_wanted {
+            return;
+        }
         let starts = &self.state().starts;
         let ends = starts.iter().skip(1).map(|start| start.1).chain([Instant::now()]);
-        let mut totals: Vec<(&str, Duration)> = Vec::new();
-        for (&(phase, start), end) in starts.iter().zip(ends) {
-            match totals.iter_mut().find(|total| total.0 == phase) {
-                Some(total) => total.1 += end - start,
-                None => totals.push((phase, end - start)),
-            }
+        for (phase, times) in grouped(starts.iter().zip(ends).map(|(&(phase, start), end)| (phase, end - start))) {
+            tell(&format!("time: {phase}: {:.4} s", times.iter().sum::<Duration>().as_secs_f64()));
         }
-        totals.iter().for_each(|(phase, time)| tell(&format!("time: {phase}: {:.4} s", time.as_secs_f64())));
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let peak = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+        let peak =
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB").and_then(parse_number));
         peak.into_iter().for_each(|kibibytes| tell(&format!("memory: peak: {:.1} MB", kibibytes * 1024e-6)));
     }
 }

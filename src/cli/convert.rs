@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Ending;
-use super::console::Console;
-use super::input::InputArguments;
 use super::output::{DEFAULT_FOLDER, write_project};
+use super::{Console, Ending, InputArguments};
 use crate::error::Result;
 use crate::jobs::{Job, convert};
 

@@ -28,7 +28,7 @@ pub struct InputArguments {
 }
 
 /// What a bare table lacks. With a project, these take the place of what it says.
-#[derive(Debug, Default, clap::Args)]
+#[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputOptions {
     /// An instrument file, or the name of a built-in profile
@@ -72,20 +72,11 @@ impl InputArguments {
 
 impl InputOptions {
     pub fn request(&self, input: &Path) -> Request {
-        let units = self.angle_unit.into_iter().chain(self.length_unit).collect();
-        Request {
-            instrument: self.instrument.clone(),
-            points: self.points.clone(),
-            levelled: self.levelled,
-            table: TableOptions {
-                units,
-                columns: self.columns.clone(),
-                sheet: self.sheet.clone(),
-                ..Default::default()
-            },
-            point_columns: self.point_columns.clone(),
-            ..Request::new(input)
-        }
+        let Self { instrument, points, levelled, angle_unit, length_unit, columns, point_columns, sheet } =
+            self.clone();
+        let units = angle_unit.into_iter().chain(length_unit).collect();
+        let table = TableOptions { units, columns, sheet, ..Default::default() };
+        Request { instrument, points, levelled, table, point_columns, ..Request::new(input) }
     }
 }
 

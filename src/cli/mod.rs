@@ -28,6 +28,10 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use self::console::Console;
+use self::input::{DEFAULT_PROJECT, InputArguments, InputOptions};
+use self::operator::Terminal;
+use self::output::OutputArguments;
 use crate::error::Result;
 
 /// Laser-tracker and total-station metrology.
@@ -78,7 +82,7 @@ impl Command {
             Self::Plan(arguments) => plan::run(&arguments, console),
             Self::Compare(arguments) => compare::run(&arguments, console),
             Self::Simulate(arguments) => simulate::run(&arguments, console),
-            Self::Profiles(arguments) => profiles::run(&arguments),
+            Self::Profiles(arguments) => profiles::run(&arguments, console),
             Self::Capture(arguments) => arguments.run(),
             Self::CheckInstrument(arguments) => arguments.run(),
             Self::Emulate(arguments) => arguments.run(),
@@ -135,10 +139,10 @@ mod tests {
             assert!(!examples.is_empty(), "{}", command.get_name());
             for example in examples {
                 let by_quotes = example.split(" > ").next().unwrap().split('"').enumerate();
-                let words =
-                    by_quotes.flat_map(
-                        |(place, part)| if place % 2 == 0 { part.split_whitespace().collect() } else { vec![part] },
-                    );
+                let split = |(place, part): (usize, _)| {
+                    if place % 2 == 0 { Vec::from_iter(str::split_whitespace(part)) } else { vec![part] }
+                };
+                let words = by_quotes.flat_map(split);
                 assert_eq!(CommandLine::try_parse_from(words).err().map(|error| error.to_string()), None, "{example}");
             }
         }

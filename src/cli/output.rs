@@ -3,9 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::Ending;
 use super::console::{self, Console, paint};
-use super::input::DEFAULT_PROJECT;
+use super::{DEFAULT_PROJECT, Ending};
 use crate::error::Result;
 use crate::formats::output::{Files, write_files, write_json};
 use crate::jobs::JobResult;

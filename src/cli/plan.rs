@@ -2,9 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Ending;
-use super::console::Console;
-use super::output::OutputArguments;
+use super::{Console, Ending, OutputArguments};
 use crate::error::Result;
 use crate::formats::Request;
 use crate::jobs::{self, Job};

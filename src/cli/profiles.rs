@@ -1,7 +1,7 @@
 //! `trunnion profiles`
 
-use super::{Ending, console};
-use crate::error::{Error, Result, Source};
+use super::{Console, Ending};
+use crate::error::{Error, Result};
 use crate::formats::instrument_file;
 use crate::formats::profiles::{PROFILES, profile_text};
 use crate::instrument::{Combination, Instrument, PARAMETER_COUNT, RandomTerm};
@@ -20,26 +20,19 @@ pub struct Arguments {
     name: Option<String>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Ending> {
-    match &arguments.name {
-        Some(name) => console::print(profile_text(name).ok_or_else(|| {
-            Error::request(format!("there is no profile `{name}`"),
-                suggest(name, PROFILES.iter().map(|row| row.0)),
-            )
-        })?)?,
-        None => {
-            let profiles = PROFILES.iter().map(|(name, text)| instrument_file::read_text(name, text));
-            console::print(&side_by_side(&profiles.collect::<Result<Vec<_>>>()?))?;
-        }
-    }
-    Ok(Ending::Done)
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
+    let Some(name) = &arguments.name else {
+        let profiles = PROFILES.iter().map(|(name, text)| instrument_file::read_text(name, text));
+        return console.finish(&side_by_side(&profiles.collect::<Result<Vec<_>>>()?));
+    };
+    let remedy = suggest(name, PROFILES.iter().map(|row| row.0));
+    console.finish(profile_text(name).ok_or_else(|| Error::request(format!("there is no profile `{name}`"), remedy))?)
 }
 
 fn side_by_side(profiles: &[Instrument]) -> String {
     let term = |term: &RandomTerm, [constant, ranged]: [Dimension; 2]| {
-        let parts = [(term.constant.standard, constant), (term.ranged.standard, ranged)]
-            .into_iter()
-            .filter(|part| part.0 > 0.0);
+        let parts = [(term.constant.standard, constant), (term.ranged.standard, ranged)];
+        let parts = parts.into_iter().filter(|part| part.0 > 0.0);
         let parts: Vec<String> = parts.map(|(u, dimension)| print::quantity(u, dimension)).collect();
         parts.join(if term.combination == Combination::Linear { " + " } else { ", " })
     };

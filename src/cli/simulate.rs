@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Ending;
-use super::console::Console;
 use super::output::write_project;
+use super::{Console, Ending};
 use crate::error::Result;
 use crate::jobs::Job;
 use crate::jobs::simulate::Options;

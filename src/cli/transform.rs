@@ -2,10 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Ending;
-use super::console::Console;
-use super::input::InputOptions;
-use super::output::OutputArguments;
+use super::{Console, Ending, InputOptions, OutputArguments};
 use crate::error::Result;
 use crate::formats::Request;
 use crate::formats::table::TableOptions;

@@ -1,10 +1,7 @@
 //! `trunnion uncertainty`
 
-use super::Ending;
-use super::console::Console;
-use super::input::InputArguments;
-use super::output::OutputArguments;
 use super::trials::TrialArguments;
+use super::{Console, Ending, InputArguments, OutputArguments};
 use crate::error::Result;
 use crate::formats::Request;
 use crate::jobs::{self, Job};

@@ -5,10 +5,11 @@ mod verdict;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::code::Code;
-use self::code::Listed;
-pub use self::verdict::{BEYOND_CHANCE, Diagnostics, Judgement, Verdict, worst_of_many};
+use self::code::{Listed, Strict};
 use crate::error::Source;
+
+pub use self::code::Code;
+pub use self::verdict::{BEYOND_CHANCE, Diagnostics, Judgement, Verdict, worst_of_many};
 
 /// A million side shots are all unchecked, and the result's tables say so of each.
 const MOST_SUBJECTS: usize = 1000;

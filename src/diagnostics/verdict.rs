@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::code::Strict;
-use super::{Diagnostic, Severity};
+use super::{Diagnostic, Severity, Strict};
 
 /// A misfit that chance brings about less often than this is no bad luck.
 pub const BEYOND_CHANCE: f64 = 1e-3;

@@ -42,6 +42,11 @@ impl Extent {
         Vector3::from_fn(|axis, _| if self.has_axis(axis) { vector[axis] } else { 0.0 })
     }
 
+    /// The same with `None`.
+    pub fn pick(self, vector: &Vector3<f64>) -> [Option<f64>; 3] {
+        std::array::from_fn(|axis| self.has_axis(axis).then_some(vector[axis]))
+    }
+
     /// [`Self::keep`] as a matrix.
     pub fn mask(self) -> Matrix3<f64> {
         Matrix3::from_diagonal(&self.keep(&Vector3::repeat(1.0)))

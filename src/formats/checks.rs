@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
-use super::project_builder::ProjectBuilder;
+use super::ProjectBuilder;
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result, Source, list_names};
 use crate::instrument::{Instrument, Weather};

@@ -10,8 +10,7 @@ use nalgebra::DMatrix;
 
 use super::csv_writer::CsvWriter;
 use super::matrix::covariance_fault;
-use super::project_builder::ProjectBuilder;
-use super::table::{Column, Heading, Layout, Row, Table};
+use super::{Column, Heading, Layout, ProjectBuilder, Row, Table};
 use crate::error::{Error, Result, Source};
 use crate::limits;
 use crate::survey::{ControlCovariance, PointId, Role};
@@ -127,11 +126,8 @@ fn enter_coordinate(row: &Row, name: &str, axis: usize, builder: &mut ProjectBui
     let point = &mut builder.project.survey.points[id];
     let gap = point.given[axis].map_or(0.0, |given| (given - value).abs());
     if gap > ROUNDING && point.roles[axis] != Role::New {
-        let cause = format!(
-            "the point {name} is listed twice with different coordinates ({}); also in {}",
-            print::length(gap),
-            point.source
-        );
+        let (gap, first) = (print::length(gap), &point.source);
+        let cause = format!("the point {name} is listed twice with different coordinates ({gap}); also in {first}");
         return Err(Error::input(&row.source, cause, "take it out of the points table"));
     }
     if !std::mem::replace(&mut point.listed, true) {

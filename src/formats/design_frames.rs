@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::project_builder::{Entry, ProjectBuilder};
-use super::registry;
 use super::table::{Column as C, Layout, Row, Table, TableOptions};
+use super::{Entry, ProjectBuilder, registry};
 use crate::diagnostics::Diagnostic;
 use crate::error::{Error, Result};
 use crate::survey::{DesignFrame, InputFile};

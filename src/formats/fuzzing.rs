@@ -3,10 +3,10 @@
 use std::io::{Cursor, Write};
 use std::path::Path;
 
-use super::project_builder::{Entry, ProjectBuilder};
-use super::table::TableOptions;
-use super::text::TextFile;
-use super::{checks, instrument_file, native, native_writer, project_file, registry, result_file};
+use super::{
+    Entry, ProjectBuilder, TableOptions, TextFile, checks, instrument_file, native, native_writer, project_file,
+    registry, result_file,
+};
 use crate::error::{Result, Source};
 use crate::survey::{PointList, Project};
 use crate::units::{Measure, parse_quantity, print};
@@ -104,10 +104,8 @@ pub(super) fn pack_workbook(sheets: &[(&str, &str)]) -> zip::result::ZipResult<V
     parts.push(("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{relations}</Relationships>")));
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, xml) in parts {
-        archive.start_file(
-            name,
-            zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored),
-        )?;
+        let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+        archive.start_file(name, stored)?;
         archive.write_all(xml.as_bytes())?;
     }
     Ok(archive.finish()?.into_inner())

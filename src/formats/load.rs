@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::project_builder::{Entry, ProjectBuilder};
 use super::restrictions::Levelling;
-use super::table::TableOptions;
-use super::{checks, instrument_file, native, project_file, registry, result_file};
+use super::{
+    Entry, ProjectBuilder, TableOptions, checks, instrument_file, native, project_file, registry, result_file,
+};
 use crate::error::{Error, Result, Source};
 use crate::survey::Project;
 
@@ -71,11 +71,8 @@ pub fn load(request: &Request) -> Result<Project> {
         return Err(Error::input(&source, "this is a plan, and has no readings", remedy));
     }
     if builder.project.survey.observations.is_empty() && !request.may_be_empty && !request.readings_only {
-        return Err(Error::input(
-            &source,
-            "there are no observations",
-            "add readings; a project lists their files under `observations`",
-        ));
+        let remedy = "add readings; a project lists their files under `observations`";
+        return Err(Error::input(&source, "there are no observations", remedy));
     }
     checks::finish(builder)
 }

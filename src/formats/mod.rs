@@ -31,5 +31,10 @@ pub mod yaml;
 pub use checks::check_observations;
 pub use load::{Request, load, load_points};
 
+use self::project_builder::{Entry, ProjectBuilder};
+use self::table::{Column, Heading, Layout, Row, Table, TableOptions};
+use self::text::TextFile;
+use self::yaml::{Key, Keys, Node, Shape, UNCERTAINTY};
+
 #[cfg(test)]
 mod tests;

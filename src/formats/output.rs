@@ -9,7 +9,7 @@ use serde::Serialize;
 use tempfile::TempDir;
 
 use super::durable_file::DurableFile;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::survey::InputFile;
 
 /// Names within the output folder, and contents.

@@ -1,8 +1,6 @@
 //! Merges the file of another program into the project that is being read.
 
-use super::project_builder::{Entry, ProjectBuilder};
-use super::text::TextFile;
-use super::{gama, gsi, lgc2};
+use super::{Entry, ProjectBuilder, TextFile, gama, gsi, lgc2};
 use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
 use crate::survey::{Gravity, InstrumentId, Point, PointId, Project, Renumbering, Survey};

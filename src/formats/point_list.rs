@@ -4,9 +4,7 @@ use std::path::Path;
 
 use nalgebra::{DMatrix, Matrix3};
 
-use super::project_builder::{Entry, ProjectBuilder};
-use super::table::{Table, TableOptions};
-use super::{checks, native, project_file, registry, result_file};
+use super::{Entry, ProjectBuilder, Table, TableOptions, checks, native, project_file, registry, result_file};
 use crate::error::Result;
 use crate::survey::{CorrelatedPoints, ListedPoint, PointList, Survey};
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use foldhash::HashMap;
 
+use super::TableOptions;
 use super::restrictions::RestrictionChanges;
-use super::table::TableOptions;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Error, Result, Source, list_names};
 use crate::instrument::Instrument;
@@ -141,13 +141,8 @@ impl ProjectBuilder {
         let Some((id, changes, last_file)) = self.setups.get_mut(&key) else {
             let (station, label) = (key.station, key.label.as_deref().map(Into::into));
             let restrictions = entry.restrictions.applied_to(usual);
-            let id = survey.add_setup(Setup {
-                station,
-                label,
-                instrument: key.instrument,
-                restrictions,
-                source: source.clone(),
-            });
+            let setup = Setup { station, label, instrument: key.instrument, restrictions, source: source.clone() };
+            let id = survey.add_setup(setup);
             self.setups.insert(key, (id, entry.restrictions, source.clone()));
             return Ok(id);
         };
@@ -156,20 +151,13 @@ impl ProjectBuilder {
             let name = survey.setup_name(id);
             if changes.contradicts(&entry.restrictions) {
                 let cause = format!("the set-up {name} is also in {last_file}, where it is levelled or held otherwise");
-                return Err(Error::input(
-                    source,
-                    cause,
-                    "make the entries agree, or tell the set-ups apart with `setup`",
-                ));
+                let remedy = "make the entries agree, or tell the set-ups apart with `setup`";
+                return Err(Error::input(source, cause, remedy));
             }
             *last_file = source.clone();
             survey.setups[id].restrictions = entry.restrictions.applied_to(survey.setups[id].restrictions);
-            self.tally(
-                source,
-                Code::SetupAssumed,
-                "set-ups go on from an earlier file (if they are new ones, add a `setup` column)",
-                name,
-            );
+            let text = "set-ups go on from an earlier file (if they are new ones, add a `setup` column)";
+            self.tally(source, Code::SetupAssumed, text, name);
         }
         Ok(id)
     }

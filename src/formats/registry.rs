@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use super::project_builder::{Entry, ProjectBuilder};
 use super::table::{Layout, TableOptions, workbook};
 use super::text::{TextFile, has_extension, read_bytes};
-use super::{gama, gsi, lgc2, native, peers};
+use super::{Entry, ProjectBuilder, gama, gsi, lgc2, native, peers};
 use crate::error::{Error, Result, Source};
 use crate::limits;
 
@@ -35,11 +34,8 @@ pub fn open(
     let mut file = if workbook::recognises(&bytes) {
         workbook::read(name, &bytes, layouts, &entry.table)?
     } else if entry.table.sheet.is_some() {
-        return Err(Error::input(
-            &Source::in_file(name),
-            "this is no .xlsx workbook, and has no sheets",
-            "name no sheet",
-        ));
+        let cause = "this is no .xlsx workbook, and has no sheets";
+        return Err(Error::input(&Source::in_file(name), cause, "name no sheet"));
     } else {
         TextFile::decode(name, bytes)?
     };

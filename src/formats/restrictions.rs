@@ -1,6 +1,6 @@
 //! The keys that level a sub-system, and hold or free each of its seven parameters.
 
-use super::yaml::{Key, Keys, Node, Shape, UNCERTAINTY};
+use super::{Key, Keys, Node, Shape, UNCERTAINTY};
 use crate::error::Result;
 use crate::survey::Restrictions;
 use crate::units::{Measure, print};

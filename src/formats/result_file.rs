@@ -5,10 +5,9 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, Matrix3};
 use serde::{Deserialize, Serialize};
 
-use super::covariance_file;
 use super::matrix::covariance_fault;
-use super::text::TextFile;
 use super::yaml::newer_format;
+use super::{TextFile, covariance_file};
 use crate::diagnostics::{Code, Verdict};
 use crate::error::{Error, Result, Source};
 use crate::geometry::motion::MOTION_COUNT;

@@ -12,10 +12,8 @@ mod scatter;
 #[cfg(test)]
 mod tests;
 
-pub use best_fit::{
-    Freedom, Pair, Turn, about_z, best_fit, best_rotation, carry, least_motion, shortest_turn, through,
-};
-pub use euler_angles::{angles_nearest, axes_of_angles};
+pub use best_fit::*;
+pub use euler_angles::{angles_by_turn, angles_nearest, axes_of_angles, quaternion_and_derivatives};
 pub use line_or_plane::LineOrPlane;
 pub use motion::Motion;
 pub use rigid_fit::{BodyPoint, NIL_WEIGHT, RigidFit};

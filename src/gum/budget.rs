@@ -6,19 +6,15 @@ use crate::units::{Dimension, Distribution, Evaluation};
 
 /// A measurand with its uncertainty budget (JCGM 100).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Budget {
     /// In metres or radians, like `u` and `expanded`.
     pub value: f64,
-    /// What the value measures.
     pub dimension: Dimension,
     /// The combined standard uncertainty.
     pub u: f64,
     /// The effective degrees of freedom; `None` is infinite.
     pub dof: Option<f64>,
-    /// The coverage probability.
     pub confidence: f64,
-    /// The coverage factor.
     pub k: f64,
     /// U = k u
     pub expanded: f64,
@@ -27,14 +23,12 @@ pub struct Budget {
 }
 
 /// One influence, a sum of like influences, or the correlations between influences.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct BudgetLine {
     /// Its key in the input, or `correlation`.
     pub influence: String,
     /// The instrument, station, reflector or shot that it belongs to.
     pub owner: Option<String>,
-    /// How its uncertainty was evaluated.
     #[serde(rename = "type")]
     pub evaluation: Option<Evaluation>,
     /// A normal distribution with `dof` is Student's t.
@@ -49,32 +43,25 @@ pub struct BudgetLine {
     pub sensitivity: Option<f64>,
     /// To the measurand's standard uncertainty. The correlations' line has none, as its variance may be negative.
     pub contribution: Option<f64>,
-    /// Its part of u².
+    /// Its part of u², and the same as a fraction.
     pub variance: f64,
-    /// Its part of u², as a fraction.
     pub share: f64,
 }
 
 /// The unit of an influence.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub enum InputUnit {
-    /// m
     #[serde(rename = "m")]
     Metre,
-    /// rad
     #[serde(rename = "rad")]
     Radian,
-    /// A ratio.
     #[serde(rename = "1")]
     One,
-    /// K
     #[serde(rename = "K")]
     Kelvin,
     /// Of a coefficient of expansion.
     #[serde(rename = "1/K")]
     PerKelvin,
-    /// Pa
     #[serde(rename = "Pa")]
     Pascal,
     /// Of relative humidity.

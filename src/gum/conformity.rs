@@ -7,15 +7,12 @@ use crate::survey::{DecisionRule, Tolerance};
 
 /// A statement of conformity after ILAC G8.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Conformity {
     /// The least and the greatest deviation that the specification allows.
     pub tolerance: [Option<f64>; 2],
-    /// The rule that was applied.
     pub decision_rule: DecisionRule,
     /// w; zero under simple acceptance.
     pub guard_band: f64,
-    /// What the rule says.
     pub verdict: Decision,
     /// That the true value is within the tolerance, if the measurand is distributed as k assumes (JCGM 106, 7).
     pub probability: f64,
@@ -24,15 +21,12 @@ pub struct Conformity {
 /// The two conditional ones occur only under the rule of four states.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Decision {
-    /// Within the acceptance limits.
     Pass,
     /// Within the tolerance, but by less than the guard band.
     ConditionalPass,
     /// Beyond the tolerance, but by no more than the guard band.
     ConditionalFail,
-    /// Not accepted.
     Fail,
 }
 

@@ -3,6 +3,7 @@
 mod budget;
 mod conformity;
 mod monte_carlo;
+mod position;
 mod propagation;
 mod quantiles;
 mod regions;
@@ -11,15 +12,11 @@ mod sampling;
 pub use budget::{Budget, BudgetLine, InputUnit};
 pub use conformity::{Conformity, Decision};
 pub use monte_carlo::{Experiment, FEWEST_TRIALS, LinearOutput, MonteCarlo, TrialOutput, TrialPlan, Trials, Validity};
+pub use position::{Shift, UncertainPosition, filled};
 pub use propagation::{Input, Propagation};
-pub use quantiles::{
-    b_method_critical, chi_squared_quantile, chi_squared_tail, coverage_factor, fisher_quantile, non_centrality,
-    normal_quantile, normal_tail, quadratic_form_tail, student_tail,
-};
-pub use regions::{Coverage, Ellipse, Ellipsoid, principal_axes, semi_axes_and_bearing, uncertainty_along};
-pub use sampling::{
-    Copula, InstrumentErrors, InstrumentSampler, Random, ReadingSampler, Sampler, Samplers, heavy_tail_warning,
-};
+pub use quantiles::*;
+pub use regions::*;
+pub use sampling::*;
 
 /// A covariance as a result holds it: row by row, and symmetric to the last bit.
 pub fn symmetric_rows(matrix: &nalgebra::DMatrix<f64>) -> Vec<Vec<f64>> {

@@ -1,7 +1,6 @@
 //! The law of propagation of uncertainty, line by line (JCGM 100, 5.2 and G.4).
 
-use super::coverage_factor;
-use crate::gum::{Budget, BudgetLine, InputUnit};
+use super::{Budget, BudgetLine, InputUnit, coverage_factor};
 use crate::units::{Dimension, Uncertainty};
 
 /// An input quantity of a budget.
@@ -14,13 +13,8 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn new(
-        name: impl Into<String>,
-        owner: Option<&str>,
-        uncertainty: Uncertainty,
-        unit: impl Into<InputUnit>,
-    ) -> Self {
-        Self { name: name.into(), owner: owner.map(str::to_owned), uncertainty, unit: unit.into() }
+    pub fn new(name: impl Into<String>, owner: Option<&str>, u: Uncertainty, unit: impl Into<InputUnit>) -> Self {
+        Self { name: name.into(), owner: owner.map(str::to_owned), uncertainty: u, unit: unit.into() }
     }
 }
 
@@ -107,12 +101,9 @@ fn line(name: &str, owner: Option<&str>, variance: f64, like: Option<&Uncertaint
         evaluation: like.map(|like| like.evaluation),
         distribution: like.map(|like| like.distribution),
         dof: like.and_then(|like| like.dof),
-        u: None,
-        unit: None,
-        sensitivity: None,
         contribution: like.map(|_| variance.sqrt()),
         variance,
-        share: 0.0,
+        ..BudgetLine::default()
     }
 }
 

@@ -22,12 +22,10 @@ pub fn normal_tail(z: f64) -> f64 {
 
 /// The chance that χ² exceeds `value`.
 pub fn chi_squared_tail(value: f64, dof: f64) -> f64 {
-    if value <= 0.0 {
-        1.0
-    } else if value == f64::INFINITY {
-        0.0
-    } else {
-        checked_gamma_ur(dof / 2.0, value / 2.0).unwrap_or(f64::NAN)
+    match value {
+        ..=0.0 => 1.0,
+        f64::INFINITY => 0.0,
+        _ => checked_gamma_ur(dof / 2.0, value / 2.0).unwrap_or(f64::NAN),
     }
 }
 
@@ -46,6 +44,11 @@ pub fn fisher_quantile(probability: f64, numerator_dof: f64, denominator_dof: f6
 pub fn quadratic_form_tail(value: f64, dimensions: usize, dof: Option<f64>) -> f64 {
     let count = dimensions as f64;
     dof.map_or_else(|| chi_squared_tail(value, count), |dof| fisher_tail(value / count, count, dof))
+}
+
+/// What such a χ² stays below with this probability: n F, where the variance factor is estimated.
+pub fn quadratic_form_quantile(probability: f64, dimensions: usize, dof: Option<f64>) -> f64 {
+    dimensions as f64 * fisher_quantile(probability, dimensions as f64, dof.unwrap_or(f64::INFINITY))
 }
 
 /// The chance that Student's t exceeds `t`.

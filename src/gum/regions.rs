@@ -3,12 +3,26 @@
 use nalgebra::{Matrix2, Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
-use super::fisher_quantile;
+use super::quadratic_form_quantile;
 use crate::geometry::eigenpairs;
+use crate::survey::Extent;
+
+/// Those that a position's coordinates allow.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Regions {
+    pub ellipse: Option<Ellipse>,
+    pub ellipsoid: Option<Ellipsoid>,
+}
+
+impl Regions {
+    pub fn of(extent: Extent, covariance: &Matrix3<f64>, coverage: &Coverage) -> Self {
+        let ellipsoid = (extent == Extent::SPACE).then(|| Ellipsoid::of(covariance, coverage));
+        Self { ellipse: extent.plan.then(|| Ellipse::in_plan(covariance, coverage)), ellipsoid }
+    }
+}
 
 /// The standard ellipse of a position in a plane.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Ellipse {
     /// The greater first.
     pub semi_axes: [f64; 2],
@@ -22,43 +36,35 @@ pub struct Ellipse {
     pub werkmeister: f64,
 }
 
-/// The standard ellipsoid of a position in space.
+/// The same for a position in space.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Ellipsoid {
-    /// The greatest first.
     pub semi_axes: [f64; 3],
-    /// Those of the region that holds the position with the result's `confidence`.
     pub confidence_semi_axes: [f64; 3],
     /// A unit vector along each axis.
     pub directions: [[f64; 3]; 3],
-    /// Helmert's point error: the root of the covariance's trace.
     pub helmert: f64,
-    /// Werkmeister's point error: the root of the covariance's determinant, in m³.
+    /// In m³.
     pub werkmeister: f64,
 }
 
 /// What standard uncertainties are multiplied by to cover the truth with the probability `confidence`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Coverage {
-    /// The coverage probability.
     pub confidence: f64,
     /// Those of the variance factor, where it is estimated; `None` is infinite.
     pub dof: Option<f64>,
     /// k, for one coordinate.
     pub interval: f64,
-    /// For a position in a plane.
     pub ellipse: f64,
-    /// For a position in space.
     pub ellipsoid: f64,
 }
 
 impl Coverage {
     /// `dof` are those of an estimated variance factor, which widens each factor from √χ² to √(n F).
     pub(crate) fn new(confidence: f64, dof: Option<f64>) -> Self {
-        let factor = |n: f64| (n * fisher_quantile(confidence, n, dof.unwrap_or(f64::INFINITY))).sqrt();
-        Self { confidence, dof, interval: factor(1.0), ellipse: factor(2.0), ellipsoid: factor(3.0) }
+        let factor = |dimensions: usize| quadratic_form_quantile(confidence, dimensions, dof).sqrt();
+        Self { confidence, dof, interval: factor(1), ellipse: factor(2), ellipsoid: factor(3) }
     }
 
     /// A coordinate that is held adds no dimension to the region.
@@ -75,8 +81,8 @@ impl Ellipse {
     /// Of the first two coordinates.
     pub(crate) fn in_plan(covariance: &Matrix3<f64>, coverage: &Coverage) -> Self {
         let plan = covariance.fixed_view::<2, 2>(0, 0).into_owned();
-        let ((semi_axes @ [a, b], bearing), factor) =
-            (semi_axes_and_bearing(&plan), coverage.for_variances(plan.diagonal().as_slice()));
+        let (semi_axes @ [a, b], bearing) = semi_axes_and_bearing(&plan);
+        let factor = coverage.for_variances(plan.diagonal().as_slice());
         let confidence_semi_axes = semi_axes.map(|axis| factor * axis);
         Self { semi_axes, confidence_semi_axes, bearing, helmert: a.hypot(b), werkmeister: a * b }
     }

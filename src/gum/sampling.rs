@@ -10,7 +10,7 @@ use nalgebra::{DMatrix, DVector, Vector3};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::quantiles::{normal_tail, student_beyond};
+use super::{normal_tail, student_beyond};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::instrument::{Combination, Instrument, PARAMETER_COUNT, ParameterMatrix, ParameterVector, RandomTerm};
 use crate::units::{Distribution, Uncertainty};
@@ -72,11 +72,8 @@ impl Samplers {
     }
 
     pub fn reading(&mut self, term: &RandomTerm) -> ReadingSampler {
-        ReadingSampler {
-            constant: self.single(&term.constant),
-            ranged: self.single(&term.ranged),
-            combination: term.combination,
-        }
+        let [constant, ranged] = [&term.constant, &term.ranged].map(|part| self.single(part));
+        ReadingSampler { constant, ranged, combination: term.combination }
     }
 
     /// The correlation matrix may be singular.
@@ -163,10 +160,7 @@ pub struct Copula {
 impl Copula {
     pub fn draw(&self, random: &mut Random) -> DVector<f64> {
         let independent = DVector::from_fn(self.samplers.len(), |_, _| random.normal());
-        let mut errors = match &self.root {
-            Some(root) => root * independent,
-            None => independent,
-        };
+        let mut errors = self.root.as_ref().map(|root| root * &independent).unwrap_or(independent);
         errors.iter_mut().zip(&self.samplers).for_each(|(error, sampler)| *error = sampler.at(*error));
         errors
     }

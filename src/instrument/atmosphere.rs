@@ -81,11 +81,8 @@ impl Atmosphere {
     pub fn correct(&self, raw_distance: f64, weather: &Weather, source: &Source) -> Result<f64> {
         let missing = |key: &str| {
             let cause = format!("a raw distance cannot be corrected: the instrument's `atmosphere` has no `{key}`");
-            Error::input(
-                source,
-                cause,
-                "add it from the instrument's manual, or name the column `sd` if it is corrected",
-            )
+            let remedy = "add it from the instrument's manual, or name the column `sd` if it is corrected";
+            Error::input(source, cause, remedy)
         };
         let wavelength = self.wavelength.ok_or_else(|| missing("wavelength"))?;
         self.index.ok_or_else(|| missing("index"))?;
@@ -105,12 +102,10 @@ impl Atmosphere {
         let here = self.weather;
         let slope =
             |step: f64, other: Weather| (self.refractive_index(&here) / self.refractive_index(&other) - 1.0) / step;
+        // Away from 0 °C, where the vapour pressure has a step between water and ice.
+        let kelvins = 0.01f64.copysign(here.temperature);
         [
-            // Away from 0 °C, where the vapour pressure has a step between water and ice.
-            slope(
-                0.01f64.copysign(here.temperature),
-                Weather { temperature: here.temperature + 0.01f64.copysign(here.temperature), ..here },
-            ),
+            slope(kelvins, Weather { temperature: here.temperature + kelvins, ..here }),
             slope(10.0, Weather { pressure: here.pressure + 10.0, ..here }),
             slope(1.0, Weather { humidity: here.humidity + 1.0, ..here }),
         ]

@@ -19,6 +19,7 @@ use serde::{Deserialize, Serialize};
 use crate::diagnostics::Diagnostics;
 use crate::error::Result;
 use crate::formats::output::write_result;
+use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
 use crate::formats::{self, Request};
 use crate::monitor::Monitor;
 use crate::report::{Document, ToDocument};
@@ -30,6 +31,20 @@ pub trait Job {
     type Output;
 
     fn run(&self, input: &Self::Input, monitor: &dyn Monitor) -> Result<Self::Output>;
+}
+
+/// The keys that every result starts with.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Stamp {
+    pub format: u32,
+    pub program: String,
+    pub kind: JobKind,
+}
+
+impl Stamp {
+    pub fn of(kind: JobKind) -> Self {
+        Self { format: RESULT_FORMAT, program: PROGRAM.to_owned(), kind }
+    }
 }
 
 /// The command that made a result.

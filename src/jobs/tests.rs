@@ -1,7 +1,8 @@
 //! What holds for every job, on the examples.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use clap::{Args, FromArgMatches};
 use serde::de::DeserializeOwned;

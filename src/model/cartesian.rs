@@ -2,9 +2,7 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::problem::Sees;
-use super::sight::Sight;
-use super::{Needs, Noise, ObservationModel, PartName, Prediction, View};
+use super::{Needs, Noise, ObservationModel, PartName, Prediction, Sees, Sight, View};
 use crate::error::Result;
 use crate::survey::{LocalPoint, Survey};
 

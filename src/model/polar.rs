@@ -3,10 +3,9 @@
 
 use nalgebra::{Matrix3, SMatrix, Vector3};
 
-use super::problem::Sees;
 use super::sight::{self, Sight};
 use super::view::Corrected;
-use super::{Influence, Needs, Noise, ObservationModel, Owner, PartName, Prediction, View};
+use super::{Influence, Needs, Noise, ObservationModel, Owner, PartName, Prediction, Sees, View};
 use crate::error::{Error, Result};
 use crate::instrument::{PARAMETER_COUNT, Parameter};
 use crate::survey::{Shot, Survey};
@@ -18,7 +17,7 @@ impl ObservationModel for Shot {
     fn check_equation(&self, survey: &Survey) -> Result<()> {
         let setup = &survey.setups[self.setup];
         let lacks = setup.instrument.is_none().then_some("an instrument");
-        sight::check(survey, (setup.station, self.target), self.readings[1], lacks, &self.source)
+        sight::check(survey, [setup.station, self.target], self.readings[1], lacks, &self.source)
     }
 
     fn note_needs(&self, _: &Survey, needs: &mut Needs) {
@@ -98,9 +97,7 @@ fn range(corrected: &Corrected, local: &Vector3<f64>) -> Aim {
 
 fn no_direction(view: &View, shot: &Shot) -> Error {
     let (station, target) = (view.survey.setup_name(shot.setup), &view.survey.points[shot.target].name);
-    Error::input(
-        &shot.source,
-        format!("{target} comes to lie on the standing axis of {station}, where angles give no position"),
-        "check the names in this row; for a sight straight up, leave the angles empty and keep the distance",
-    )
+    let cause = format!("{target} comes to lie on the standing axis of {station}, where angles give no position");
+    let remedy = "check the names in this row; for a sight straight up, leave the angles empty and keep the distance";
+    Error::input(&shot.source, cause, remedy)
 }

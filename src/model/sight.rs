@@ -66,17 +66,11 @@ impl<'a> Sight<'a> {
 }
 
 /// Refuses a sight that ends where it starts, that is vertical, or that `lacks` something.
-pub(super) fn check(
-    survey: &Survey,
-    (from, to): (PointId, PointId),
-    zenith: Option<f64>,
-    lacks: Option<&str>,
-    source: &Source,
-) -> Result<()> {
+pub fn check(survey: &Survey, ends: [PointId; 2], zenith: Option<f64>, lacks: Option<&str>, at: &Source) -> Result<()> {
     /// Nearer to the standing axis than this, in radians, a direction means nothing.
     const STEEPEST: f64 = 1e-4;
-    let [station, target] = [from, to].map(|point| &survey.points[point].name);
-    let (cause, remedy) = if from == to {
+    let [station, target] = ends.map(|point| &survey.points[point].name);
+    let (cause, remedy) = if ends[0] == ends[1] {
         (format!("{station} is observed from itself"), "check the names in this row")
     } else if zenith.is_some_and(|zenith| zenith.sin().abs() < STEEPEST) {
         (
@@ -88,5 +82,5 @@ pub(super) fn check(
     } else {
         return Ok(());
     };
-    Err(Error::input(source, cause, remedy))
+    Err(Error::input(at, cause, remedy))
 }

@@ -7,7 +7,6 @@ use crate::approximation::first_values;
 use crate::error::Source;
 use crate::gum::Random;
 use crate::instrument::{Atmosphere, Knowledge, Systematic};
-
 use crate::simulation::{Layout, Simulation, uncalibrated_errors};
 use crate::survey::*;
 use crate::units::Uncertainty;
@@ -33,7 +32,7 @@ fn survey_of_everything(axes: Axes) -> Survey {
             shot.readings[index % 3] = None;
         }
     }
-    for (place, kind) in Kind::ALL.into_iter().enumerate() {
+    for (place, kind) in Kind::all().enumerate() {
         let (from, to) = (survey.setups[2].station, place % 8);
         let value = if kind == Kind::Zenith { 4.5 } else { 1.0 };
         let scalar = Scalar { kind, from, to, value, uncertainty: Uncertainty::normal(1e-3), ..Scalar::default() };
@@ -109,7 +108,8 @@ fn every_jacobian_agrees_with_numerical_differences() {
 #[test]
 fn every_jacobian_holds_on_a_sphere() {
     let radius = Gravity::MEAN_EARTH_RADIUS;
-    for ((axes, systematics), refraction) in both_kinds_of_axes().into_iter().flat_map(|one| [(one, 0.0), (one, 0.13)]) {
+    for ((axes, systematics), refraction) in both_kinds_of_axes().into_iter().flat_map(|one| [(one, 0.0), (one, 0.13)])
+    {
         let mut survey = survey_of_everything(axes);
         survey.gravity = Gravity::Sphere { origin: Vector3::new(3e4, -4e4, 0.0), radius, refraction };
         check_jacobian(survey, systematics, [10.0 + refraction * 450.0, 3.0 + refraction * 15.0].map(|by| by / radius));

@@ -43,7 +43,7 @@ impl<'a> View<'a> {
             let instrument = setup.instrument.map(|instrument| view.corrected(instrument, Owner::Setup(id)));
             view.poses.push(Pose {
                 quaternion,
-                rotation: *quaternion.to_rotation_matrix().matrix(),
+                rotation: quaternion.to_rotation_matrix().into(),
                 turn_axes,
                 instrument,
             });

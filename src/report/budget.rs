@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::number_format::{NumberFormat, PLAIN};
 use super::table::{Cell, Table, csv, page, shown};
 use super::wording::per_cent;
-use super::{Section, Tone};
+use super::{NumberFormat, PLAIN, Section, Tone};
 use crate::gum::{Budget, BudgetLine, InputUnit};
 use crate::units::Dimension;
 use crate::units::print::two_digits;
@@ -88,16 +87,10 @@ fn largest_lines(budget: &Budget, most: usize) -> Vec<BudgetLine> {
     let variance: f64 = others.iter().map(|line| line.variance).sum();
     let rest = (!others.is_empty()).then(|| BudgetLine {
         influence: format!("{} more, in {FILE}", others.len()),
-        owner: None,
-        evaluation: None,
-        distribution: None,
-        dof: None,
-        u: None,
-        unit: None,
-        sensitivity: None,
         contribution: Some(variance.sqrt()),
         variance,
         share: others.iter().map(|line| line.share).sum(),
+        ..BudgetLine::default()
     });
     shown.iter().copied().chain(&rest).chain(correlations).cloned().collect()
 }

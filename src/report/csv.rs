@@ -2,9 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Document;
-use super::section::Block;
-use super::table::{Cell, Heading, Row, Table};
+use super::{Block, Cell, Document, Heading, Row, Table};
 use crate::formats::csv_writer::CsvWriter;
 use crate::formats::output::Files;
 use crate::gum::InputUnit;

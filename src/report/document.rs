@@ -2,9 +2,7 @@
 
 use serde::Serialize;
 
-use super::number_format::NumberFormat;
-use super::table::Heading;
-use super::{Record, Section, csv, html};
+use super::{Heading, NumberFormat, Record, Section, csv, html};
 use crate::adjustment::GlobalTest;
 use crate::diagnostics::{Diagnostic, Diagnostics, Verdict};
 use crate::error::Result;

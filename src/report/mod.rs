@@ -31,3 +31,7 @@ pub mod wording;
 pub use document::{Attachment, Document, Findings, KeyFigure, ToDocument, Tone};
 pub use record::Record;
 pub use section::Section;
+
+use self::number_format::{METRES, NumberFormat, PER_CENT, PLAIN};
+use self::section::Block;
+use self::table::{AnyTable, Cell, Excerpt, ExcerptColumn, Heading, Medium, Row, Style, Table};

@@ -36,19 +36,13 @@ fn ends(output: &TrialOutput) -> (f64, [f64; 2]) {
 fn comparison(output: &TrialOutput, confidence: f64) -> String {
     let size = |value: f64| print::quantity(value, output.dimension);
     let (expanded, [below, above]) = ends(output);
+    let [u, linear_u, expanded, below, above] = [output.u, output.linear_u, expanded, below, above].map(size);
+    let [gap, tolerance, fixed_to] = [output.disagreement(), output.tolerance, output.interval_u].map(size);
     format!(
-        "  least alike is {}: u {} (linear {}), {} from {} to {} (linear ±{})\n  \
-         the ends differ by up to {}, and may by {}; the trials fix them to {}\n",
+        "  least alike is {}: u {u} (linear {linear_u}), {} from {below} to {above} (linear ±{expanded})\n  \
+         the ends differ by up to {gap}, and may by {tolerance}; the trials fix them to {fixed_to}\n",
         output.name,
-        size(output.u),
-        size(output.linear_u),
         per_cent(confidence),
-        size(below),
-        size(above),
-        size(expanded),
-        size(output.disagreement()),
-        size(output.tolerance),
-        size(output.interval_u),
     )
 }
 

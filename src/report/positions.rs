@@ -3,11 +3,11 @@
 use foldhash::HashMap;
 use nalgebra::DMatrix;
 
-use super::Attachment;
-use super::number_format::METRES;
 use super::table::{Cell, Row, Table, csv, page};
+use super::{Attachment, METRES};
 use crate::formats::covariance_file;
 use crate::formats::result_file::FullCovariance;
+use crate::gum::UncertainPosition;
 use crate::units::{Dimension, print};
 
 pub const AXES: [&str; 3] = ["x", "y", "z"];
@@ -15,36 +15,19 @@ pub const AXES: [&str; 3] = ["x", "y", "z"];
 /// Along x, y and z, where a point has them.
 pub type Components = [Option<f64>; 3];
 
-#[derive(Clone, Copy)]
-pub struct Position {
-    pub coordinates: Components,
-    pub uncertainties: Components,
-    /// The coverage factor of each coordinate.
-    pub k: [f64; 3],
-}
-
-impl Position {
-    /// The square of Helmert's point error.
-    pub fn variance(self) -> f64 {
-        self.uncertainties.into_iter().flatten().map(|u| u * u).sum()
-    }
-
-    fn expanded(self) -> Components {
-        [0, 1, 2].map(|axis| Some(self.k[axis] * self.uncertainties[axis]?))
-    }
-
-    fn rounded(self) -> [Option<Cell<'static>>; 3] {
-        let expanded = self.expanded();
-        [0, 1, 2].map(|axis| Some(Cell::Beside(self.coordinates[axis]?, expanded[axis].unwrap_or(0.0))))
-    }
-}
-
 impl<'a, T: Row + 'a> Table<'a, T> {
-    /// x, y and z, followed on the page by their U and in the CSV file by their standard uncertainties.
-    pub fn position(self, position: impl Fn(T) -> Position + Copy + Send + Sync + 'a) -> Self {
-        self.numbers(AXES, page("{}").csv("{}").unit(METRES), move |row| position(row).rounded())
-            .numbers(AXES, csv("s{}").unit(METRES), move |row| position(row).uncertainties)
-            .numbers(AXES, page("U({})").small_length(), move |row| position(row).expanded())
+    /// x, y and z, followed on the page by their U and in the CSV file by their standard uncertainties. `of` also gives
+    /// the coverage factor of each coordinate.
+    pub fn position(self, of: impl Fn(T) -> (UncertainPosition, [f64; 3]) + Copy + Send + Sync + 'a) -> Self {
+        let expanded = |(position, k): (UncertainPosition, [f64; 3])| {
+            [0, 1, 2].map(|axis| Some(k[axis] * position.uncertainties()[axis]?))
+        };
+        let rounded = move |found: (UncertainPosition, [f64; 3])| {
+            [0, 1, 2].map(|axis| Some(Cell::Beside(found.0.coordinates()[axis]?, expanded(found)[axis].unwrap_or(0.0))))
+        };
+        self.numbers(AXES, page("{}").csv("{}").unit(METRES), move |row| rounded(of(row)))
+            .numbers(AXES, csv("s{}").unit(METRES), move |row| of(row).0.uncertainties())
+            .numbers(AXES, page("U({})").small_length(), move |row| expanded(of(row)))
     }
 }
 
@@ -54,10 +37,10 @@ pub fn length<'a>(metres: impl Into<Option<f64>>) -> Cell<'a> {
 }
 
 /// For the pointer: `x 1.234567 m, u 12.3 µm`
-pub fn coordinate_lines(coordinates: Components, uncertainties: Components) -> String {
+pub fn coordinate_lines(position: UncertainPosition) -> String {
     let line = |axis: usize| {
-        let u = print::length(uncertainties[axis].unwrap_or(0.0));
-        Some(format!("{} {} m, u {u}", AXES[axis], METRES.text(coordinates[axis]?)))
+        let u = print::length(position.uncertainties()[axis].unwrap_or(0.0));
+        Some(format!("{} {} m, u {u}", AXES[axis], METRES.text(position.coordinates()[axis]?)))
     };
     (0..3).filter_map(line).collect::<Vec<String>>().join("\n")
 }

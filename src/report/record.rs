@@ -3,8 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::table::{Medium, Table};
-use super::{Document, Section};
+use super::{Document, Medium, Section, Table};
 use crate::formats::result_file::PROGRAM;
 use crate::survey::{Conditions, InputFile, InstrumentUsed, Particulars};
 

@@ -1,8 +1,7 @@
 //! A document's sections, and what they hold.
 
 use super::plot::Figure;
-use super::table::{AnyTable, Row, Table};
-use super::{Document, Tone};
+use super::{AnyTable, Document, Row, Table, Tone};
 
 /// The page leaves out one that has nothing to show.
 #[derive(Default)]

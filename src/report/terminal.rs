@@ -2,21 +2,15 @@
 
 use std::fmt;
 
-use super::section::Block;
-use super::table::{Excerpt, ExcerptColumn, Medium, Style};
-use super::{Document, Tone};
+use super::{Block, Document, Excerpt, ExcerptColumn, Medium, Style, Tone};
 
 impl Document<'_> {
     /// `paint` gives the headline its colour.
     pub fn summary(&self, paint: impl Fn(Tone, &str) -> String) -> String {
         let findings = &self.findings;
         let attention: String = findings.attention.iter().map(|item| format!("  - {item}\n")).collect();
-        format!(
-            "{}\n{}\n{}",
-            paint(findings.tone, &printable(&findings.headline)),
-            printable(&attention),
-            self.details()
-        )
+        let headline = paint(findings.tone, &printable(&findings.headline));
+        format!("{headline}\n{}\n{}", printable(&attention), self.details())
     }
 
     /// The summary without the findings.

@@ -30,6 +30,18 @@ pub fn remarks<const N: usize>(remarks: [(bool, &str); N], separator: &str) -> S
     remarks.iter().filter(|(applies, _)| *applies).map(|(_, remark)| *remark).collect::<Vec<_>>().join(separator)
 }
 
+/// The values that share each key, in the order in which the keys first come.
+pub fn grouped<K: PartialEq, V>(pairs: impl IntoIterator<Item = (K, V)>) -> Vec<(K, Vec<V>)> {
+    let mut groups: Vec<(K, Vec<V>)> = Vec::new();
+    for (key, value) in pairs {
+        match groups.iter_mut().find(|group| group.0 == key) {
+            Some(group) => group.1.push(value),
+            None => groups.push((key, vec![value])),
+        }
+    }
+    groups
+}
+
 /// Keeps the size of a report bounded, whatever the input calls things.
 pub(super) fn shortened(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
@@ -56,13 +68,8 @@ pub fn coverage(coverage: &Coverage) -> String {
 
 /// Instruments that leave out the same parameters are named together.
 pub fn left_out(instruments: &[InstrumentUsed]) -> Option<String> {
-    let mut groups: Vec<(&[String], Vec<&str>)> = Vec::new();
-    for instrument in instruments.iter().filter(|instrument| !instrument.left_out.is_empty()) {
-        match groups.iter_mut().find(|group| group.0 == instrument.left_out) {
-            Some(group) => group.1.push(&instrument.name),
-            None => groups.push((&instrument.left_out, vec![&instrument.name])),
-        }
-    }
+    let lacking = instruments.iter().filter(|instrument| !instrument.left_out.is_empty());
+    let groups = grouped(lacking.map(|instrument| (&instrument.left_out[..], &*instrument.name)));
     let describe = |(parameters, names): (&[String], Vec<&str>)| {
         let whose = if names.len() > 2 { counted(names.len(), "instrument") } else { names.join(" and ") };
         match parameters.len() {

@@ -7,7 +7,7 @@ use trunnion_drivers::emulator::Scene;
 use trunnion_drivers::{Direction, Tilt};
 
 use super::{Station, Stream, Target, tracker};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::gum::{InstrumentSampler, Random};
 use crate::instrument::{AzimuthSense, Face, Instrument, Model, ParameterVector};
 use crate::spelling::suggest;
@@ -38,12 +38,8 @@ impl Room {
         let perfect = Model::new(AzimuthSense::Clockwise, &ParameterVector::zeros());
         let reflector = |(readings, number): ([f64; 3], u8)| Target::new(format!("P{number}"), perfect.point(readings));
         let reflectors = BUILT_IN.into_iter().zip(1..).map(reflector).collect();
-        Self {
-            reflectors,
-            rotation: UnitQuaternion::identity(),
-            seed,
-            random: Random::stream(seed, Stream::Noise as u64),
-        }
+        let random = Random::stream(seed, Stream::Noise as u64);
+        Self { reflectors, rotation: UnitQuaternion::identity(), seed, random }
     }
 
     /// The instrument stands at one of the points, with a heading of its own, and all others are reflectors.
@@ -63,8 +59,7 @@ impl Room {
 
 fn place_of<'a>(name: &str, mut names: impl Iterator<Item = &'a str> + Clone) -> Result<usize> {
     let all = names.clone();
-    let unknown =
-        || Error::request(format!("the scene has no point {name:?} for this"), suggest(name, all));
+    let unknown = || Error::request(format!("the scene has no point {name:?} for this"), suggest(name, all));
     names.position(|known| known == name).ok_or_else(unknown)
 }
 

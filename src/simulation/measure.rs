@@ -90,8 +90,7 @@ impl Measurement<'_> {
             drawn.iter_mut().zip(&self.samplers).for_each(|(errors, sampler)| errors.air = sampler.common(random).air);
         }
         for station in &self.layout.stations {
-            let missing =
-                || Error::request(format!("station {} has no instrument", station.name), "give it one");
+            let missing = || Error::request(format!("station {} has no instrument", station.name), "give it one");
             let stated = self.simulation.instruments.get(station.instrument).ok_or_else(missing)?.values();
             let errors = match &self.simulation.errors {
                 TrueErrors::Drawn => drawn[station.instrument],
@@ -139,14 +138,8 @@ impl Measurement<'_> {
                     .for_each(|component| readings[component] += sampler.reading(component, distance, &mut self.noise));
                 readings[0] = readings[0].rem_euclid(TAU);
             }
-            let shot = Shot {
-                setup,
-                target,
-                face,
-                readings: readings.map(Some),
-                source: source(&self.survey),
-                ..Shot::default()
-            };
+            let source = source(&self.survey);
+            let shot = Shot { setup, target, face, readings: readings.map(Some), source, ..Shot::default() };
             self.survey.observations.push(Observation::Polar(shot));
         }
         Ok(())
@@ -159,23 +152,15 @@ impl Measurement<'_> {
             let value =
                 (self.truth.positions[to] - self.truth.positions[from]).norm() + self.normal_noise(length.uncertainty);
             let (uncertainty, source) = (Uncertainty::normal(length.uncertainty), file.at_line(index + 2));
-            self.survey.observations.push(Observation::Scalar(Scalar {
-                from,
-                to,
-                value,
-                uncertainty,
-                source,
-                ..Scalar::default()
-            }));
+            let scalar = Scalar { from, to, value, uncertainty, source, ..Scalar::default() };
+            self.survey.observations.push(Observation::Scalar(scalar));
         }
     }
 
     fn plant_blunders(&mut self) -> Result<()> {
         let (count, shots) = (self.simulation.blunders, self.survey.observations.len() - self.layout.lengths.len());
         if count > shots {
-            return Err(Error::request(format!("{count} blunders do not fit into {shots} shots"),
-                "ask for fewer",
-            ));
+            return Err(Error::request(format!("{count} blunders do not fit into {shots} shots"), "ask for fewer"));
         }
         let random = &mut self.simulation.stream(Stream::Blunders);
         let mut spoiled = BTreeSet::new();

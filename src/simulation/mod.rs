@@ -81,15 +81,8 @@ pub struct Blunder {
 impl Simulation {
     /// One [`tracker`] with errors drawn from its priors, and noise.
     pub fn new(seed: u64) -> Self {
-        Self {
-            seed,
-            epoch: 0,
-            instruments: vec![tracker()],
-            errors: TrueErrors::Drawn,
-            noise: true,
-            blunders: 0,
-            blunder_size: 20.0,
-        }
+        let instruments = vec![tracker()];
+        Self { seed, epoch: 0, instruments, errors: TrueErrors::Drawn, noise: true, blunders: 0, blunder_size: 20.0 }
     }
 
     fn stream(&self, purpose: Stream) -> crate::gum::Random {
@@ -127,10 +120,8 @@ pub fn tracker() -> Instrument {
         station_position: [Uncertainty::normal(3e-6); 3],
         ..Instrument::default()
     };
-    instrument
-        .provenance
-        .notes
-        .push("Simulated: every figure is an assumption, and describes no real instrument.".into());
+    let note = "Simulated: every figure is an assumption, and describes no real instrument.";
+    instrument.provenance.notes.push(note.into());
     instrument
 }
 

@@ -7,7 +7,7 @@ use nalgebra::{DVector, UnitQuaternion, Vector3};
 
 use super::scenes::GOLDEN_STEP;
 use super::{Layout, Simulated, Simulation, Station, Stream, Target};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::gum::Random;
 use crate::limits::SIMULATED_SHOTS;
 use crate::solver::dense;

@@ -66,23 +66,13 @@ impl Simulated {
         let owners = survey.setups.iter().zip(&truth.parameters).filter_map(|(setup, values)| {
             let id = setup.instrument.filter(|&id| is_per_station || !std::mem::replace(&mut is_listed[id], true))?;
             let (instrument, station) = (&*survey.instruments[id].name, is_per_station.then(|| name(setup.station)));
-            Some(Parameter::ALL.map(|parameter| Value {
-                name: parameter.key(),
-                instrument,
-                station,
-                value: values[parameter as usize],
-            }))
+            Some(Parameter::ALL.map(|one| Value { name: one.key(), instrument, station, value: values[one as usize] }))
         });
         let blunders = truth.blunders.iter().filter_map(|blunder| {
             let shot = survey.observations[blunder.observation].as_shot()?;
             let (station, target) = (name(survey.setups[shot.setup].station), name(shot.target));
-            Some(Planted {
-                station,
-                target,
-                face: shot.face.number(),
-                kind: READING_NAMES[blunder.component],
-                size: blunder.size,
-            })
+            let kind = READING_NAMES[blunder.component];
+            Some(Planted { station, target, face: shot.face.number(), kind, size: blunder.size })
         });
         TruthRecord {
             format: RESULT_FORMAT,

@@ -120,19 +120,11 @@ impl Layout {
             let seen =
                 (first * SECTION.len()..(first + in_sight) * SECTION.len()).map(|at| at % (sections * SECTION.len()));
             let position = place(2.0 * index as f64 + 0.5, ([-0.4, 0.4][index % 2], 1.4), random);
-            Station::tilted(
-                numbered("S", index, station_count),
-                position,
-                seen.filter(|&at| at < count).collect(),
-                random,
-            )
+            let sights = seen.filter(|&at| at < count).collect();
+            Station::tilted(numbered("S", index, station_count), position, sights, random)
         });
-        Self {
-            name: if closed { "ring" } else { "tunnel" }.into(),
-            stations: stations.collect(),
-            targets,
-            ..Self::default()
-        }
+        let name = if closed { "ring" } else { "tunnel" }.into();
+        Self { name, stations: stations.collect(), targets, ..Self::default() }
     }
 }
 

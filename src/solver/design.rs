@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::entries::Entries;
-use super::{Structure, add_scaled, dot};
+use super::{Entries, Structure, add_scaled, dot};
 
 #[derive(Debug, Clone)]
 pub struct Design {

@@ -15,9 +15,8 @@ use rayon::prelude::*;
 
 use super::assembly::assemble;
 use super::design::take;
-use super::entries::Entries;
 use super::ordering::Ordering;
-use super::{Design, Structure};
+use super::{Design, Entries, Structure};
 
 /// The factor would have more entries than [`MOST_ENTRIES`], or than the memory holds.
 #[derive(Debug, Clone, Copy)]

@@ -7,9 +7,8 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::design::take;
-use super::entries::Entries;
 use super::recurrence::recur;
-use super::{BlockId, Design, Factor, MOST_ROWS_BY_HAND, Structure, dot};
+use super::{BlockId, Design, Entries, Factor, MOST_ROWS_BY_HAND, Structure, dot};
 
 #[derive(Debug, Default)]
 struct Supernode {

@@ -23,6 +23,8 @@ pub use factor::{Factor, TooLarge};
 pub use inverse::SelectedInverse;
 pub use structure::{BlockId, Structure};
 
+use self::entries::Entries;
+
 /// Residual blocks with more rows than this go through dense kernels.
 const MOST_ROWS_BY_HAND: usize = 24;
 

@@ -32,11 +32,7 @@ impl InstrumentUsed {
             compensation: instrument.compensation.clone(),
             calibrated: instrument.provenance.date.clone(),
             notes: instrument.provenance.notes.clone(),
-            left_out: Parameter::ALL
-                .into_iter()
-                .filter(is_left_out)
-                .map(|parameter| parameter.key().to_owned())
-                .collect(),
+            left_out: Parameter::ALL.into_iter().filter(is_left_out).map(|one| one.key().to_owned()).collect(),
         }
     }
 }

@@ -17,16 +17,7 @@ pub struct LocalPoint {
 impl Measured for LocalPoint {
     fn describe<'a>(&'a self, survey: &'a Survey) -> Descriptor<'a> {
         let setup = &survey.setups[self.setup];
-        Descriptor {
-            from: setup.station,
-            to: self.target,
-            others: &[],
-            reference: None,
-            instrument: setup.instrument,
-            heights: [0.0; 2],
-            extent: Extent::SPACE,
-            follows_gravity: setup.restrictions.is_levelled(),
-        }
+        setup.describe_sight(self.target, [0.0; 2], Extent::SPACE)
     }
 
     fn setup(&self) -> Option<SetupId> {

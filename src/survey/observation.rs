@@ -145,7 +145,7 @@ impl ReadingKind {
     pub const HZ: Self = Self::Polar(0);
 
     pub fn all() -> impl Iterator<Item = Self> {
-        let scalars = Kind::ALL.map(Self::Scalar);
+        let scalars = Kind::all().map(Self::Scalar);
         (0..3).map(Self::Polar).chain(scalars).chain((0..2).map(Self::Tilt))
     }
 

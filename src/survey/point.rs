@@ -11,7 +11,6 @@ use crate::error::{Error, Result, Source};
 /// What a given coordinate is for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Role {
     /// At most an approximation.
     #[default]

@@ -41,12 +41,8 @@ pub struct ListedPoint {
 impl ListedPoint {
     pub fn new(name: Arc<str>, [x, y, z]: [Option<f64>; 3]) -> Self {
         let extent = Extent { plan: x.and(y).is_some(), height: z.is_some() };
-        Self {
-            name,
-            position: extent.keep(&[x, y, z].map(|value| value.unwrap_or(0.0)).into()),
-            extent,
-            ..Self::default()
-        }
+        let position = extent.keep(&[x, y, z].map(Option::unwrap_or_default).into());
+        Self { name, position, extent, ..Self::default() }
     }
 }
 

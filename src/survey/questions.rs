@@ -42,7 +42,9 @@ pub struct Measurand {
     pub source: Source,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// A measurand's `kind`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "&str", try_from = "String")]
 pub enum Geometry {
     Distance,
     HorizontalDistance,
@@ -61,31 +63,51 @@ pub enum Geometry {
     PlaneOffset,
 }
 
-impl Geometry {
-    /// Those that a list of points defines, with their keys and how many points they take.
-    pub const LISTED: [(&str, Self, usize); 11] = [
-        ("distance", Self::Distance, 2),
-        ("horizontal_distance", Self::HorizontalDistance, 2),
-        ("height_difference", Self::HeightDifference, 2),
-        ("dx", Self::Difference(0), 2),
-        ("dy", Self::Difference(1), 2),
-        ("dz", Self::Difference(2), 2),
-        ("x", Self::Coordinate(0), 1),
-        ("y", Self::Coordinate(1), 1),
-        ("z", Self::Coordinate(2), 1),
-        ("angle", Self::Angle, 3),
-        ("horizontal_angle", Self::HorizontalAngle, 3),
-    ];
+impl From<Geometry> for &str {
+    fn from(geometry: Geometry) -> Self {
+        geometry.name()
+    }
+}
 
-    /// Its `kind` in a result.
-    pub fn name(self) -> &'static str {
+impl TryFrom<String> for Geometry {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        Self::all().find(|geometry| geometry.name() == name).ok_or("unknown kind of measurand")
+    }
+}
+
+impl Geometry {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let lengths = [Self::Distance, Self::HorizontalDistance, Self::HeightDifference].into_iter();
+        let along_axes = (0..3).map(Self::Difference).chain((0..3).map(Self::Coordinate));
+        let offsets = [Self::LineOffset, Self::HorizontalOffset, Self::VerticalOffset, Self::PlaneOffset];
+        lengths.chain(along_axes).chain([Self::Angle, Self::HorizontalAngle]).chain(offsets)
+    }
+
+    /// Its key, and how many points it takes if a plain list of them defines it.
+    fn name_and_points(self) -> (&'static str, Option<usize>) {
         match self {
-            Self::LineOffset => "line_offset",
-            Self::HorizontalOffset => "horizontal_offset",
-            Self::VerticalOffset => "vertical_offset",
-            Self::PlaneOffset => "plane_offset",
-            _ => Self::LISTED.iter().find(|row| row.1 == self).map_or("", |row| row.0),
+            Self::Distance => ("distance", Some(2)),
+            Self::HorizontalDistance => ("horizontal_distance", Some(2)),
+            Self::HeightDifference => ("height_difference", Some(2)),
+            Self::Difference(axis) => (["dx", "dy", "dz"][axis], Some(2)),
+            Self::Coordinate(axis) => (["x", "y", "z"][axis], Some(1)),
+            Self::Angle => ("angle", Some(3)),
+            Self::HorizontalAngle => ("horizontal_angle", Some(3)),
+            Self::LineOffset => ("line_offset", None),
+            Self::HorizontalOffset => ("horizontal_offset", None),
+            Self::VerticalOffset => ("vertical_offset", None),
+            Self::PlaneOffset => ("plane_offset", None),
         }
+    }
+
+    pub fn listed() -> impl Iterator<Item = (Self, usize)> {
+        Self::all().filter_map(|geometry| Some((geometry, geometry.name_and_points().1?)))
+    }
+
+    pub fn name(self) -> &'static str {
+        self.name_and_points().0
     }
 
     pub fn dimension(self) -> Dimension {
@@ -126,7 +148,6 @@ pub struct Tolerance {
 /// How uncertainty enters a statement of conformity (ILAC G8).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum DecisionRule {
     /// A value passes if it is within the tolerance.
     SimpleAcceptance,

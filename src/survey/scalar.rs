@@ -32,22 +32,11 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 14] = [
-        Self::Distance,
-        Self::SlopeDistance,
-        Self::HorizontalDistance,
-        Self::Direction,
-        Self::Angle,
-        Self::Azimuth,
-        Self::Zenith,
-        Self::HeightDifference,
-        Self::Difference(0),
-        Self::Difference(1),
-        Self::Difference(2),
-        Self::Coordinate(0),
-        Self::Coordinate(1),
-        Self::Coordinate(2),
-    ];
+    pub fn all() -> impl Iterator<Item = Self> {
+        let lengths = [Self::Distance, Self::SlopeDistance, Self::HorizontalDistance].into_iter();
+        let others = [Self::Direction, Self::Angle, Self::Azimuth, Self::Zenith, Self::HeightDifference];
+        lengths.chain(others).chain((0..3).map(Self::Difference)).chain((0..3).map(Self::Coordinate))
+    }
 
     pub fn name(self) -> &'static str {
         self.facts().0

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 
 /// How the uncertainty of the instruments' parameters enters.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -35,7 +35,6 @@ pub enum Outliers {
 /// How readings are grouped for variance components.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum VarianceComponents {
     /// By instrument and kind of reading.
     #[default]
@@ -44,13 +43,9 @@ pub enum VarianceComponents {
     ByStation,
 }
 
-/// The choices that steer an adjustment. Start from the default and change fields.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Settings {
-    /// How the instruments' parameters enter.
     pub systematics: Systematics,
-    /// What happens to readings that fail their test.
     pub outliers: Outliers,
     /// In metres. Even where outliers are only flagged, those that miss by more than this are rejected.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -61,7 +56,6 @@ pub struct Settings {
     pub power: f64,
     /// The coverage probability of expanded uncertainties and confidence regions, and the level of the global test.
     pub confidence: f64,
-    /// How readings are grouped for variance components.
     pub variance_components: VarianceComponents,
     /// Reweights the groups by their variance components until these settle.
     pub apply_variance_components: bool,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{InstrumentId, PointId};
+use super::{Descriptor, Extent, InstrumentId, PointId};
 use crate::error::Source;
 
 #[derive(Debug, Clone, Default)]
@@ -14,6 +14,14 @@ pub struct Setup {
     pub instrument: Option<InstrumentId>,
     pub restrictions: Restrictions,
     pub source: Source,
+}
+
+impl Setup {
+    pub(super) fn describe_sight(&self, to: PointId, heights: [f64; 2], extent: Extent) -> Descriptor<'_> {
+        let Self { station: from, instrument, restrictions, .. } = *self;
+        let follows_gravity = restrictions.is_levelled();
+        Descriptor { from, to, others: &[], reference: None, instrument, heights, extent, follows_gravity }
+    }
 }
 
 /// Which of a sub-system's seven parameters are held, and at what value. The default holds the scale at 1.

@@ -31,16 +31,11 @@ impl Measured for Shot {
     fn describe<'a>(&'a self, survey: &'a Survey) -> Descriptor<'a> {
         let setup = &survey.setups[self.setup];
         let is_horizontal = self.readings[1..] == [None; 2] && setup.restrictions.angles[..2] == [Some(0.0); 2];
-        Descriptor {
-            from: setup.station,
-            to: self.target,
-            others: &[],
-            reference: None,
-            instrument: setup.instrument,
-            heights: [self.instrument_height, self.target_height],
-            extent: if is_horizontal { Extent::PLAN } else { Extent::SPACE },
-            follows_gravity: setup.restrictions.is_levelled(),
-        }
+        setup.describe_sight(
+            self.target,
+            [self.instrument_height, self.target_height],
+            if is_horizontal { Extent::PLAN } else { Extent::SPACE },
+        )
     }
 
     fn setup(&self) -> Option<SetupId> {

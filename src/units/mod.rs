@@ -5,7 +5,7 @@ pub mod print;
 mod uncertainty;
 mod unit;
 
-pub use parse::{LARGEST_VALUE, parse_number, parse_quantity, read_quantity, split_quantity};
+pub use parse::{LARGEST_VALUE, parse_number, parse_quantity, positive, read_quantity, split_quantity};
 pub use uncertainty::{Distribution, Evaluation, Uncertainty};
 pub use unit::{Measure, Unit};
 

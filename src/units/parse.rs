@@ -1,7 +1,7 @@
 //! Text to numbers and quantities.
 
 use super::unit::{Measure, Notation, Unit};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Source};
 
 /// Nothing that is surveyed is larger, and squares and sums of such values cannot overflow.
 pub const LARGEST_VALUE: f64 = 1e15;
@@ -62,16 +62,21 @@ pub fn split_quantity(text: &str) -> (&str, &str) {
 }
 
 /// A value that carries its unit, such as `5 um`, in metres, radians or the other base units of [`Measure`].
-pub fn parse_quantity(text: &str, measure: impl Into<Measure>, place: &Source) -> Result<f64> {
+pub fn parse_quantity(text: &str, measure: impl Into<Measure>, place: &Source) -> Result<f64, Error> {
     read_quantity(text, measure.into(), None).map_err(|(cause, remedy)| Error::input(place, cause, remedy))
 }
 
+/// The parser for a flag that takes a quantity above zero.
+pub fn positive(measure: Measure) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| match parse_quantity(text, measure, &Source::NONE) {
+        Ok(value) if value > 0.0 => Ok(value),
+        Ok(_) => Err("it must be above zero".to_owned()),
+        Err(error) => Err(error.to_string()),
+    }
+}
+
 /// A value in its own unit or else in `column_unit`. A refusal is a cause and a remedy.
-pub fn read_quantity(
-    text: &str,
-    measure: Measure,
-    column_unit: Option<Unit>,
-) -> std::result::Result<f64, (String, String)> {
+pub fn read_quantity(text: &str, measure: Measure, column_unit: Option<Unit>) -> Result<f64, (String, String)> {
     let text = text.trim();
     let value = match (column_unit, parse_number(text)) {
         (Some(unit), Some(number)) if unit.notation == Notation::Decimal => unit.to_base(number),
@@ -95,15 +100,12 @@ pub fn read_quantity(
     Ok(value)
 }
 
-fn with_own_unit(text: &str, measure: Measure, column: Option<Unit>) -> std::result::Result<f64, (String, String)> {
+fn with_own_unit(text: &str, measure: Measure, column: Option<Unit>) -> Result<f64, (String, String)> {
     let (digits, name) = split_quantity(text);
     let number = parse_number(digits);
     if let (Some(number), Some(unit)) = (number, Unit::named(name, measure)) {
-        return if unit.notation == Notation::Decimal {
-            Ok(unit.to_base(number))
-        } else {
-            read_quantity(digits, measure, Some(unit))
-        };
+        let is_decimal = unit.notation == Notation::Decimal;
+        return if is_decimal { Ok(unit.to_base(number)) } else { read_quantity(digits, measure, Some(unit)) };
     }
     let in_degrees = column.is_some_and(|unit| unit.to_base(1.0) == Unit::DEGREE.to_base(1.0));
     let dms = text.strip_suffix("dms");

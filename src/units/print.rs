@@ -1,7 +1,6 @@
 //! Quantities as text, for people and for files.
 
-use super::unit::{Measure, Unit};
-use super::{ARCSEC, Dimension, GON};
+use super::{ARCSEC, Dimension, GON, Measure, Unit};
 
 /// A length in µm, mm or m, as suits its size, with about three digits.
 pub fn length(metres: f64) -> String {

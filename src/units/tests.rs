@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
 
 use super::print::{fixed, rounded_beside, two_digits};
 use super::*;

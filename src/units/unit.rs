@@ -37,18 +37,6 @@ impl From<Dimension> for Measure {
 }
 
 impl Measure {
-    const ALL: [Self; 9] = [
-        Self::Length,
-        Self::Ratio,
-        Self::Angle,
-        Self::Temperature,
-        Self::Pressure,
-        Self::Humidity,
-        Self::Expansion,
-        Self::Area,
-        Self::PerRootKilometre,
-    ];
-
     /// What it is called in a message, and its usual units.
     pub fn describe(self) -> (&'static str, &'static str) {
         match self {
@@ -127,7 +115,9 @@ impl Unit {
 
     /// What this spelling measures, if it is a unit at all.
     pub fn measure_of(name: &str) -> Option<Measure> {
-        Measure::ALL.into_iter().find(|&measure| Self::named(name, measure).is_some())
+        use Measure::*;
+        let all = [Length, Ratio, Angle, Temperature, Pressure, Humidity, Expansion, Area, PerRootKilometre];
+        all.into_iter().find(|&measure| Self::named(name, measure).is_some())
     }
 
     /// Why `name` is no unit of `measure`, as a cause and a remedy.

@@ -4,11 +4,9 @@
 use nalgebra::SMatrix;
 use rayon::prelude::*;
 
-use super::motions;
-use super::triangle::Triangle;
+use super::{Triangle, motions};
 use crate::geometry::motion::{MOTION_COUNT, Motion};
-use crate::model::View;
-use crate::model::{Problem, RowKind, Unknown};
+use crate::model::{Problem, RowKind, Unknown, View};
 use crate::solver::Design;
 use crate::survey::PointId;
 
@@ -39,9 +37,7 @@ pub fn find(problem: &Problem, view: &View, design: &Design) -> Defect {
             }
         }
         let unnoticed = noticed.singular(width).into_iter().filter(|(value, _)| *value < UNNOTICED);
-        unnoticed
-            .map(|(_, vector)| basis * Motion::from_fn(|i, _| vector.get(i).copied().unwrap_or(0.0)))
-            .collect::<Vec<_>>()
+        unnoticed.map(|(_, vector)| basis * vector.resize_vertically(MOTION_COUNT, 0.0)).collect::<Vec<Motion>>()
     };
     let free = free_with(&|point, axis| {
         view.state.points.coordinate_derivatives(point).map(|(unknown, by)| in_basis[unknown] * by[axis]).sum()

@@ -28,11 +28,8 @@ pub struct Datum {
 
 impl Datum {
     pub fn without_defect(unknown_count: usize) -> Self {
-        Self {
-            s_transformation: STransformation::identity(unknown_count),
-            kinds: Vec::new(),
-            excess: DVector::zeros(0),
-        }
+        let s_transformation = STransformation::identity(unknown_count);
+        Self { s_transformation, kinds: Vec::new(), excess: DVector::zeros(0) }
     }
 
     pub fn find(problem: &Problem, state: &State, design: &Design) -> Result<Self> {
@@ -172,14 +169,11 @@ fn cannot_carry(view: &View, motion: &Motion) -> Error {
     let is_anchor = |point: &PointId| view.roles.points[*point].roles != [Role::New; 3];
     let names: Vec<&str> =
         (0..view.survey.points.len()).filter(is_anchor).map(|point| &*view.survey.points[point].name).collect();
-    Error::Datum {
-        cause: format!(
-            "the points that define the datum ({}) cannot carry it: the network can still {}",
-            if names.is_empty() { "none".to_owned() } else { list_names(&names) },
-            motions::describe(view, motion)
-        ),
-        remedy: "give more observed points the role `datum`, `control` or `fixed`: three that are not on one line in space, \
-                 two in the plane or with levelled stations, one for heights"
-            .to_owned(),
-    }
+    let names = if names.is_empty() { "none".to_owned() } else { list_names(&names) };
+    let motion = motions::describe(view, motion);
+    Error::datum(
+        format!("the points that define the datum ({names}) cannot carry it: the network can still {motion}"),
+        "give more observed points the role `datum`, `control` or `fixed`: three that are not on one line in space, \
+         two in the plane or with levelled stations, one for heights",
+    )
 }

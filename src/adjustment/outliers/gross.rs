@@ -2,9 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::Rejections;
-use crate::adjustment::network::Network;
-
+use crate::adjustment::{Network, Rejections};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::error::Result;
 use crate::model::{Linearisation, RowKind};

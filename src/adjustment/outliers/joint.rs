@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::adjustment::examination::Examination;
+use crate::adjustment::Examination;
 use crate::gum;
 use crate::model::{Problem, RowKind};
 use crate::survey::{Kind, Settings};
@@ -56,7 +56,7 @@ pub fn units<'a>(problem: &'a Problem) -> impl Iterator<Item = Range<usize>> + '
 }
 
 /// A unit's part of Pv and of P Qvv P.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Unit {
     pub rows: Range<usize>,
     pub weighted_residuals: [f64; 3],
@@ -76,13 +76,7 @@ pub struct JointTest {
 
 impl Unit {
     pub fn new(problem: &Problem, examination: &Examination, rows: Range<usize>) -> Self {
-        let mut unit = Self {
-            rows: rows.clone(),
-            weighted_residuals: [0.0; 3],
-            p_qvv_p: [[0.0; 3]; 3],
-            weights: [0.0; 3],
-            nil: examination.nil(),
-        };
+        let mut unit = Self { rows: rows.clone(), nil: examination.nil(), ..Self::default() };
         for (place, row) in rows.clone().enumerate() {
             (unit.weighted_residuals[place], unit.weights[place]) =
                 (examination.rows[row].weighted_residual, problem.weights[row]);

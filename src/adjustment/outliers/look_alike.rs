@@ -10,6 +10,7 @@ pub fn look_alike(view: &View, observation: &Observation, spread: f64) -> Option
     let local = model_of(observation).measured_sight(view.survey)?;
     let seen = view.state.position(station).value + view.poses[setup].rotation * local / view.state.poses.scales[setup];
     let miss = |point: PointId| (view.state.points.raised(point, target_height) - seen).norm();
+    // Another point must lie within the noise, or what a bent network leaves, and far nearer than the named one.
     let reach = (10.0 * spread).max(0.002 * miss(target));
     if reach > 0.2 * miss(target) {
         return None;

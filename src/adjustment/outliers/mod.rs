@@ -6,15 +6,15 @@ mod look_alike;
 mod screening;
 mod snooping;
 
-pub use joint::{CriticalValues, Unit, units};
+pub use joint::{CriticalValues, JointTest, Unit, units};
 pub use look_alike::look_alike;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::examination::Examination;
-use super::network::Network;
+use super::{Examination, Network};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::survey::Settings;
@@ -87,12 +87,7 @@ impl Rejections {
     }
 
     /// The rejected rows of a unit that pass. Those rejected together come back together, or not at all.
-    fn innocent(
-        &self,
-        rows: std::ops::Range<usize>,
-        examination: &Examination,
-        critical: &CriticalValues,
-    ) -> Vec<usize> {
+    fn innocent(&self, rows: Range<usize>, examination: &Examination, critical: &CriticalValues) -> Vec<usize> {
         let square = |row: usize| examination.w(row).map_or(0.0, |w| w * w);
         let rejected = || self.by_row.range(rows.clone());
         let together: Vec<usize> =

@@ -1,8 +1,8 @@
 //! A robust estimate by reweighting. It starts from the robust first values, so that gross errors never bend the network
 //! and cannot hide each other from the tests that follow.
 
-use super::joint::units;
-use crate::adjustment::network::Network;
+use super::units;
+use crate::adjustment::Network;
 use crate::error::Result;
 use crate::geometry::median;
 use crate::monitor::Monitor;
@@ -21,10 +21,8 @@ pub fn screen(network: &mut Network, outliers: Outliers, monitor: &dyn Monitor) 
     let mut bound = GROSS_BOUND;
     for _ in 0..most_rounds {
         network.linearise(monitor)?;
-        let misses: Vec<f64> = rows
-            .iter()
-            .map(|&row| (network.linear.values[row].misclosure / network.linear.values[row].u).abs())
-            .collect();
+        let values = rows.iter().map(|&row| network.linear.values[row]);
+        let misses: Vec<f64> = values.map(|value| (value.misclosure / value.u).abs()).collect();
         // While the first values are rough, or where the stated uncertainties are too small, everything misses.
         let widened = bound.max(bound.min(6.0) * robust_spread(misses.clone()));
         for (&row, miss) in rows.iter().zip(misses) {

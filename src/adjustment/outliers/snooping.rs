@@ -6,10 +6,8 @@
 use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
-use super::joint::{CriticalValues, Unit, units};
-use super::{Reason, Rejection};
-use crate::adjustment::examination::Examination;
-use crate::adjustment::network::Network;
+use super::{CriticalValues, Reason, Rejection, Unit, units};
+use crate::adjustment::{Examination, Network};
 use crate::solver::add_scaled;
 
 /// These bound a round's time and memory. What is left waits for the next round.
@@ -18,13 +16,15 @@ const MOST_REJECTIONS: usize = 600;
 const SOLVES_AT_ONCE: usize = 16;
 /// Tests that correlate more than this cannot say which of two rows is wrong.
 const INSEPARABLE: f64 = 0.999;
+/// A unit whose tests have a smaller squared correlation with a rejected row's cannot lose a dimension by it.
+const TOUCHED: f64 = 0.3;
 
 /// A row of a unit that failed its test.
 struct Suspect {
     row: usize,
     term: usize,
     /// Its column of Aᵀ P.
-    pull: Vec<(usize, f64)>,
+    weighted_column: Vec<(usize, f64)>,
     /// Its column of the term's whitening, if that is correlated.
     whitened: Option<DVector<f64>>,
 }
@@ -38,15 +38,14 @@ struct Round<'a> {
     /// Columns of P Qvv P over the suspects, as they were at the round's start.
     columns: HashMap<usize, Vec<f64>>,
     downdates: Vec<Vec<f64>>,
-    rejections: Vec<(usize, Rejection)>,
+    rejections: Found,
 }
 
+/// Rows, each with why it goes.
+pub type Found = Vec<(usize, Rejection)>;
+
 /// The rows to reject, and whether that is all that this linearisation shows.
-pub fn snoop(
-    network: &Network,
-    examination: &Examination,
-    critical: &CriticalValues,
-) -> (Vec<(usize, Rejection)>, bool) {
+pub fn snoop(network: &Network, examination: &Examination, critical: &CriticalValues) -> (Found, bool) {
     let all = units(&network.problem).map(|rows| Unit::new(&network.problem, examination, rows));
     let mut failed: Vec<(f64, Unit)> =
         all.map(|unit| (unit.test().excess(critical), unit)).filter(|unit| unit.0 > 0.0).collect();
@@ -72,15 +71,8 @@ impl<'a> Round<'a> {
             suspects.extend(unit.rows.clone().map(|row| Suspect::new(network, row)));
             units.push((unit, first));
         }
-        Self {
-            network,
-            critical,
-            units,
-            suspects,
-            columns: HashMap::default(),
-            downdates: Vec::new(),
-            rejections: Vec::new(),
-        }
+        let columns = HashMap::default();
+        Self { network, critical, units, suspects, columns, downdates: Vec::new(), rejections: Vec::new() }
     }
 
     /// The units that still fail, worst first.
@@ -120,7 +112,10 @@ impl<'a> Round<'a> {
     fn solve_for(&mut self, wanted: &[usize]) {
         let mut right = DMatrix::zeros(self.network.factor.unknown_count(), wanted.len());
         for (column, &suspect) in wanted.iter().enumerate() {
-            self.suspects[suspect].pull.iter().for_each(|&(unknown, entry)| right[(unknown, column)] += entry);
+            self.suspects[suspect]
+                .weighted_column
+                .iter()
+                .for_each(|&(unknown, entry)| right[(unknown, column)] += entry);
         }
         let solutions = self.network.factor.solve_columns(right);
         for (solution, &index) in solutions.column_iter().zip(wanted) {
@@ -131,7 +126,7 @@ impl<'a> Round<'a> {
                     _ if own.row == other.row => self.network.problem.weights[own.row],
                     _ => 0.0,
                 };
-                weight - other.pull.iter().map(|&(unknown, entry)| entry * solution[unknown]).sum::<f64>()
+                weight - other.weighted_column.iter().map(|&(unknown, entry)| entry * solution[unknown]).sum::<f64>()
             };
             self.columns.insert(index, self.suspects.iter().map(entry).collect());
         }
@@ -157,7 +152,7 @@ impl<'a> Round<'a> {
             let is_tied = |place: usize| {
                 unit.square(place).is_some() && part[place].powi(2) > INSEPARABLE * unit.p_qvv_p[place][place]
             };
-            let is_touched = (0..part.len()).any(|place| part[place].powi(2) > 0.3 * unit.p_qvv_p[place][place]);
+            let is_touched = (0..part.len()).any(|place| part[place].powi(2) > TOUCHED * unit.p_qvv_p[place][place]);
             let before = (other != index && is_touched)
                 .then(|| (dimension(unit), (0..part.len()).find(|&place| is_tied(place))));
             unit.downdate(part, weighted_residual / root);
@@ -174,14 +169,13 @@ impl Suspect {
     fn new(network: &Network, row: usize) -> Self {
         let (problem, design) = (&network.problem, &network.linear.design);
         let term = problem.structure.residual_of_row(row);
-        let (rows, mut pull): (_, Vec<(usize, f64)>) =
-            (problem.terms.rows_of(term), design.entries(term, row).collect());
-        let whitened = (problem.terms.whitening_of(term))
-            .map(|whitening| whitening.weighted(&problem.weights[rows.clone()]).column(row - rows.start).into_owned());
-        pull.iter_mut().for_each(|entry| entry.1 *= if whitened.is_some() { 0.0 } else { problem.weights[row] });
+        let rows = problem.terms.rows_of(term);
+        let mut column: Vec<(usize, f64)> = design.entries(term, row).collect();
+        let whitened = problem.whitening_in_use(term).map(|whitening| whitening.column(row - rows.start).into_owned());
+        column.iter_mut().for_each(|entry| entry.1 *= if whitened.is_some() { 0.0 } else { problem.weights[row] });
         for (other, share) in rows.zip(whitened.iter().flatten()) {
-            pull.iter_mut().zip(design.entries(term, other)).for_each(|(sum, (_, entry))| sum.1 += share * entry);
+            column.iter_mut().zip(design.entries(term, other)).for_each(|(sum, (_, entry))| sum.1 += share * entry);
         }
-        Self { row, term, pull, whitened }
+        Self { row, term, weighted_column: column, whitened }
     }
 }

@@ -20,8 +20,8 @@ fn spoil(project: &mut Project, row: usize, error: f64) {
 
 fn assert_near_truth(result: &AdjustmentResult, truth: &[Vector3<f64>]) {
     for (point, truth) in result.points.iter().zip(truth) {
-        let miss = Vector3::from(point.coordinates().map(Option::unwrap)) - truth;
-        let in_uncertainties = miss.component_div(&Vector3::from(point.uncertainties().map(Option::unwrap)));
+        let miss = Vector3::from(point.position.coordinates().map(Option::unwrap)) - truth;
+        let in_uncertainties = miss.component_div(&Vector3::from(point.position.uncertainties().map(Option::unwrap)));
         assert!(in_uncertainties.amax() < 5.0, "{} is off by {miss:?}; rejected: {:?}", point.name, rejected(result));
     }
 }

@@ -35,7 +35,7 @@ fn a_network_without_coordinates_is_shown_in_its_first_levelled_station() {
     for origin in [0, 2] {
         let result = result_of(&plain(2).run(&layout).unwrap().project);
         let station = &result.stations[origin];
-        assert!([station.x, station.y, station.z].iter().all(|value| value.unwrap().abs() < 1e-10));
+        assert!(station.position.coordinates().iter().all(|value| value.unwrap().abs() < 1e-10));
         assert!(station.quaternion.unwrap()[1..].iter().all(|part| part.abs() < 1e-10));
         layout.stations[2] = level.clone();
     }
@@ -119,7 +119,7 @@ fn a_free_datum_leaves_no_shift_and_no_turn_against_the_given_coordinates() {
     let (mut shift, mut turn) = (Vector3::zeros(), Vector3::zeros());
     for (adjusted, point) in result_of(&project).points.iter().zip(&project.survey.points) {
         let given = Vector3::from(point.given.map(Option::unwrap));
-        let change = Vector3::from(adjusted.coordinates().map(Option::unwrap)) - given;
+        let change = Vector3::from(adjusted.position.coordinates().map(Option::unwrap)) - given;
         (shift, turn) = (shift + change, turn + given.cross(&change));
     }
     assert!(shift.norm() < 1e-10 && turn.norm() < 1e-9, "{shift} {turn}");

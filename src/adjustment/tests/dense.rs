@@ -86,9 +86,9 @@ fn per_station_unknowns_equal_a_literal_dense_station_covariance() {
     // The two differ in where they linearise, by a residual over a distance.
     assert!((found.summary.omega / omega - 1.0).abs() < 1e-4, "{} against {omega}", found.summary.omega);
     for (place, point) in found.points[FIXED..].iter().enumerate() {
-        let u = point.point_error();
+        let u = point.position.point_error();
         for axis in 0..3 {
-            assert!((point.coordinates()[axis].unwrap() - target(&x, FIXED + place)[axis]).abs() < 1e-3 * u);
+            assert!((point.position.coordinates()[axis].unwrap() - target(&x, FIXED + place)[axis]).abs() < 1e-3 * u);
             assert!((0..3).all(
                 |k| (point.covariance[axis][k] - cofactors[(3 * place + axis, 3 * place + k)]).abs() < 1e-4 * u * u
             ));

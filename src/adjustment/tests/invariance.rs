@@ -112,7 +112,7 @@ fn stations_in_any_attitude_give_back_the_truth() {
         layout.stations[1].rotation = UnitQuaternion::from_euler_angles(0.0, TAU / 4.0, 0.0);
         let result = result_of(&Simulation::exact().run(&layout).unwrap().project);
         for (point, target) in result.points.iter().zip(&layout.targets) {
-            assert!((Vector3::from(point.coordinates().map(Option::unwrap)) - target.position).norm() < 1e-9);
+            assert!((Vector3::from(point.position.coordinates().map(Option::unwrap)) - target.position).norm() < 1e-9);
         }
         for (found, station) in result.stations.iter().zip(&layout.stations) {
             let [w, x, y, z] = found.quaternion.unwrap();

@@ -52,10 +52,11 @@ fn assert_same_points(found: &AdjustmentResult, expected: &AdjustmentResult, ren
     );
     for point in &expected.points {
         let other = found.points.iter().find(|other| *other.name == rename(&point.name)).unwrap();
-        let u = point.point_error();
+        let u = point.position.point_error();
         for axis in 0..3 {
             assert!(
-                (other.coordinates()[axis].unwrap() - point.coordinates()[axis].unwrap()).abs() <= 1e-3 * u,
+                (other.position.coordinates()[axis].unwrap() - point.position.coordinates()[axis].unwrap()).abs()
+                    <= 1e-3 * u,
                 "{}",
                 point.name
             );

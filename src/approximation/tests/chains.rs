@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
-use super::scene::Scene;
+use super::Scene;
 use crate::approximation::FirstValues;
 use crate::survey::{Observation, PointId, Role};
 
@@ -28,10 +28,8 @@ fn chain(closed: bool) -> Scene {
         let tilt =
             nalgebra::UnitQuaternion::from_euler_angles(scene.within(0.03), scene.within(0.03), scene.within(3.0));
         let setup = scene.setup(station, tilt, Default::default());
-        scene.shoot(
-            setup,
-            &(4 * section..4 * section + 16).map(|target| target % (4 * STATIONS)).collect::<Vec<PointId>>(),
-        );
+        let seen: Vec<PointId> = (4 * section..4 * section + 16).map(|target| target % (4 * STATIONS)).collect();
+        scene.shoot(setup, &seen);
     }
     (0..scene.survey.observations.len()).for_each(|place| *scene.shot(place).readings[1].as_mut().unwrap() += 3e-5);
     scene

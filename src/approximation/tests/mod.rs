@@ -5,3 +5,5 @@ mod hints;
 mod points;
 mod scene;
 mod stations;
+
+use self::scene::Scene;

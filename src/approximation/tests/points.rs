@@ -1,7 +1,8 @@
 //! Networks of single readings, each figure in many random shapes.
 
-use super::scene::Scene;
-use crate::survey::Kind::{self, *};
+use super::Scene;
+use crate::survey::Kind;
+use crate::survey::Kind::*;
 use crate::survey::{PointId, Role};
 
 const SITE: [f64; 3] = [200.0, 200.0, 30.0];

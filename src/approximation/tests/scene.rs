@@ -79,11 +79,8 @@ impl Scene {
             let errors = [1.0, 1.0, 10.0].map(|factor| factor * self.noise);
             let readings = [0, 1, 2].map(|i| Some(exact[i] + self.within(errors[i])).filter(|_| read[i]));
             let shot = Shot { setup, target, readings, uncertainties: errors.map(Some), ..Shot::default() };
-            self.survey.observations.push(Observation::Polar(Shot {
-                instrument_height: ih,
-                target_height: th,
-                ..shot
-            }));
+            let shot = Shot { instrument_height: ih, target_height: th, ..shot };
+            self.survey.observations.push(Observation::Polar(shot));
         }
     }
 
@@ -100,14 +97,8 @@ impl Scene {
         };
         let error = self.noise * if kind.dimension() == Dimension::Angle { 1.0 } else { 10.0 };
         let (value, uncertainty) = (exact + self.within(error), Uncertainty::normal(error));
-        self.survey.observations.push(Observation::Scalar(Scalar {
-            kind,
-            from,
-            to,
-            value,
-            uncertainty,
-            ..Scalar::default()
-        }));
+        let scalar = Scalar { kind, from, to, value, uncertainty, ..Scalar::default() };
+        self.survey.observations.push(Observation::Scalar(scalar));
         let Some(Observation::Scalar(scalar)) = self.survey.observations.last_mut() else { unreachable!() };
         scalar
     }

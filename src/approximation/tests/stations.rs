@@ -2,7 +2,7 @@
 
 use nalgebra::{UnitQuaternion, Vector3};
 
-use super::scene::Scene;
+use super::Scene;
 use crate::error::{Error, Source};
 use crate::survey::{LocalPoint, Observation, PointId, Restrictions, Role};
 use crate::units::GON;

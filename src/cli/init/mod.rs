@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::input::DEFAULT_PROJECT;
 use super::output::write_project;
-use super::{Ending, console};
+use super::{DEFAULT_PROJECT, Ending, console};
 use crate::error::{Error, Result, Source};
 use crate::formats::output::Files;
 use crate::formats::yaml::json_schema;
@@ -57,9 +56,5 @@ fn round_as_displayed(survey: &mut Survey) {
             reading.into_iter().for_each(|value| observation.set_reading(component, rounded(value, unit)));
         }
     }
-    survey
-        .points
-        .iter_mut()
-        .flat_map(|point| point.given.iter_mut().flatten())
-        .for_each(|value| *value = rounded(*value, 1.0));
+    survey.points.iter_mut().for_each(|point| point.given = point.given.map(|value| Some(rounded(value?, 1.0))));
 }

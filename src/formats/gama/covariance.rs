@@ -2,8 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::network::{Cell, Cluster};
-use super::xml::Element;
+use super::{Cell, Cluster, Element};
 use crate::error::{Error, Result};
 use crate::limits::COVARIANCE_ROWS;
 use crate::survey::CorrelatedGroup;

@@ -9,7 +9,7 @@ mod xml;
 
 use nalgebra::Vector3;
 
-use self::network::{Cluster, HEIGHT, Network, PLAN};
+use self::network::{Cell, Cluster, HEIGHT, ListedScalar, Network, NetworkPoint, PLAN};
 use self::observations::Section;
 use self::parameters::Parameters;
 use self::xml::Element;

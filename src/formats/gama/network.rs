@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::xml::Element;
+use super::Element;
 use crate::error::{Result, Source};
 use crate::survey::{Role, Scalar};
 

@@ -2,9 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::covariance;
-use super::network::{Cluster, ListedScalar, Network};
-use super::xml::Element;
+use super::{Cluster, Element, ListedScalar, Network, covariance};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result};
 use crate::survey::{Kind, Scalar};

@@ -1,7 +1,7 @@
 //! What `<network>` and `<parameters>` say.
 
+use super::Element;
 use super::observations::angle;
-use super::xml::Element;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::error::Result;
 use crate::survey::{Axes, Settings};
@@ -10,10 +10,8 @@ use crate::units::{GON, MM};
 const USED: [&str; 6] = ["sigma-apr", "conf-pr", "tol-abs", "sigma-act", "latitude", "ellipsoid"];
 /// These steer Gama's solver and its output.
 #[rustfmt::skip]
-const WITHOUT_EFFECT: [&str; 10] = [
-    "algorithm", "language", "encoding", "angular", "angles", "cov-band", "update-constrained-coordinates",
-    "txt", "stx", "opr",
-];
+const WITHOUT_EFFECT: [&str; 10] = ["algorithm", "language", "encoding", "angular", "angles", "cov-band", "update-constrained-coordinates",
+    "txt", "stx", "opr"];
 
 pub struct Parameters {
     /// `sigma-apr`: of 1 km of levelling, in mm. It cancels from every other weight.

@@ -3,7 +3,7 @@
 
 use foldhash::HashSet;
 
-use super::network::{HEIGHT, ListedScalar, Network, NetworkPoint, PLAN};
+use super::{HEIGHT, ListedScalar, Network, NetworkPoint, PLAN};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::survey::{Kind, Role};
 
@@ -39,10 +39,9 @@ impl Selection {
                 }
                 point.roles[part] = Some(Role::New);
                 if conditions.iter().any(|condition| condition.reach[part]) {
-                    let text = format!(
-                        "{} is fixed in {} without coordinates, so it is adjusted there",
-                        point.name, PART_NAMES[part]
-                    );
+                    let part_name = PART_NAMES[part];
+                    let text =
+                        format!("{} is fixed in {part_name} without coordinates, so it is adjusted there", point.name);
                     self.warnings.push(Code::CoordinatesMissing.note(text).at(&point.source));
                 }
             }

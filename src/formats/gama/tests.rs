@@ -88,11 +88,7 @@ fn what_gama_leaves_out_is_left_out_and_named() {
     assert_eq!(scalars(&project).iter().map(|scalar| scalar.kind).collect::<Vec<_>>(), [Kind::Zenith]);
     assert_eq!(project.survey.points[3].roles, [Role::Fixed, Role::Fixed, Role::New]);
     for words in ["T has neither fix nor adj in plan", "determine Q", "no second target", "determine R"] {
-        assert!(
-            project.warnings.iter().any(|warning| warning.message.contains(words)),
-            "{words}: {:?}",
-            project.warnings
-        );
+        crate::formats::tests::assert_warns(&project, words);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::block::Block;
+use super::Block;
 use super::coordinates::{self, Recorded};
 use super::notes::Notes;
 use crate::diagnostics::Code;
@@ -46,11 +46,8 @@ impl<'a> Job<'a> {
             self.begin_setup(&name, block, source);
         }
         if self.instrument_height.zip(block.instrument_height).is_some_and(|(old, new)| old != new) {
-            self.notes.add(
-                source,
-                Code::SetupAssumed,
-                "the instrument height changes without a new station; check whether it was moved",
-            );
+            let text = "the instrument height changes without a new station; check whether it was moved";
+            self.notes.add(source, Code::SetupAssumed, text);
         }
         self.instrument_height = block.instrument_height.or(self.instrument_height);
         self.target_height = block.target_height.unwrap_or(self.target_height);
@@ -71,18 +68,12 @@ impl<'a> Job<'a> {
             self.notes.add(source, Code::InputIgnored, format!("word {index} is not understood, and is left out"));
         }
         if block.other_code {
-            self.notes.add(
-                source,
-                Code::InputIgnored,
-                "the code block marks neither a station nor a target height, and is left out",
-            );
+            let text = "the code block marks neither a station nor a target height, and is left out";
+            self.notes.add(source, Code::InputIgnored, text);
         }
         if block.in_feet && !std::mem::replace(&mut self.warned_of_feet, true) {
-            self.notes.add(
-                source,
-                Code::InputInterpreted,
-                "GSI does not say which foot: 0.3048 m is taken; the US survey foot is 2 ppm longer",
-            );
+            let text = "GSI does not say which foot: 0.3048 m is taken; the US survey foot is 2 ppm longer";
+            self.notes.add(source, Code::InputInterpreted, text);
         }
     }
 
@@ -105,11 +96,8 @@ impl<'a> Job<'a> {
             None => {
                 let stem = Path::new(source.file().unwrap_or_default()).file_stem().unwrap_or_default().display();
                 let name = format!("station@{stem}:{}", source.line);
-                self.notes.add(
-                    source,
-                    Code::SetupAssumed,
-                    format!("no line names this station, so it is called {name}"),
-                );
+                let text = format!("no line names this station, so it is called {name}");
+                self.notes.add(source, Code::SetupAssumed, text);
                 Some(name)
             }
         }
@@ -158,11 +146,8 @@ impl<'a> Job<'a> {
         let plan = block.horizontal_distance.filter(|_| readings[2].is_none());
         if let Some((plan, v)) = plan.zip(readings[1]).filter(|(_, v)| v.sin().abs() > NEARLY_VERTICAL) {
             readings[2] = Some(plan / v.sin().abs());
-            self.notes.add(
-                source,
-                Code::InputInterpreted,
-                "the slope distance is missing, and is computed from the horizontal one",
-            );
+            let text = "the slope distance is missing, and is computed from the horizontal one";
+            self.notes.add(source, Code::InputInterpreted, text);
         }
         if readings != [None; 3] {
             let [instrument_height, target_height] = heights;

@@ -51,11 +51,7 @@ fn a_repeated_instrument_height_marks_no_station() {
     assert_eq!(project.survey.setups.len(), 1);
     assert_eq!((shots(&project)[1].0.as_str(), shots(&project)[1].2.instrument_height), ("station@day:2", 1.324));
     for words in ["line 1: the line is not GSI", "no line names this station", "word 65 is not", "(also line 3)"] {
-        assert!(
-            project.warnings.iter().any(|warning| warning.message.contains(words)),
-            "{words}: {:?}",
-            project.warnings
-        );
+        crate::formats::tests::assert_warns(&project, words);
     }
 }
 

@@ -33,10 +33,9 @@ fn provenance_text(Provenance { notes, warnings, date, inputs }: &Provenance) ->
     let input = |(file, hash): &(String, String)| inline([("file", quoted(file)), ("sha256", quoted(hash))]);
     let date = date.as_ref().map(|date| format!("date: {}\n", quoted(date))).unwrap_or_default();
     let texts = |key, texts: &[String]| items(key, texts.iter().map(|text| quoted(text)));
-    nested(
-        "provenance",
-        &(date + &texts("warnings", warnings) + &texts("notes", notes) + &items("inputs", inputs.iter().map(input))),
-    )
+    let keys =
+        date + &texts("warnings", warnings) + &texts("notes", notes) + &items("inputs", inputs.iter().map(input));
+    nested("provenance", &keys)
 }
 
 fn term_text(term: &RandomTerm, index: usize) -> String {

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::lines::{Line, Options};
+use super::{Line, Options};
 use crate::error::Result;
 use crate::instrument::{Combination, Instrument, Knowledge, RandomTerm, Systematic};
 use crate::survey::{Centring, InstrumentId, Reflector, ReflectorId, Survey};

@@ -7,7 +7,7 @@ mod points;
 mod sections;
 mod station;
 
-use self::lines::Line;
+use self::lines::{Line, Options};
 use self::sections::Sections;
 use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
-use super::lines::Line;
+use super::Line;
 use crate::error::Result;
 use crate::survey::{ControlCovariance, Kind, Observation, PointId, Role, Scalar, Survey};
 use crate::units::{CC, GON, MM, Uncertainty};

@@ -1,9 +1,8 @@
 //! Each keyword opens a section, which says what the lines after it are.
 
 use super::instruments::Device;
-use super::lines::Line;
-use super::points;
 use super::station::{Readings, Station};
+use super::{Line, points};
 use crate::diagnostics::Code;
 use crate::error::{Error, Result};
 use crate::survey::{Kind, PointId, Project};

@@ -6,8 +6,7 @@ use std::f64::consts::TAU;
 use foldhash::HashMap;
 
 use super::instruments::{Device, Target};
-use super::lines::{Line, Options};
-use super::points;
+use super::{Line, Options, points};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::error::{Result, Source};
 use crate::instrument::Face;

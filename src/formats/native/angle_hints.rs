@@ -4,8 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
-use crate::formats::project_builder::ProjectBuilder;
-use crate::formats::table::{Column, Row, Table};
+use crate::formats::{Column, ProjectBuilder, Row, Table};
 use crate::units::{GON, print};
 
 /// A reading may pass a full turn by its own noise.
@@ -29,11 +28,8 @@ impl AngleHints {
         check_turns(row, Column::Hz, hz.unwrap_or(0.0) / 2.0)?;
         check_turns(row, Column::V, v.unwrap_or(0.0))?;
         if hz.is_some_and(|hz| hz.abs() > FULL_TURN) {
-            builder.tally_line(
-                &row.source,
-                Code::AnglesMisread,
-                "`hz` is beyond a full turn; is the angle unit wrong, such as deg for gon?",
-            );
+            let text = "`hz` is beyond a full turn; is the angle unit wrong, such as deg for gon?";
+            builder.tally_line(&row.source, Code::AnglesMisread, text);
         }
         if v.is_some_and(|v| v < 0.0) {
             self.first_negative.get_or_insert_with(|| row.source.clone());

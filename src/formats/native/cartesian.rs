@@ -46,11 +46,8 @@ fn local_point(row: &Row, position: Vector3<f64>, entry: &Entry, builder: &mut P
         .find_setup(&SetupKey { instrument: builder.instrument_for(entry), is_cartesian: false, ..key.clone() })
         .is_some()
     {
-        builder.tally_line(
-            &row.source,
-            Code::SetupAssumed,
-            "rows with sx, sy and sz get a pose apart from their station's other rows",
-        );
+        let text = "rows with sx, sy and sz get a pose apart from their station's other rows";
+        builder.tally_line(&row.source, Code::SetupAssumed, text);
     }
     let setup = builder.setup(key, Restrictions::default(), entry, &row.source)?;
     Ok(Observation::Cartesian(LocalPoint { setup, target, position, uncertainties, source: row.source.clone() }))

@@ -2,7 +2,7 @@
 
 use crate::diagnostics::Code;
 use crate::error::Result;
-use crate::formats::project_builder::ProjectBuilder;
+use crate::formats::ProjectBuilder;
 use crate::formats::table::{Column as C, Row};
 use crate::instrument::Weather;
 use crate::survey::Conditions;
@@ -34,11 +34,8 @@ pub fn note(row: &Row, builder: &mut ProjectBuilder) {
         }
     }
     for name in unread {
-        builder.tally_line(
-            &row.source,
-            Code::InputIgnored,
-            &format!("`{name}` has no unit or is no number, and is not reported"),
-        );
+        let text = format!("`{name}` has no unit or is no number, and is not reported");
+        builder.tally_line(&row.source, Code::InputIgnored, &text);
     }
     if let Some(time) = row.text(C::Time) {
         let [first, last] = builder.project.conditions.time.get_or_insert_with(|| [time.to_owned(), time.to_owned()]);

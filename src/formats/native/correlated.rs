@@ -70,11 +70,8 @@ impl Groups {
                 |row: usize| format!("line {}", survey.observations[observations[row]].source().line().unwrap_or(0));
             if let Some(fault) = covariance_fault(&covariance, -LEAST_EIGENVALUE, line) {
                 let cause = format!("the matrix of group {name} is no covariance: {fault}");
-                return Err(Error::input(
-                    &source,
-                    cause,
-                    "check the order of its values, and give them with all digits",
-                ));
+                let remedy = "check the order of its values, and give them with all digits";
+                return Err(Error::input(&source, cause, remedy));
             }
             survey.correlated_groups.push(CorrelatedGroup { observations, covariance, source });
         }

@@ -11,10 +11,7 @@ mod sight;
 
 pub use points::ROLES;
 
-use super::project_builder::{Entry, ProjectBuilder};
-use super::table::{Column, Layout, Table};
-use super::text::TextFile;
-use super::{covariance_file, result_file};
+use super::{Column, Entry, Layout, ProjectBuilder, Table, TextFile, covariance_file, result_file};
 use crate::error::{Error, Result};
 
 pub const OBSERVATION_LAYOUTS: &[&Layout] = &[&polar::LAYOUT, &scalars::LAYOUT, &cartesian::LAYOUT];

@@ -1,7 +1,7 @@
 //! The table of points.
 
 use crate::error::{Error, Result};
-use crate::formats::project_builder::ProjectBuilder;
+use crate::formats::ProjectBuilder;
 use crate::formats::table::{Column as C, Layout, Row, Table};
 use crate::survey::{Axes, Point, Role};
 use crate::units::Measure::Length;

@@ -9,8 +9,8 @@ use super::conditions;
 use super::sight::{self, Sight};
 use crate::diagnostics::Code;
 use crate::error::{Error, Result};
-use crate::formats::project_builder::{Entry, ProjectBuilder};
 use crate::formats::table::{Column as C, Layout, Row, Table};
+use crate::formats::{Entry, ProjectBuilder};
 use crate::instrument::{Face, Instrument};
 use crate::survey::{InstrumentId, Observation, Restrictions, SetupId, Shot};
 use crate::units::Measure::{Angle, Length};
@@ -111,11 +111,8 @@ impl Reader<'_> {
                 Ok(Face::Two)
             }
             (Some(Face::One), Face::Two) => {
-                builder.tally_line(
-                    &row.source,
-                    Code::WrongFace,
-                    "rows say face 1, but count as face 2, since v is beyond half a turn",
-                );
+                let text = "rows say face 1, but count as face 2, since v is beyond half a turn";
+                builder.tally_line(&row.source, Code::WrongFace, text);
                 Ok(Face::Two)
             }
             (_, face) => Ok(face),

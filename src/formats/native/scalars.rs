@@ -5,9 +5,9 @@ use super::conditions;
 use super::correlated::Groups;
 use super::sight::{self, Sight};
 use crate::error::Result;
-use crate::formats::project_builder::{Entry, ProjectBuilder};
 use crate::formats::table::{Column as C, Layout, Row, Table};
 use crate::formats::yaml::{DISTRIBUTIONS, EVALUATIONS, STUDENT};
+use crate::formats::{Entry, ProjectBuilder};
 use crate::instrument::Instrument;
 use crate::survey::{Kind, Observation, PointId, Restrictions, Scalar};
 use crate::units::{Dimension, Measure, Uncertainty};
@@ -16,17 +16,8 @@ pub const LAYOUT: Layout = Layout {
     name: "a table of other observations",
     required: &[&[C::From], &[C::To], &[C::Kind], &[C::Value]],
     optional: &[
-        &[
-            C::U,
-            C::Dof,
-            C::Distribution,
-            C::Evaluation,
-            C::Backsight,
-            C::Length,
-            C::Group,
-            C::Correlation,
-            C::Covariance,
-        ],
+        &[C::U, C::Dof, C::Distribution, C::Evaluation],
+        &[C::Backsight, C::Length, C::Group, C::Correlation, C::Covariance],
         sight::COLUMNS,
         sight::ORIGIN_COLUMNS,
         conditions::COLUMNS,
@@ -65,7 +56,7 @@ pub fn read(table: &Table, entry: &Entry, builder: &mut ProjectBuilder) -> Resul
 
 /// All but the set-up and the size of the uncertainty.
 fn read_row(row: &Row, entry: &Entry, builder: &mut ProjectBuilder) -> Result<Scalar> {
-    let kinds = Kind::ALL.map(|kind| (kind.name(), kind));
+    let kinds: Vec<(&str, Kind)> = Kind::all().map(|kind| (kind.name(), kind)).collect();
     let kind = row.require(C::Kind, row.choice(C::Kind, &kinds)?)?;
     let (from, to) = ends(row, kind, builder)?;
     let value = if matches!(kind, Kind::Distance | Kind::SlopeDistance | Kind::HorizontalDistance) {
@@ -83,11 +74,8 @@ fn read_row(row: &Row, entry: &Entry, builder: &mut ProjectBuilder) -> Result<Sc
     }
     let dof = row.number(C::Dof)?;
     if dof.is_some_and(|dof| dof < 1.0) {
-        return Err(row.fault(
-            C::Dof,
-            "the degrees of freedom are below 1",
-            "leave the cell empty if they are infinite",
-        ));
+        let remedy = "leave the cell empty if they are infinite";
+        return Err(row.fault(C::Dof, "the degrees of freedom are below 1", remedy));
     }
     if dof.is_none() && row.text(C::Distribution).is_some_and(|word| word.trim().eq_ignore_ascii_case(STUDENT)) {
         return Err(row.fault(C::Distribution, "a t distribution needs its degrees of freedom", "fill in `dof`"));

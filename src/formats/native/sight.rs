@@ -27,11 +27,8 @@ impl Sight {
         let reflector = row.text(C::Reflector).map(|name| reflector(row, name, builder)).transpose()?;
         let heights = [row.quantity(C::Th, Length)?.unwrap_or(0.0), reflector.map_or(0.0, |(_, height)| height)];
         if !heights.contains(&0.0) {
-            builder.tally_line(
-                &row.source,
-                Code::InputInterpreted,
-                "both the row and its reflector have a `th`, and the two are added",
-            );
+            let text = "both the row and its reflector have a `th`, and the two are added";
+            builder.tally_line(&row.source, Code::InputInterpreted, text);
         }
         Ok(Self {
             instrument_height: row.quantity(C::Ih, Length)?.unwrap_or(0.0),
@@ -59,12 +56,8 @@ fn reflector(row: &Row, name: &str, builder: &mut ProjectBuilder) -> Result<(Ref
     builder.reflectors.insert(name.to_owned(), added);
     // In a captured row it is the reflector whose constant the instrument has applied.
     if row.text(C::Serial).or(row.text(C::Instrument)).is_none() {
-        builder.tally(
-            &row.source,
-            Code::CorrectionNotApplied,
-            "no `reflectors` are defined, so these add no offset",
-            name.to_owned(),
-        );
+        let text = "no `reflectors` are defined, so these add no offset";
+        builder.tally(&row.source, Code::CorrectionNotApplied, text, name.to_owned());
     }
     Ok(added)
 }

@@ -4,12 +4,9 @@ use foldhash::HashSet;
 
 use super::Section;
 use crate::error::{Error, Result};
-use crate::formats::project_builder::{Entry, ProjectBuilder};
 use crate::formats::restrictions::{self, RestrictionChanges};
-use crate::formats::table::{Column, Layout, TableOptions};
 use crate::formats::text::{TextFile, locate};
-use crate::formats::yaml::{Key, Keys, Node, Shape};
-use crate::formats::{native, registry};
+use crate::formats::{Column, Entry, Key, Keys, Layout, Node, ProjectBuilder, Shape, TableOptions, native, registry};
 use crate::limits;
 use crate::spelling::suggest;
 use crate::units::{Measure, Unit};

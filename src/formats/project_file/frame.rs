@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::project_builder::ProjectBuilder;
+use crate::formats::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape, block, inline, word_for};
 use crate::survey::{Axes, Gravity, Survey};
 use crate::units::Measure::Length;

@@ -2,9 +2,7 @@
 
 use super::Section;
 use crate::error::{Error, Result};
-use crate::formats::instrument_file;
-use crate::formats::project_builder::ProjectBuilder;
-use crate::formats::yaml::{Key, Node, Shape};
+use crate::formats::{Key, Node, ProjectBuilder, Shape, instrument_file};
 use crate::instrument::Instrument;
 use crate::limits;
 

@@ -3,8 +3,7 @@
 use super::Section;
 use super::precision::{NAMES, point_name, point_names};
 use crate::error::Result;
-use crate::formats::project_builder::ProjectBuilder;
-use crate::formats::yaml::{Key, Keys, Node, Shape, UNCERTAINTY};
+use crate::formats::{Key, Keys, Node, ProjectBuilder, Shape, UNCERTAINTY};
 use crate::survey::{DecisionRule, Geometry, Measurand, PointName, Term, Thermal, Tolerance};
 use crate::units::{Dimension, Measure, Uncertainty};
 
@@ -102,12 +101,14 @@ fn measurand(node: &Node) -> Result<Measurand> {
 }
 
 fn geometry(node: &Node, keys: &Keys) -> Result<(Geometry, Vec<PointName>)> {
-    let listed: Vec<_> = Geometry::LISTED.iter().filter_map(|row| Some((row, keys.get(row.0)?))).collect();
+    let listed: Vec<_> = Geometry::listed().filter_map(|row| Some((row, keys.get(row.0.name())?))).collect();
     match (&listed[..], keys.get("offset")) {
-        (&[(&(_, geometry, count), names)], None) => Ok((geometry, point_names(names, count..=count)?)),
+        (&[((geometry, count), names)], None) => Ok((geometry, point_names(names, count..=count)?)),
         ([], Some(node)) => offset(node),
         _ => {
-            let remedy = format!("give one of {}, offset", Geometry::LISTED.map(|row| row.0).join(", "));
+            let remedy = Geometry::listed()
+                .fold("give one of".to_owned(), |all, row| format!("{all} {},", row.0.name()))
+                + " offset";
             Err(node.fault("this measurand is defined in no way, or in more than one", remedy))
         }
     }

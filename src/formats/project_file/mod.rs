@@ -13,10 +13,9 @@ mod stations;
 
 use std::path::Path;
 
-use super::project_builder::ProjectBuilder;
-use super::registry;
 use super::text::{TextFile, has_extension};
 use super::yaml::{self, FORMAT_KEY, Key, Node, Shape};
+use super::{ProjectBuilder, registry};
 use crate::error::{Error, Result};
 
 /// A key at the top of a project, and its reader.

@@ -4,8 +4,7 @@ use nalgebra::Vector3;
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::project_builder::ProjectBuilder;
-use crate::formats::yaml::{Key, Node, Shape};
+use crate::formats::{Key, Node, ProjectBuilder, Shape};
 use crate::limits::{CO_DISPLACEMENT_POINTS, WEAKEST_MODES};
 use crate::survey::{Direction, PointName, PrecisionRequest};
 

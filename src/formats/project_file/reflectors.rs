@@ -2,8 +2,8 @@
 
 use super::Section;
 use crate::error::Result;
+use crate::formats::ProjectBuilder;
 use crate::formats::instrument_file::{CORRECTION, systematic, systematic_text};
-use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape, UNCERTAINTY, block, inline, quoted};
 use crate::survey::{Centring, Reflector};
 use crate::units::Measure::Length;

@@ -2,8 +2,7 @@
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::project_builder::ProjectBuilder;
-use crate::formats::yaml::{Key, Node, Shape};
+use crate::formats::{Key, Node, ProjectBuilder, Shape};
 use crate::survey::Particulars;
 
 /// A list is shown as lines.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::Section;
 use crate::error::{Error, Result};
-use crate::formats::project_builder::ProjectBuilder;
+use crate::formats::ProjectBuilder;
 use crate::formats::yaml::{Key, Node, Shape, block};
 use crate::survey::Settings;
 use crate::units::{Dimension, print};
@@ -61,8 +61,6 @@ pub fn text(settings: &Settings) -> String {
     let (mut chosen, usual) = (json!(settings), json!(Settings::default()));
     chosen["reject_beyond"] = json!(settings.reject_beyond.map(|limit| print::exact(limit, Dimension::Length)));
     let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    block(
-        "adjustment",
-        KEYS.iter().filter(|key| chosen[key.0] != usual[key.0]).map(|key| (key.0, plain(&chosen[key.0]))),
-    )
+    let unusual = KEYS.iter().filter(|key| chosen[key.0] != usual[key.0]);
+    block("adjustment", unusual.map(|key| (key.0, plain(&chosen[key.0]))))
 }

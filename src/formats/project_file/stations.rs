@@ -4,9 +4,8 @@ use foldhash::HashMap;
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::restrictions::{self, RestrictionChanges};
-use crate::formats::yaml::{Key, Node, Shape};
+use crate::formats::{Key, Node, ProjectBuilder, Shape};
 use crate::spelling::suggest;
 use crate::survey::{SetupId, Survey};
 

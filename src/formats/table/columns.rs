@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-use super::split::Cells;
+use super::Cells;
 use crate::units::Unit;
 
 macro_rules! columns {

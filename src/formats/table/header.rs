@@ -2,9 +2,8 @@
 
 use super::columns::{Column, Heading, join_words};
 use super::split::{Separator, comment, is_ruler, join_units};
-use super::{Layout, TableOptions};
 use crate::error::{Error, Result, Source, list_names};
-use crate::formats::text::TextFile;
+use crate::formats::{Layout, TableOptions, TextFile};
 use crate::limits;
 use crate::spelling::nearest;
 use crate::units::parse_number;
@@ -173,10 +172,8 @@ fn place_columns(headings: &[Heading], layout: &Layout) -> ([Option<usize>; Colu
 /// Excel's `sep=;`.
 fn stated_separator(line: &str) -> Option<Separator> {
     let line = line.trim_start_matches('"');
-    let mark = line
-        .get(..4)
-        .filter(|start| start.eq_ignore_ascii_case("sep="))
-        .and_then(|_| line[4..].chars().next().filter(char::is_ascii))?;
+    let (_, rest) = line.split_at_checked(4).filter(|(start, _)| start.eq_ignore_ascii_case("sep="))?;
+    let mark = rest.chars().next().filter(char::is_ascii)?;
     let mark = if line[4..].starts_with("\\t") { '\t' } else { mark };
     Some(if mark == ' ' { Separator::Blanks } else { Separator::Mark(mark) })
 }

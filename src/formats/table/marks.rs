@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::Column;
 use crate::error::{Error, Result, Source};
+use crate::formats::Column;
 use crate::units::split_quantity;
 
 #[derive(Debug, Clone, Default)]

@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::header::Header;
+use super::Header;
 use super::split::{Cells, Separator, comment, cut_comment, is_ruler, join_units};
-use super::{Column, TableOptions};
 use crate::error::{Error, Result, Source};
-use crate::formats::text::TextFile;
+use crate::formats::{Column, TableOptions, TextFile};
 use crate::limits;
 
 const CELLS_AT_ONCE: usize = 1 << 14;
@@ -159,10 +158,7 @@ impl<'a> Records<'a> {
         } else {
             "complete the row if it is cut short, keep the separators of empty cells, and start a comment with `#`"
         };
-        Err(Error::input(
-            &self.here(),
-            format!("the row has {} cells, but the header has {width}", cells.len()),
-            remedy,
-        ))
+        let cause = format!("the row has {} cells, but the header has {width}", cells.len());
+        Err(Error::input(&self.here(), cause, remedy))
     }
 }

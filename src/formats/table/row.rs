@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Column, Table};
 use crate::error::{Error, Result, Source};
+use crate::formats::{Column, Table};
 use crate::limits;
 use crate::spelling::suggest;
 use crate::units::{Measure, Unit, parse_number, read_quantity, split_quantity};
@@ -115,12 +115,9 @@ impl Row<'_> {
 
     pub fn not_positive(&self, column: Column, value: f64) -> Error {
         let is_distance = matches!(column, Column::Sd | Column::SdRaw | Column::Value | Column::Length);
-        let cause = format!(
-            "the {} `{}` is {}",
-            if is_distance { "distance" } else { "uncertainty" },
-            self.text(column).unwrap_or_default(),
-            if value < 0.0 { "negative" } else { "zero" }
-        );
+        let what = if is_distance { "distance" } else { "uncertainty" };
+        let fault = if value < 0.0 { "negative" } else { "zero" };
+        let cause = format!("the {what} `{}` is {fault}", self.text(column).unwrap_or_default());
         self.fault(column, cause, "give a value above zero, or leave the cell empty if there is none")
     }
 }

@@ -4,10 +4,9 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, Xlsx};
 
-use super::{Layout, Table, TableOptions};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::csv_writer::CsvWriter;
-use crate::formats::text::TextFile;
+use crate::formats::{Layout, Table, TableOptions, TextFile};
 use crate::limits;
 use crate::spelling::suggest;
 
@@ -23,10 +22,8 @@ pub fn recognises(bytes: &[u8]) -> bool {
 /// The sheet that the options name, or else the only one that holds one of these kinds of table.
 pub fn read(name: &str, bytes: &[u8], layouts: &[&'static Layout], options: &TableOptions) -> Result<TextFile> {
     let source = Source::in_file(name);
-    let mut room = bytes
-        .len()
-        .saturating_mul(limits::WORKBOOK_SWELLING)
-        .clamp(limits::SMALL_WORKBOOK_BYTES, limits::WORKBOOK_BYTES);
+    let swollen = bytes.len().saturating_mul(limits::WORKBOOK_SWELLING);
+    let mut room = swollen.clamp(limits::SMALL_WORKBOOK_BYTES, limits::WORKBOOK_BYTES);
     check_unpacked_size(bytes, room as u64, &source)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(&source, error))?;
     let sheets = workbook.sheet_names();

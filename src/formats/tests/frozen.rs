@@ -31,10 +31,8 @@ fn instrument() {
     assert_eq!((tracker.random[1].ranged.dof, tracker.random[2].constant.evaluation), (Some(9.0), Evaluation::A));
     assert_near(tracker.covariance()[(0, 1)], -0.5 * 2.2e-6 * 2e-6 / 6f64.sqrt());
     assert_near(tracker.covariance()[(15, 15)], ARCSEC * ARCSEC / 2.0);
-    assert_eq!(
-        (tracker.values()[2], tracker.left_out()[0], tracker.left_out().len()),
-        (-5e-6, Parameter::TransitOffset, 12)
-    );
+    assert_eq!(tracker.values()[2], -5e-6);
+    assert_eq!((tracker.left_out()[0], tracker.left_out().len()), (Parameter::TransitOffset, 12));
     assert_eq!(tracker.station_position[2].standard, 4e-6);
     let air = tracker.atmosphere.as_ref().unwrap();
     assert_eq!((air.wavelength, air.uncertainties.map(|u| u.standard)), (Some(780e-9), [0.3, 100.0, 5.0]));

@@ -64,12 +64,9 @@ fn assert_refused(outcome: Result<Project>, words: &[&str]) {
 }
 
 #[track_caller]
-fn assert_warns(project: &Project, words: &str) {
-    assert!(
-        project.warnings.iter().any(|warning| warning.message.contains(words)),
-        "{words} not in {:?}",
-        project.warnings
-    );
+pub fn assert_warns(project: &Project, words: &str) {
+    let Project { warnings, .. } = project;
+    assert!(warnings.iter().any(|warning| warning.message.contains(words)), "{words} not in {warnings:?}");
 }
 
 /// The project has the two shots of [`READINGS`].

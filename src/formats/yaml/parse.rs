@@ -7,7 +7,7 @@ use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle};
 
 use super::{Node, Value};
 use crate::error::{Error, Result, Source};
-use crate::formats::text::TextFile;
+use crate::formats::TextFile;
 use crate::limits;
 
 /// Long text counts as several nodes, or aliases of it could still fill the memory.
@@ -41,11 +41,8 @@ pub fn parse(file: &TextFile) -> Result<Node> {
         let (event, span) = event.map_err(|error| {
             let remedy =
                 "check indentation (blanks, not tabs), colons and brackets; put text that holds `: ` in quotes";
-            Error::input(
-                &file.source.at_line(error.marker().line()),
-                format!("not valid YAML: {}", error.info()),
-                remedy,
-            )
+            let cause = format!("not valid YAML: {}", error.info());
+            Error::input(&file.source.at_line(error.marker().line()), cause, remedy)
         })?;
         builder.take(event, file.source.at_line(span.start.line()))?;
     }

@@ -11,13 +11,13 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-pub use self::result::{MonteCarlo, TrialOutput, Validity};
 use self::tally::Tally;
-use super::Budget;
-use super::{Random, normal_quantile};
-use crate::error::{Error, Result, Source};
+use super::{Budget, Random, normal_quantile};
+use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::units::Dimension;
+
+pub use self::result::{MonteCarlo, TrialOutput, Validity};
 
 /// With fewer, there are no tails to read an interval from.
 pub const FEWEST_TRIALS: u64 = 100;
@@ -55,13 +55,8 @@ pub struct LinearOutput {
 
 impl LinearOutput {
     pub fn of_budget(name: impl Into<String>, budget: &Budget) -> Self {
-        Self {
-            name: name.into(),
-            dimension: budget.dimension,
-            value: budget.value,
-            u: budget.u,
-            expanded: budget.expanded,
-        }
+        let Budget { dimension, value, u, expanded, .. } = *budget;
+        Self { name: name.into(), dimension, value, u, expanded }
     }
 }
 

@@ -1,13 +1,12 @@
 //! What Monte Carlo trials gave.
 
-use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use serde::{Deserialize, Serialize};
+
+use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 
 /// The propagation of distributions after JCGM 101 and 102.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct MonteCarlo {
-    /// How many were made.
     pub trials: u64,
     /// The same seed gives the same draws.
     pub seed: u64,
@@ -30,7 +29,6 @@ pub struct MonteCarlo {
 /// Whether the linear result may be used (JCGM 101, 8).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Validity {
     /// Both ends of its interval lie within the tolerance of those from the trials.
     Valid,
@@ -42,29 +40,22 @@ pub enum Validity {
 
 /// One quantity, in metres or radians.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct TrialOutput {
-    /// What it is.
     pub name: String,
-    /// What it measures.
     pub dimension: crate::units::Dimension,
-    /// Of the trials.
     pub mean: f64,
     /// The standard deviation of the trials.
     pub u: f64,
     /// The probabilistically symmetric coverage interval.
     pub interval: [f64; 2],
-    /// The shortest coverage interval.
     pub shortest_interval: [f64; 2],
     /// The standard uncertainty of an end of `interval`, from the limited number of trials.
     pub interval_u: f64,
-    /// The standard uncertainty from the linear model.
     pub linear_u: f64,
     /// The value ± U from the linear model.
     pub linear_interval: [f64; 2],
     /// δ, by which the ends of the two intervals may differ.
     pub tolerance: f64,
-    /// Whether they agree.
     pub verdict: Validity,
 }
 
@@ -103,10 +94,8 @@ impl MonteCarlo {
             found.push(Code::IntervalUnconfirmed.note(text).about(SubjectKind::Measurand, [&worst.name]));
         }
         if self.stable == Some(false) {
-            found.push(Code::NotSettled.note(format!(
-                "the Monte Carlo figures were not yet stable after {} trials: ask for a larger, fixed number",
-                self.trials
-            )));
+            let text = format!("the Monte Carlo figures were not yet stable after {} trials", self.trials);
+            found.push(Code::NotSettled.note(text + ": ask for a larger, fixed number"));
         }
         found
     }

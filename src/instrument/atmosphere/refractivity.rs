@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Weather;
+use crate::instrument::Weather;
 
 const ICE_POINT: f64 = 273.15;
 const GAS_CONSTANT: f64 = 8.314_472;
@@ -42,10 +42,8 @@ impl Formula {
 /// Σ c_k S^k. The group index is n − λ dn/dλ, which multiplies the k-th term by 2k + 1.
 fn dispersion(kind: IndexKind, wavenumber_squared: f64, coefficients: &[f64]) -> f64 {
     let factor = |power: i32| if kind == IndexKind::Group { f64::from(2 * power + 1) } else { 1.0 };
-    (0..)
-        .zip(coefficients)
-        .map(|(power, coefficient)| factor(power) * coefficient * wavenumber_squared.powi(power))
-        .sum()
+    let terms = (0..).zip(coefficients);
+    terms.map(|(power, coefficient)| factor(power) * coefficient * wavenumber_squared.powi(power)).sum()
 }
 
 fn ciddor(kind: IndexKind, wavenumber_squared: f64, weather: &Weather, carbon_dioxide: f64) -> f64 {

@@ -4,7 +4,6 @@ use nalgebra::{Vector2, Vector3};
 
 use crate::adjustment::Solution;
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
-
 use crate::geometry::median;
 use crate::survey::Role;
 use crate::units::print;
@@ -30,13 +29,13 @@ fn far_off(solution: &Solution) -> Option<Diagnostic> {
     };
     let (given, measured) = (radius(0)?, radius(1)?);
     let gap = median(pairs.iter().map(|[given, adjusted]| (given - adjusted).norm()))?;
-    (gap > TOLERATED * given ).then(|| {
-        let text = format!("the datum points end about {} from their given coordinates, and the measured network is {} times their size: \
-             check the units of distances and coordinates, and the points' names",
-            print::length(gap),
-            print::three_digits(measured / given));
-Code::DatumMisfit.check(text).of_size(gap, None)
-    })
+    let text = format!(
+        "the datum points end about {} from their given coordinates, and the measured network is {} times their size: \
+         check the units of distances and coordinates, and the points' names",
+        print::length(gap),
+        print::three_digits(measured / given)
+    );
+    (gap > TOLERATED * given).then(|| Code::DatumMisfit.check(text).of_size(gap, None))
 }
 
 /// One datum point with a typing error or a wrong name drags the whole frame along. Its distances to the others show it,
@@ -63,9 +62,11 @@ fn stray_point(solution: &Solution) -> Option<Diagnostic> {
     let noise = || solution.point_covariance(id).trace().sqrt();
     (own > STANDS_OUT * median(among_others)? && own > STANDS_OUT * noise()).then(|| {
         let name = &solution.survey().points[id].name;
-let text = format!("the datum point {name} ends {} from its given coordinates, and fits the others far worse than they fit each \
-             other; it shifts and turns the whole result, so check it, or give it the role `new`",
-            print::length(gap(&worst)));
-Code::DatumPointMisfit.check(text).about(SubjectKind::Point, [name]).of_size(gap(&worst), None)
+        let text = format!(
+            "the datum point {name} ends {} from its given coordinates, and fits the others far worse than they fit \
+     each other; it shifts and turns the whole result, so check it, or give it the role `new`",
+            print::length(gap(&worst))
+        );
+        Code::DatumPointMisfit.check(text).about(SubjectKind::Point, [name]).of_size(gap(&worst), None)
     })
 }

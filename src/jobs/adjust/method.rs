@@ -1,8 +1,8 @@
 //! Datum, axes, gravity and stochastic model in words.
 
+use super::Method;
 use crate::adjustment::Solution;
 use crate::adjustment::datum::frame_station;
-use crate::jobs::adjust::Method;
 use crate::survey::{Gravity, Role, Systematics};
 use crate::units::print::counted;
 
@@ -17,13 +17,11 @@ pub fn describe(solution: &Solution) -> Method {
         },
         gravity: match survey.gravity {
             Gravity::Parallel => "parallel plumb lines".to_owned(),
-            Gravity::Sphere { origin, radius, refraction } => format!(
-                "plumb lines converge on a sphere of {:.0} km about ({}, {}, {}), refraction coefficient {refraction}",
-                radius / 1e3,
-                origin.x,
-                origin.y,
-                origin.z
-            ),
+            Gravity::Sphere { origin, radius, refraction } => {
+                let sphere =
+                    format!("a sphere of {:.0} km about ({}, {}, {})", radius / 1e3, origin.x, origin.y, origin.z);
+                format!("plumb lines converge on {sphere}, refraction coefficient {refraction}")
+            }
         },
         stochastic_model: stochastic_model(solution),
     }

@@ -1,6 +1,5 @@
 //! Adjusts a network: coordinates, their uncertainties, and a test of every reading.
 
-mod covariance;
 mod datum_misfit;
 mod diagnostics;
 pub mod document;
@@ -14,18 +13,16 @@ mod points;
 pub mod precision;
 mod precision_result;
 mod readings;
-mod reliability;
 mod result;
 mod stations;
 
-pub use measurands::MeasurandResult;
 pub use precision_result::*;
 pub use result::*;
 
+use super::Job;
 use crate::adjustment::{Solution, adjust};
 use crate::error::Result;
 use crate::gum::TrialPlan;
-use crate::jobs::Job;
 use crate::monitor::Monitor;
 use crate::survey::Project;
 
@@ -46,7 +43,10 @@ impl Job for Options {
         result.full_covariance =
             self.covariance_of.as_deref().map(|names| solution.full_covariance(names)).transpose()?;
         if let Some(plan) = self.monte_carlo {
-            add_monte_carlo(project, &solution, &mut result, plan, monitor)?;
+            let measurands = measurands::trial_outputs(&solution, &project.measurands, &result.measurands)?;
+            let (trials, found) = solution.monte_carlo(plan, &measurands, monitor)?;
+            result.add(found);
+            result.monte_carlo = Some(trials);
         }
         Ok(result)
     }
@@ -59,23 +59,8 @@ pub fn evaluate(project: &Project, solution: &Solution) -> Result<AdjustmentResu
     precision::add_requested(solution, &project.precision, &mut result.precision)?;
     measurands::add(solution, &project.measurands, &mut result)?;
     modes::add_weakest(solution, project.precision.weakest_modes, &mut result);
-    reliability::add_external(solution, &mut result);
+    readings::add_external_reliability(solution, &mut result);
     Ok(result)
-}
-
-/// Checks a result's linear uncertainties by trials through the whole network.
-fn add_monte_carlo(
-    project: &Project,
-    solution: &Solution,
-    result: &mut AdjustmentResult,
-    plan: TrialPlan,
-    monitor: &dyn Monitor,
-) -> Result<()> {
-    let measurands = measurands::trial_outputs(solution, &project.measurands, &result.measurands)?;
-    let (trials, found) = solution.monte_carlo(plan, &measurands, monitor)?;
-    result.add(found);
-    result.monte_carlo = Some(trials);
-    Ok(())
 }
 
 #[cfg(test)]

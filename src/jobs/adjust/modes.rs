@@ -3,11 +3,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::named_points;
+use super::{AdjustmentResult, Mode};
 use crate::adjustment::Solution;
 use crate::diagnostics::Code;
 use crate::gum::Random;
-use crate::jobs::adjust::{AdjustmentResult, Mode};
 use crate::solver::dense;
 
 /// Up to this size the weakest mode costs next to nothing, and is found without being asked for.
@@ -16,12 +15,13 @@ const MOST_ROUNDS: usize = 150;
 
 pub fn add_weakest(solution: &Solution, wanted: Option<usize>, result: &mut AdjustmentResult) {
     let count = wanted.unwrap_or(usize::from(result.points.len() <= SMALL_NETWORK));
-    let total: f64 = result.points.iter().map(|point| point.point_error().powi(2)).sum();
+    let total: f64 = result.points.iter().map(|point| point.position.point_error().powi(2)).sum();
     if count == 0 || total == 0.0 {
         return;
     }
-    let points = named_points::all(solution);
+    let points = solution.network_points();
     let times = |columns: &DMatrix<f64>| solution.covariance_of_points_times(&points, columns);
+    // No mode can be found more closely than the covariance itself is.
     let tolerance = solution.examination.variance_error.clamp(1e-7, 1e-2);
     let (pairs, has_settled) = largest_eigenpairs(3 * points.len(), count, tolerance, times);
     if !has_settled {

@@ -5,11 +5,6 @@ use crate::error::{Error, Result};
 use crate::spelling::suggest;
 use crate::survey::{Extent, PointId, PointName};
 
-/// In the order of a result's `points`.
-pub fn all(solution: &Solution) -> Vec<PointId> {
-    (0..solution.survey().points.len()).filter(|&point| solution.is_network_point(point)).collect()
-}
-
 pub fn extent(solution: &Solution, point: PointId) -> Extent {
     solution.problem().roles.points[point].extent
 }
@@ -18,7 +13,7 @@ pub fn extent(solution: &Solution, point: PointId) -> Extent {
 pub fn find(solution: &Solution, PointName { name, source }: &PointName, needed: Extent) -> Result<PointId> {
     let survey = solution.survey();
     let Some(point) = survey.find_point(name) else {
-        let known = all(solution).into_iter().map(|point| &*survey.points[point].name);
+        let known = solution.network_points().into_iter().map(|point| &*survey.points[point].name);
         return Err(Error::input(source, format!("there is no point {name}"), suggest(name, known)));
     };
     let (cause, remedy) = match extent(solution, point) {

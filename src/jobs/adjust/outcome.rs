@@ -1,11 +1,11 @@
 //! A solution as plain results.
 
-use super::{diagnostics, method, parameters, points, readings, stations};
+use super::{
+    AdjustmentResult, Reading, SelfCheck, Summary, diagnostics, method, parameters, points, readings, stations,
+};
 use crate::adjustment::{GlobalTest, Solution};
 use crate::diagnostics::{Diagnostics, Judgement};
-use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
-use crate::jobs::JobKind;
-use crate::jobs::adjust::{AdjustmentResult, Reading, SelfCheck, Summary};
+use crate::jobs::{JobKind, Stamp};
 use crate::survey::Project;
 
 impl Solution {
@@ -15,9 +15,7 @@ impl Solution {
         let ((points, of_model), observations) = rayon::join(of_points, || readings::observations(self));
         let control = readings::control(self);
         let mut result = AdjustmentResult {
-            format: RESULT_FORMAT,
-            program: PROGRAM.to_owned(),
-            kind: JobKind::Adjust,
+            stamp: Stamp::of(JobKind::Adjust),
             name: project.name.clone(),
             summary: figures(self, &observations, &control),
             diagnostics: Diagnostics::of(project.warnings.iter().chain(&self.warnings).cloned().chain(of_model)),

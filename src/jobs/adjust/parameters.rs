@@ -4,22 +4,18 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::{EstimatedParameter, VarianceComponent};
 use crate::adjustment::Solution;
 use crate::adjustment::variance_components::{self, Group, LEAST_REDUNDANCY};
 use crate::instrument::{Combination, Instrument};
-use crate::jobs::adjust::{EstimatedParameter, VarianceComponent};
 use crate::model::{Owner, RowKind};
 use crate::survey::{InstrumentUsed, ReadingKind};
-use crate::units::{Dimension, print};
+use crate::units::{Dimension, Uncertainty, print};
 
 pub fn instruments(solution: &Solution) -> Vec<InstrumentUsed> {
     let survey = solution.survey();
     let mut is_used = vec![false; survey.instruments.len()];
-    survey
-        .observations
-        .iter()
-        .filter_map(|observation| survey.instrument_of(observation))
-        .for_each(|id| is_used[id] = true);
+    survey.observations.iter().filter_map(|row| survey.instrument_of(row)).for_each(|id| is_used[id] = true);
     let used = survey.instruments.iter().zip(is_used).filter(|pair| pair.1);
     used.map(|(instrument, _)| InstrumentUsed::of(instrument, solution.settings.systematics)).collect()
 }
@@ -84,11 +80,9 @@ pub fn variance_components(solution: &Solution) -> Vec<VarianceComponent> {
             variance_factor: factor,
             u: factor.map(|factor| factor * (2.0 / component.redundancy).sqrt()),
             applied: solution.settings.apply_variance_components && is_firm,
-            suggested: instrument
-                .zip(kind)
-                .zip(factor)
-                .filter(|_| is_firm && is_of_file && !is_spoiled)
-                .and_then(|((i, kind), f)| suggestion(i, kind, f.sqrt())),
+            suggested: (is_firm && is_of_file && !is_spoiled)
+                .then(|| suggestion(instrument?, kind?, factor?.sqrt()))
+                .flatten(),
         }
     };
     components.into_iter().map(of_group).collect()
@@ -120,9 +114,10 @@ fn suggestion(instrument: &Instrument, kind: ReadingKind, factor: f64) -> Option
         _ => [("constant", term.constant, Dimension::Angle), ("lateral", term.ranged, Dimension::Length)],
     };
     let stated = parts.into_iter().filter(|part| part.1.standard > 0.0);
-    let mut entries: Vec<String> = stated
-        .map(|(key, u, dimension)| format!("{key}: {}", print::quantity(u.standard * factor, dimension)))
-        .collect();
+    let entry = |(key, u, dimension): (&str, Uncertainty, _)| {
+        format!("{key}: {}", print::quantity(u.standard * factor, dimension))
+    };
+    let mut entries: Vec<String> = stated.map(entry).collect();
     if entries.len() == 2 && term.combination == Combination::Linear {
         entries.push("combine: linear".to_owned());
     }

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 
+use super::AdjustedPoint;
 use crate::adjustment::Solution;
-use crate::jobs::adjust::AdjustedPoint;
+use crate::gum::{Regions, UncertainPosition};
 use crate::model::RowKind;
 use crate::survey::{Extent, PointId};
 
@@ -17,25 +18,14 @@ pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
     let partly_checked = partly_checked(solution, |point| !seen[point].1.is_empty());
     let of_point = |id: PointId| {
         let (role, covariance) = (&problem.roles.points[id], solution.point_covariance(id));
-        let within = |values: [f64; 3]| -> [Option<f64>; 3] {
-            std::array::from_fn(|i| role.extent.has_axis(i).then_some(values[i]))
-        };
-        let ([x, y, z], [sx, sy, sz]) =
-            (within(solution.position(id).into()), within(covariance.diagonal().map(f64::sqrt).into()));
         let (sightings, checked) = seen[id];
         let untestable = partly_checked.binary_search(&id).is_ok()
             || (0..3).any(|axis| solution.state().points.is_adjusted(id, axis) && !checked.has_axis(axis));
         AdjustedPoint {
             name: survey.points[id].name.clone(),
-            x,
-            y,
-            z,
-            sx,
-            sy,
-            sz,
+            position: UncertainPosition::new(role.extent, &solution.position(id), Some(covariance.diagonal())),
             covariance: covariance.into(),
-            ellipse: None,
-            ellipsoid: None,
+            regions: Regions::default(),
             role: role.roles[if role.extent.plan { 0 } else { 2 }],
             role_z: role.roles[if role.extent.height { 2 } else { 0 }],
             group: survey.points[id].group.clone(),
@@ -43,17 +33,15 @@ pub fn adjusted(solution: &Solution) -> Vec<AdjustedPoint> {
             untestable,
         }
     };
-    let ids: Vec<PointId> = (0..survey.points.len()).filter(|&id| solution.is_network_point(id)).collect();
-    ids.into_par_iter().with_min_len(1024).map(of_point).collect()
+    solution.network_points().into_par_iter().with_min_len(1024).map(of_point).collect()
 }
 
 /// For each point, how many observations in use reach it, and where one of them is testable.
 fn what_checks(solution: &Solution) -> Vec<(usize, Extent)> {
     let (survey, problem) = (solution.survey(), solution.problem());
     let mut seen = vec![(0, Extent::default()); survey.points.len()];
-    for (observation, &first) in survey.observations.iter().zip(&problem.terms.first_rows) {
-        let count = observation.components().count();
-        let used = (0..count).map(|place| first + place).filter(|&row| problem.weights[row] > 0.0);
+    for (index, observation) in survey.observations.iter().enumerate() {
+        let used = problem.rows_of_observation(index).filter(|&row| problem.weights[row] > 0.0);
         let is_checked = used.clone().any(|row| solution.examination.w(row).is_some());
         let reach = if is_checked { survey.describe(observation).extent } else { Extent::default() };
         let (from, to) = survey.ends(observation);
@@ -95,9 +83,7 @@ fn partly_checked(solution: &Solution, is_checked_at_all: impl Fn(PointId) -> bo
     }
     for (row, &kind) in in_use().filter(|&(row, _)| is_tested(row)) {
         match kind {
-            RowKind::Control { point, axis } => {
-                seen.get_mut(&point).into_iter().for_each(|sum| sum[(axis, axis)] += 1.0)
-            }
+            RowKind::Control { point, axis } => drop(seen.entry(point).and_modify(|sum| sum[(axis, axis)] += 1.0)),
             RowKind::Reading { observation, .. } => {
                 for point in survey.points_of(&survey.observations[observation]) {
                     let Some(sum) = seen.get_mut(&point) else { continue };

@@ -1,15 +1,16 @@
 //! The precision of points: by themselves, in pairs, along a direction, and under Linkwitz's unit force.
 
+use foldhash::HashSet;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 use rayon::prelude::*;
 
-use super::named_points;
+use super::{
+    AdjustmentResult, CoDisplacement, CoDisplacements, DirectedUncertainty, Precision, RelativePrecision, named_points,
+};
 use crate::adjustment::Solution;
 use crate::error::{Error, Result};
-use crate::gum::{Coverage, Ellipse, Ellipsoid, principal_axes, uncertainty_along};
-use crate::jobs::adjust::{
-    AdjustmentResult, CoDisplacement, CoDisplacements, DirectedUncertainty, Precision, RelativePrecision,
-};
+use crate::formats::result_file::FullCovariance;
+use crate::gum::{Coverage, Regions, principal_axes, uncertainty_along};
 use crate::survey::{Direction, Extent, PointId, PointName, PrecisionRequest};
 
 const ANY_EXTENT: Extent = Extent { plan: false, height: false };
@@ -21,9 +22,8 @@ pub fn add_regions(result: &mut AdjustmentResult) {
     precision.coverage = Coverage::new(settings.confidence, dof);
     let coverage = &precision.coverage;
     points.par_iter_mut().with_min_len(1024).for_each(|point| {
-        let covariance = Matrix3::from(point.covariance);
-        point.ellipse = point.x.map(|_| Ellipse::in_plan(&covariance, coverage));
-        point.ellipsoid = point.x.and(point.z).map(|_| Ellipsoid::of(&covariance, coverage));
+        let extent = Extent { plan: point.position.x.is_some(), height: point.position.z.is_some() };
+        point.regions = Regions::of(extent, &point.covariance.into(), coverage);
     });
 }
 
@@ -49,8 +49,8 @@ fn loads(solution: &Solution, weighted: &[(PointId, f64)], extent: Extent) -> DM
 }
 
 fn relative(solution: &Solution, [first, second]: &[PointName; 2], coverage: &Coverage) -> Result<RelativePrecision> {
-    let (from, to) =
-        (named_points::find(solution, first, ANY_EXTENT)?, named_points::find(solution, second, ANY_EXTENT)?);
+    let from = named_points::find(solution, first, ANY_EXTENT)?;
+    let to = named_points::find(solution, second, ANY_EXTENT)?;
     let extent = named_points::extent(solution, from).shared(named_points::extent(solution, to));
     if extent.is_empty() {
         let cause = format!("{} and {} have no coordinate in common", first.name, second.name);
@@ -66,8 +66,7 @@ fn relative(solution: &Solution, [first, second]: &[PointName; 2], coverage: &Co
         to: to_name,
         distance: extent.keep(&(solution.position(to) - solution.position(from))).norm(),
         covariance: covariance.into(),
-        ellipse: extent.plan.then(|| Ellipse::in_plan(&covariance, coverage)),
-        ellipsoid: (extent == Extent::SPACE).then(|| Ellipsoid::of(&covariance, coverage)),
+        regions: Regions::of(extent, &covariance, coverage),
     })
 }
 
@@ -112,11 +111,36 @@ fn co_displacements(solution: &Solution, name: &PointName) -> Result<CoDisplacem
         point: solution.survey().points[loaded].name.clone(),
         displacement: axes.map(|axis| axis.0),
         weakest_direction: weakest.into(),
-        points: named_points::all(solution).into_par_iter().with_min_len(1024).map(of_point).collect(),
+        points: solution.network_points().into_par_iter().with_min_len(1024).map(of_point).collect(),
     })
 }
 
 /// The semi-axes of the figure that a point traces while the unit force takes every direction.
 pub(super) fn extreme_displacements(covariance: &Matrix3<f64>) -> [f64; 3] {
     principal_axes(&covariance.tr_mul(covariance)).map(|(square, _)| square.sqrt())
+}
+
+impl Solution {
+    /// Without names, of all points.
+    pub fn full_covariance(&self, names: &[String]) -> Result<FullCovariance> {
+        let survey = self.survey();
+        let named = |name: &String| {
+            let observed = survey.find_point(name).filter(|&point| self.is_network_point(point));
+            let cause = format!("the covariance of {name} is asked for, but no observed point has that name");
+            observed.ok_or_else(|| Error::request(cause, "name points as in the tables, with commas between them"))
+        };
+        let mut points: Vec<PointId> = match names {
+            [] => self.network_points(),
+            _ => names.iter().map(named).collect::<Result<_>>()?,
+        };
+        let mut seen = HashSet::default();
+        points.retain(|&point| seen.insert(point));
+        let matrix = self.covariance_of_points(&points)?;
+        Ok(FullCovariance {
+            points: points.iter().map(|&point| survey.points[point].name.clone()).collect(),
+            matrix: FullCovariance::columns(&matrix),
+            free_motions: Some(FullCovariance::columns(&self.free_motions_of(&points))),
+            given: points.iter().map(|&point| survey.points[point].given).collect(),
+        })
+    }
 }

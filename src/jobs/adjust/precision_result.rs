@@ -1,22 +1,19 @@
-//! How well points are known: by themselves, against each other, and all together.
+//! How well points are known: by themselves, against each other, all together, and in measurands.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::gum::{Coverage, Ellipse, Ellipsoid};
+use crate::gum::{Budget, Conformity, Coverage, Regions};
+use crate::survey::Geometry;
 
 /// What is known of the points together.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Precision {
-    /// The factors of the confidence regions.
     pub coverage: Coverage,
-    /// The pairs that the project names.
+    /// These three are for what the project names.
     pub pairs: Vec<RelativePrecision>,
-    /// The directions that the project names.
     pub directions: Vec<DirectedUncertainty>,
-    /// For each point that the project names.
     pub co_displacements: Vec<CoDisplacements>,
     /// The weakest first.
     pub weakest_modes: Vec<Mode>,
@@ -24,27 +21,20 @@ pub struct Precision {
 
 /// The uncertainty of one point's position against another's.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct RelativePrecision {
-    /// The first point.
     pub from: Arc<str>,
-    /// The second point.
     pub to: Arc<str>,
     /// Between them, over the coordinates that both have.
     pub distance: f64,
     /// Of `to` minus `from`.
     pub covariance: [[f64; 3]; 3],
-    /// In plan.
-    pub ellipse: Option<Ellipse>,
-    /// In space.
-    pub ellipsoid: Option<Ellipsoid>,
+    #[serde(flatten)]
+    pub regions: Regions,
 }
 
 /// One value of a point's pedal curve.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct DirectedUncertainty {
-    /// The point's name.
     pub point: Arc<str>,
     /// The point that gave the direction.
     pub towards: Option<Arc<str>>,
@@ -56,7 +46,6 @@ pub struct DirectedUncertainty {
 
 /// How the network yields to a unit force at one point (Linkwitz).
 #[derive(Debug, Clone, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct CoDisplacements {
     /// Where the force acts.
     pub point: Arc<str>,
@@ -70,9 +59,7 @@ pub struct CoDisplacements {
 
 /// How one point moves with the loaded one.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct CoDisplacement {
-    /// The point that moves.
     pub name: Arc<str>,
     /// Its coordinates (rows) with the loaded point's (columns). Times a force, this is its co-displacement.
     pub covariance: [[f64; 3]; 3],
@@ -84,7 +71,6 @@ pub struct CoDisplacement {
 
 /// A principal component of the covariance of all points.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Mode {
     /// The root of its eigenvalue.
     pub u: f64,
@@ -92,4 +78,31 @@ pub struct Mode {
     pub share: f64,
     /// The eigenvector times `u`, in the order of the result's `points`.
     pub shifts: Vec<[f64; 3]>,
+}
+
+/// A function of adjusted points, in metres or radians.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct MeasurandResult {
+    pub name: String,
+    pub kind: Geometry,
+    pub points: Vec<Arc<str>>,
+    /// In words, with its sign.
+    pub definition: String,
+    /// Its value with all corrections, u, k, U and their sources.
+    #[serde(flatten)]
+    pub budget: Budget,
+    /// Its value from the coordinates alone.
+    pub uncorrected: f64,
+    /// What takes it to 20 °C.
+    pub thermal_correction: Option<f64>,
+    /// Another choice of the free network's datum points would change it.
+    pub depends_on_datum: bool,
+    /// The most that one error of the minimal detectable size changes it; `None` if it rests on an untestable reading.
+    pub undetected_bias: Option<f64>,
+    /// The reading that does so.
+    pub undetected_bias_from: Option<String>,
+    pub nominal: Option<f64>,
+    /// The value minus the nominal one.
+    pub deviation: Option<f64>,
+    pub conformity: Option<Conformity>,
 }

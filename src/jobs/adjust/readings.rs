@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::{AdjustmentResult, FailedJointTest, Finding, Reading};
 use crate::adjustment::Solution;
-use crate::adjustment::outliers::{Reason, Unit, look_alike, units};
-use crate::jobs::adjust::{FailedJointTest, Finding, Reading};
+use crate::adjustment::outliers::{JointTest, Reason, Unit, look_alike, units};
 use crate::model::RowKind;
 use crate::survey::{Outliers, PointId, ReadingKind};
 
@@ -19,7 +19,7 @@ pub fn observations(solution: &Solution) -> Vec<Reading> {
         let described = survey.describe(observation);
         let values = observation.readings().into_iter().enumerate();
         let present = values.filter_map(|(component, value)| Some((observation.reading_kind(component), value?)));
-        for (row, (kind, value)) in (solution.problem().terms.first_rows[index]..).zip(present) {
+        for (row, (kind, value)) in solution.problem().rows_of_observation(index).zip(present) {
             let mut reading = tested(solution, row, (described.from, described.to), kind, value);
             reading.station = described.reference.map_or(reading.station, Arc::from);
             reading.instrument = described.instrument.map(|id| instruments[id].clone());
@@ -115,10 +115,10 @@ fn look_alikes(solution: &Solution) -> HashMap<usize, PointId> {
     let is_bent = solution.settings.outliers == Outliers::Flag;
     let view = problem.view(if is_bent { &solution.first_state } else { solution.state() });
     let of_shot = |&(_, index): &(f64, usize)| {
-        let (observation, first) = (&problem.survey.observations[index], problem.terms.first_rows[index]);
+        let observation = &problem.survey.observations[index];
         let range = observation.readings()[2]?;
         let across = |row: usize| tests[row].u * if problem.reads_angle(row) { range } else { 1.0 };
-        let rows = first..first + observation.components().count();
+        let rows = problem.rows_of_observation(index);
         Some((index, look_alike(&view, observation, rows.map(across).fold(0.0, f64::max))?))
     };
     suspects.iter().take(MOST_SHOTS).filter_map(of_shot).collect()
@@ -137,16 +137,22 @@ pub fn failed_joint_tests(solution: &Solution) -> Vec<FailedJointTest> {
         };
         let source = problem.row_source(rows.start);
         let [station, target] = [from, to].map(|point| survey.points[point].name.clone());
-        let (statistic, dimensions) = (test.statistic, test.dimension);
-        Some(FailedJointTest {
-            line: source.line(),
-            file: source.file,
-            station,
-            target,
-            statistic,
-            dimensions,
-            critical,
-        })
+        let JointTest { statistic, dimension: dimensions, .. } = test;
+        let line = source.line();
+        Some(FailedJointTest { line, file: source.file, station, target, statistic, dimensions, critical })
     };
     units(problem).filter_map(of_unit).collect()
+}
+
+pub fn add_external_reliability(solution: &Solution, result: &mut AdjustmentResult) {
+    let errors = solution.external_reliability();
+    let terms = &solution.problem().terms;
+    let observations = 0..solution.survey().observations.len();
+    let of_readings = observations.flat_map(|observation| solution.problem().rows_of_observation(observation));
+    let is_control = |&row: &usize| matches!(terms.rows[row], RowKind::Control { .. } | RowKind::Tilt { .. });
+    let rows = of_readings.chain((0..terms.rows.len()).filter(is_control));
+    for (reading, row) in result.observations.iter_mut().chain(&mut result.control).zip(rows) {
+        reading.influence_factor = errors[row].map(|error| error.influence_factor);
+        reading.point_shift = errors[row].map(|error| error.point_shift);
+    }
 }

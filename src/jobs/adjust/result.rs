@@ -4,21 +4,20 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::{MeasurandResult, Precision};
 use crate::adjustment::GlobalTest;
 use crate::diagnostics::{Diagnostic, Diagnostics, Judgement};
 use crate::formats::result_file::FullCovariance;
-use crate::gum::{Ellipse, Ellipsoid};
-use crate::jobs::adjust::{MeasurandResult, Precision};
-use crate::jobs::{JobKind, JobResult};
+use crate::gum::{Regions, UncertainPosition};
+use crate::jobs::{JobResult, Stamp};
 use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, ReadingKind, Role, Settings};
 use crate::units::Dimension;
 
 /// What has a `default`, here and in a [`Reading`], is absent from the result of a plan.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct AdjustmentResult {
-    pub format: u32,
-    pub program: String,
-    pub kind: JobKind,
+    #[serde(flatten)]
+    pub stamp: Stamp,
     pub name: String,
     #[serde(default)]
     pub summary: Summary,
@@ -155,21 +154,15 @@ pub struct EstimatedParameter {
     pub w: Option<f64>,
 }
 
-/// A coordinate that no observation depends on is `None`, with zeros in the covariance.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct AdjustedPoint {
     pub name: Arc<str>,
-    pub x: Option<f64>,
-    pub y: Option<f64>,
-    pub z: Option<f64>,
-    pub sx: Option<f64>,
-    pub sy: Option<f64>,
-    pub sz: Option<f64>,
+    #[serde(flatten)]
+    pub position: UncertainPosition,
+    /// With zeros for a coordinate that no observation depends on.
     pub covariance: [[f64; 3]; 3],
-    /// In plan; `None` unless it has x and y.
-    pub ellipse: Option<Ellipse>,
-    /// `None` unless it has all three coordinates.
-    pub ellipsoid: Option<Ellipsoid>,
+    #[serde(flatten)]
+    pub regions: Regions,
     pub role: Role,
     pub role_z: Role,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -180,33 +173,14 @@ pub struct AdjustedPoint {
     pub untestable: bool,
 }
 
-impl AdjustedPoint {
-    pub fn coordinates(&self) -> [Option<f64>; 3] {
-        [self.x, self.y, self.z]
-    }
-
-    pub fn uncertainties(&self) -> [Option<f64>; 3] {
-        [self.sx, self.sy, self.sz]
-    }
-
-    /// Helmert's point error, √(sx² + sy² + sz²).
-    pub fn point_error(&self) -> f64 {
-        (0..3).map(|axis| self.covariance[axis][axis]).sum::<f64>().sqrt()
-    }
-}
-
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct AdjustedStation {
     pub name: Arc<str>,
     pub setup: Option<Arc<str>>,
     pub instrument: Option<Arc<str>>,
     /// Of the mark, from which `ih` is counted.
-    pub x: Option<f64>,
-    pub y: Option<f64>,
-    pub z: Option<f64>,
-    pub sx: Option<f64>,
-    pub sy: Option<f64>,
-    pub sz: Option<f64>,
+    #[serde(flatten)]
+    pub position: UncertainPosition,
     /// [w, x, y, z], turning station axes into the network's; where those are left-handed, into east, north and up. `None`
     /// where no direction was read.
     pub quaternion: Option<[f64; 4]>,

@@ -2,12 +2,11 @@
 
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
-use super::evaluate;
 use super::precision::extreme_displacements;
+use super::{AdjustmentResult, evaluate};
 use crate::adjustment::adjust;
 use crate::error::Source;
 use crate::gum::{Coverage, Ellipse, Ellipsoid, Random};
-use crate::jobs::adjust::AdjustmentResult;
 use crate::monitor::Unmonitored;
 use crate::simulation::{Layout, Simulation};
 use crate::survey::{ControlCovariance, Direction, PointName, Project, Role};
@@ -136,7 +135,7 @@ fn the_weakest_modes_of_a_ring_are_its_largest_eigenvalues() {
     let mut project = Simulation::new(1).run(&Layout::ring(60, 1).without_control()).unwrap().project;
     project.precision.weakest_modes = Some(3);
     let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
-    let dense = solution.covariance_of_points(&super::named_points::all(&solution)).unwrap();
+    let dense = solution.covariance_of_points(&solution.network_points()).unwrap();
     let (values, modes) = (
         crate::solver::dense::symmetric_eigen(&dense).unwrap().0,
         evaluate(&project, &solution).unwrap().precision.weakest_modes,
@@ -165,12 +164,15 @@ fn an_error_of_the_detectable_size_shifts_its_point_as_stated() {
             let after = result_of(&spoiled);
             let shift = |point: usize| {
                 Vector3::from_fn(|axis, _| {
-                    after.points[point].coordinates()[axis].unwrap() - before.points[point].coordinates()[axis].unwrap()
+                    after.points[point].position.coordinates()[axis].unwrap()
+                        - before.points[point].position.coordinates()[axis].unwrap()
                 })
             };
             let (stated, factor) = (reading.point_shift.unwrap(), reading.influence_factor.unwrap());
             assert_near(shift(target).norm(), stated, 2e-3 * stated + 1e-9);
-            assert!((0..6).all(|point| shift(point).x.abs() <= factor * before.points[point].sx.unwrap() + 1e-9));
+            assert!(
+                (0..6).all(|point| shift(point).x.abs() <= factor * before.points[point].position.sx.unwrap() + 1e-9)
+            );
             // Baarda's formula, which holds for an independent reading.
             let r = reading.redundancy.unwrap();
             place.inspect(|_| assert_near(factor, 4.1321 * ((1.0 - r) / r).sqrt(), 1e-4 * factor));

@@ -1,8 +1,10 @@
 //! The calibrated instruments, and the account of what was and was not determined.
 
-use super::posterior::Posterior;
 use super::significance::Level;
-use super::{Calibration, Earlier, Subject, diagnostics, two_face};
+use super::{
+    CalibratedParameter, Calibration, CalibrationResult, Earlier, InstrumentCalibration, ParameterStatus,
+    ParametersTest, Posterior, StrongCorrelation, Subject, diagnostics, two_face,
+};
 use crate::adjustment::Solution;
 use crate::diagnostics::Verdict;
 use crate::error::Source;
@@ -12,9 +14,7 @@ use crate::instrument::{
     Instrument, Knowledge, PARAMETER_COUNT, Parameter, ParameterMatrix, Provenance, Systematic, Weather,
 };
 use crate::jobs::adjust::Summary;
-use crate::jobs::calibrate::{
-    CalibratedParameter, CalibrationResult, InstrumentCalibration, ParameterStatus, ParametersTest, StrongCorrelation,
-};
+use crate::report::wording::degrees_of_freedom;
 use crate::survey::Project;
 use crate::units::print::counted;
 use crate::units::{Dimension, Evaluation, Uncertainty, parse_quantity};
@@ -65,7 +65,7 @@ pub fn draw_up(
             instrument: instrument.name.clone(),
             file: file_name(&instrument.name, subjects.len(), &result.calibrations),
             date: date.clone(),
-            joint_test: level.joint(&instrument.values(), &instrument.covariance(), &estimated),
+            joint_test: level.joint(&instrument.values(), instrument.covariance(), &estimated),
             undetermined_test,
             strong_correlations: strong_correlations(&instrument, &estimated),
             two_face: two_face::differences(solution, subject.id, &before, &instrument.stated_model()),
@@ -122,9 +122,7 @@ fn entry(subject: &Subject, instrument: &Instrument, parameter: Parameter, level
 
 fn strong_correlations(instrument: &Instrument, estimated: &[usize]) -> Vec<StrongCorrelation> {
     const STRONG: f64 = 0.8;
-    let pairs = estimated
-        .iter()
-        .flat_map(|&first| estimated.iter().filter(move |&&second| second > first).map(move |&second| [first, second]));
+    let pairs = (0..estimated.len()).flat_map(|i| estimated[i + 1..].iter().map(move |&second| [estimated[i], second]));
     let named = |pair: [usize; 2]| StrongCorrelation {
         parameters: pair.map(|index| Parameter::KEYS[index].to_owned()),
         correlation: instrument.correlation_between(pair[0], pair[1]),
@@ -139,11 +137,8 @@ fn file_name(instrument: &str, count: usize, others: &[InstrumentCalibration]) -
     if count == 1 {
         return "instrument.yaml".to_owned();
     }
-    let safe = instrument
-        .chars()
-        .take(60)
-        .map(|letter| if letter.is_alphanumeric() || "-_.".contains(letter) { letter } else { '_' });
-    let mut stem = format!("instrument-{}", safe.collect::<String>());
+    let safe = instrument.replace(|letter: char| !(letter.is_alphanumeric() || "-_.".contains(letter)), "_");
+    let mut stem = format!("instrument-{safe:.60}");
     while others.iter().any(|other| other.file.to_lowercase() == format!("{stem}.yaml").to_lowercase()) {
         stem += &format!("-{}", others.len() + 1);
     }
@@ -169,11 +164,8 @@ fn notes(subject: &Subject, result: &CalibrationResult, project: &Project) -> Ve
     let summary = &result.adjustment.summary;
     let factor = summary.variance_factor.map_or(String::new(), |factor| format!(", variance factor {factor:.3}"));
     let survey = if project.name.is_empty() { String::new() } else { format!(" in \"{}\"", project.name) };
-    let origin = format!(
-        "by {PROGRAM} from {}{survey}; {} of freedom{factor}.",
-        counted(summary.readings, "reading"),
-        counted(summary.redundancy, "degree")
-    );
+    let freedom = degrees_of_freedom(summary.redundancy);
+    let origin = format!("by {PROGRAM} from {}{survey}; {freedom}{factor}.", counted(summary.readings, "reading"));
     let by_status = [
         (ParameterStatus::Updated, "estimated together with a prior"),
         (ParameterStatus::Held, "not calibrated, but held as the input states them"),

@@ -5,6 +5,7 @@ use super::{CalibratedParameter, CalibrationResult, Change, Earlier, ParameterSt
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::list_names;
 use crate::instrument::Knowledge;
+use crate::report::wording::grouped;
 use crate::survey::{InputFile, Project, Systematics};
 use crate::units::print::counted;
 
@@ -27,9 +28,8 @@ pub fn of(
             own.extend(obscured(project, subject, earlier).into_iter().chain(changed(subject, change)));
         }
         if !subject.status.iter().any(|status| status.is_estimated()) {
-            own.push(
-                Code::NothingCalibrated.note(format!("nothing of instrument {} is calibrated", account.instrument)),
-            );
+            let text = format!("nothing of instrument {} is calibrated", account.instrument);
+            own.push(Code::NothingCalibrated.note(text));
         }
         found.extend(own.into_iter().map(|own| own.about(SubjectKind::Instrument, [&account.instrument])));
     }
@@ -42,23 +42,12 @@ pub fn of(
 
 /// Instruments that lack the same are named together.
 fn undetermined(result: &CalibrationResult) -> impl Iterator<Item = Diagnostic> {
-    let mut groups: Vec<([Vec<&str>; 2], Vec<&str>)> = Vec::new();
-    for (account, parameters) in result.by_instrument() {
-        let lack = keys_and_remedies(parameters);
-        match groups.iter_mut().find(|group| group.0 == lack) {
-            Some(group) => group.1.push(&account.instrument),
-            None if lack[0].is_empty() => {}
-            None => groups.push((lack, vec![&account.instrument])),
-        }
-    }
-    groups.into_iter().flat_map(|([keys, remedies], names)| {
+    let lacks = result.by_instrument().map(|(account, found)| (keys_and_remedies(found), &*account.instrument));
+    grouped(lacks.filter(|([keys, _], _)| !keys.is_empty())).into_iter().flat_map(|([keys, remedies], names)| {
         let whose = format!("instrument{} {}", if names.len() > 1 { "s" } else { "" }, list_names(&names));
         let count = format!("the layout leaves {} of {whose} uncalibrated", counted(keys.len(), "parameter"));
-        let advice = format!(
-            "this layout cannot determine {} of {whose}, left as the input has them: {}",
-            keys.join(", "),
-            remedies.join("; ")
-        );
+        let [list, remedies] = [keys.join(", "), remedies.join("; ")];
+        let advice = format!("this layout cannot determine {list} of {whose}, left as the input has them: {remedies}");
         [Code::Uncalibrated.check(count), Code::LayoutInsufficient.note(advice)]
             .map(|found| found.about(SubjectKind::Instrument, &names).about(SubjectKind::Parameter, &keys))
     })

@@ -1,7 +1,7 @@
 //! An angle encoder's correction over a full turn.
 
+use super::CalibratedParameter;
 use crate::instrument::Parameter;
-use crate::jobs::calibrate::CalibratedParameter;
 
 /// One instrument's calibration.
 pub struct EncoderCurves<'a> {

@@ -127,18 +127,13 @@ impl Geometry {
             (self.setups < 3, "measure the same targets from more stations"),
         ];
         let remedies: Vec<&str> = candidates.into_iter().filter(|row| row.0).map(|row| row.1).collect();
-        if remedies.is_empty() {
-            vec!["add stations and targets, and turn the instrument between stations"]
-        } else {
-            remedies
-        }
+        let last_resort = "add stations and targets, and turn the instrument between stations";
+        if remedies.is_empty() { vec![last_resort] } else { remedies }
     }
 }
 
 /// With their places among the observations.
 pub fn shots_of(survey: &Survey, id: InstrumentId) -> impl Iterator<Item = (usize, &Shot)> {
-    survey.observations.iter().enumerate().filter_map(move |(place, observation)| match observation {
-        Observation::Polar(shot) if survey.setups[shot.setup].instrument == Some(id) => Some((place, shot)),
-        _ => None,
-    })
+    let shots = survey.observations.iter().enumerate().filter_map(|(place, row)| Some((place, row.as_shot()?)));
+    shots.filter(move |(_, shot)| survey.setups[shot.setup].instrument == Some(id))
 }

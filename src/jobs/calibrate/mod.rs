@@ -16,18 +16,19 @@ mod two_face;
 
 use serde::Serialize;
 
-pub use self::encoder_curve::EncoderCurves;
 use self::geometry::{Geometry, widest};
 use self::posterior::Posterior;
-pub use self::result::*;
+use super::{Job, JobKind, JobResult};
 use crate::adjustment::adjust;
 use crate::diagnostics::Diagnostics;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::instrument::{Instrument, Knowledge, PARAMETER_COUNT, Parameter, Systematic};
-use crate::jobs::{Job, JobKind, JobResult};
 use crate::monitor::Monitor;
 use crate::survey::{InputFile, InstrumentId, Project, Settings, Survey, Systematics};
 use crate::units::Uncertainty;
+
+pub use self::encoder_curve::EncoderCurves;
+pub use self::result::*;
 
 /// What is done with a parameter.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -103,7 +104,7 @@ impl Job for Options {
     /// The network gets its ellipsoids, and no further analysis.
     fn run(&self, project: &Project, monitor: &dyn Monitor) -> Result<Calibration> {
         let mut calibration = estimate(project, self, monitor)?;
-        calibration.result.adjustment.kind = JobKind::Calibrate;
+        calibration.result.adjustment.stamp.kind = JobKind::Calibrate;
         crate::jobs::adjust::precision::add_regions(&mut calibration.result.adjustment);
         Ok(calibration)
     }
@@ -142,18 +143,16 @@ fn estimate(project: &Project, request: &Options, monitor: &dyn Monitor) -> Resu
 /// The instruments that have polar readings.
 fn subjects(survey: &Survey, treatments: &[Treatment; PARAMETER_COUNT]) -> Result<Vec<Subject>> {
     if treatments.iter().all(|treatment| matches!(treatment, Treatment::Hold(_))) {
-        return Err(Error::request("every parameter is held, so there is nothing to calibrate",
-            "hold fewer, or use `adjust`",
-        ));
+        let cause = "every parameter is held, so there is nothing to calibrate";
+        return Err(Error::request(cause, "hold fewer, or use `adjust`"));
     }
     let with_shots = (0..survey.instruments.len()).filter_map(|id| Some((id, Geometry::of(survey, id)?)));
     let subjects: Vec<Subject> = with_shots
         .map(|(id, geometry)| Subject::new(id, &survey.instruments[id], geometry, treatments))
         .collect::<Result<_>>()?;
     if subjects.is_empty() {
-        return Err(Error::request("no instrument has polar readings to be calibrated by",
-            "give a table with hz, v and sd",
-        ));
+        let cause = "no instrument has polar readings to be calibrated by";
+        return Err(Error::request(cause, "give a table with hz, v and sd"));
     }
     Ok(subjects)
 }
@@ -176,9 +175,8 @@ impl Subject {
             if matches!(treatment, Treatment::Prior(_)) && entry.uncertainty().is_none() {
                 let (key, name) = (parameter.key(), &instrument.name);
                 let remedy = format!("give one above zero, in its file or as --prior \"{key}=UNCERTAINTY\"");
-                return Err(Error::request(format!("`{key}` of instrument {name} has no uncertainty to serve as a prior"),
-                    remedy,
-                ));
+                let cause = format!("`{key}` of instrument {name} has no uncertainty to serve as a prior");
+                return Err(Error::request(cause, remedy));
             }
         }
         let status = treatments.map(|treatment| match treatment {

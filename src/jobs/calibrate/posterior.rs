@@ -2,12 +2,10 @@
 
 use nalgebra::DMatrix;
 
-use super::Subject;
-use super::geometry::widest;
 use super::significance::Level;
+use super::{ParametersTest, Subject, widest};
 use crate::adjustment::Solution;
 use crate::instrument::{PARAMETER_COUNT, Parameter, ParameterVector};
-use crate::jobs::calibrate::ParametersTest;
 use crate::model::{Influence, Owner};
 
 /// 16 rows for each subject.
@@ -75,7 +73,7 @@ impl Posterior {
         let first = place * PARAMETER_COUNT;
         let departures =
             ParameterVector::from_column_slice(&self.values[first..][..PARAMETER_COUNT]) - subject.stated.values();
-        level.joint(&departures, &(self.cofactors.fixed_view(first, first) * self.covariance_scale), &open)
+        level.joint(&departures, self.cofactors.fixed_view(first, first) * self.covariance_scale, &open)
     }
 
     /// The correlation of the errors of what the files will state.

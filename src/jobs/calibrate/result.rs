@@ -20,7 +20,6 @@ pub struct CalibrationResult {
 /// Where a parameter's value comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum ParameterStatus {
     /// From these readings.
     Calibrated,

@@ -1,6 +1,6 @@
 use super::*;
+use super::{CalibratedParameter, Change};
 use crate::instrument::{Face, ParameterVector};
-use crate::jobs::calibrate::{CalibratedParameter, Change};
 use crate::monitor::Unmonitored;
 use crate::simulation::{
     Layout, Simulated, Simulation, TrueErrors, tracker, uncalibrated_errors, uncalibrated_tracker,
@@ -73,7 +73,7 @@ fn without_a_reference_length_the_scale_stays_as_it_was() {
             && found.result.adjustment.diagnostics.warnings()[0].contains("scale")
     );
     assert_eq!(found.instruments[0].left_out(), [Parameter::Scale]);
-    assert!(found.result.adjustment.points.iter().all(|point| point.point_error() < 20e-6));
+    assert!(found.result.adjustment.points.iter().all(|point| point.position.point_error() < 20e-6));
 
     let certified = Systematic { value: 2e-6, knowledge: Knowledge::Stated(Uncertainty::normal(0.4e-6)) };
     project.survey.instruments[0].systematic[Parameter::Scale as usize] = certified;
@@ -171,7 +171,7 @@ fn a_partial_recalibration_has_the_right_joint_covariance() {
         let level = significance::Level { confidence: 0.95, dof: None };
         let all: Vec<usize> = (0..PARAMETER_COUNT).collect();
         level
-            .joint(&(instrument.values() - simulated.truth.parameters[0]), &instrument.covariance(), &all)
+            .joint(&(instrument.values() - simulated.truth.parameters[0]), instrument.covariance(), &all)
             .unwrap()
             .statistic
     };

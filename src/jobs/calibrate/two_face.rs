@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::geometry::shots_of;
+use super::{FacePair, TwoFace};
 use crate::adjustment::Solution;
 use crate::instrument::{Face, Model};
-use crate::jobs::calibrate::{FacePair, TwoFace};
 use crate::survey::{InstrumentId, Shot};
 
 /// Of the complete shots that are in use. Repeated shots pair up in their order.

@@ -2,11 +2,10 @@
 
 use trunnion_drivers::{Ability, Face};
 
-use super::check_name;
-use super::record::Recorder;
 use super::shot::face_number;
+use super::{Recorder, check_name};
 use crate::diagnostics::Code;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 
 /// Returns the names that were typed and never measured.
 pub fn measure(recorder: &mut Recorder) -> Result<Vec<String>> {
@@ -62,9 +61,8 @@ fn measure_other_face(recorder: &mut Recorder, target: &str, first: Face) -> Res
     }
     let second = measure_named(recorder, target)?;
     if second == Some(first) {
-        recorder
-            .operator
-            .warn(Code::WrongFace, &format!("{target}: the instrument has stayed in face {}", face_number(first)));
+        let text = format!("{target}: the instrument has stayed in face {}", face_number(first));
+        recorder.operator.warn(Code::WrongFace, &text);
     }
     change_face(recorder, target)?;
     Ok(second.is_some_and(|second| second != first))

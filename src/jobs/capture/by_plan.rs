@@ -2,12 +2,11 @@
 
 use trunnion_drivers::{Error as DriverError, Face};
 
-use super::by_hand;
 use super::known::Location;
-use super::record::Recorder;
 use super::shot::{Shot, face_number};
+use super::{Recorder, by_hand};
 use crate::diagnostics::Code;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::spelling::suggest;
 use crate::units::print;
 
@@ -63,17 +62,15 @@ fn locate(recorder: &mut Recorder) -> Result<Location> {
             return Ok(location);
         }
         let measured = recorder.table.targets.iter().filter(|target| known.contains(target)).count();
-        recorder
-            .operator
-            .tell(&format!("Locating the station takes {need}; measured: {measured}. Aim, and type a name."));
+        let text = format!("Locating the station takes {need}; measured: {measured}. Aim, and type a name.");
+        recorder.operator.tell(&text);
         match recorder.operator.ask("Target: ")? {
             Some(typed) if typed.is_empty() => {}
             Some(typed) if known.contains(&typed) => drop(by_hand::measure_named(recorder, &typed)?),
             Some(typed) => {
                 let hint = suggest(&typed, known.names.iter().map(String::as_str));
-                recorder
-                    .operator
-                    .warn(Code::NotMeasured, &format!("{typed:?} is not in the plan, and is not measured: {hint}"));
+                let text = format!("{typed:?} is not in the plan, and is not measured: {hint}");
+                recorder.operator.warn(Code::NotMeasured, &text);
             }
             None => {
                 let remedy = "run the command again and measure more points, or allow a wider --tolerance";
@@ -94,10 +91,8 @@ fn announce(recorder: &mut Recorder, location: &Location) -> Result<()> {
     ))?;
     for target in &table.targets {
         if table.entries(target).iter().any(|entry| known.contradicts(location, target, &entry.shot)) {
-            recorder.operator.warn(
-                Code::ReadingMisfit,
-                &format!("{target} has a row that does not fit the plan; it stays in the table"),
-            );
+            let text = format!("{target} has a row that does not fit the plan; it stays in the table");
+            recorder.operator.warn(Code::ReadingMisfit, &text);
         }
     }
     Ok(())

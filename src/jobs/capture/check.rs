@@ -2,10 +2,9 @@
 
 use trunnion_drivers::{Ability, Direction, Face};
 
-use super::shot::{Difference, Shot};
-use super::{Connection, Operator};
+use super::{Connection, Difference, Operator, Shot};
 use crate::diagnostics::Code;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::units::{GON, print};
 
 /// Large enough to see, to the right and upwards.
@@ -65,11 +64,8 @@ impl Check<'_> {
         }
         let second = self.measure()?;
         let changed = first.face() != second.face();
-        self.judge(
-            "change of face",
-            changed,
-            if changed { "one reading in each" } else { "both readings are in one" },
-        )?;
+        let evidence = if changed { "one reading in each" } else { "both readings are in one" };
+        self.judge("change of face", changed, evidence)?;
         let difference = Difference::between_faces(&first, &second);
         let agree = first.direction.angle_to(second.direction) < ANGLE_LIMIT
             && difference.sd.is_some_and(|sd| sd.abs() < DISTANCE_LIMIT);
@@ -81,11 +77,8 @@ impl Check<'_> {
         if !self.connection.can(Ability::Turn) {
             self.instruct("Turn a few degrees clockwise, seen from above, raise the line of sight a little")?;
             let turned = self.turned_from(start)?;
-            return self.judge(
-                "sense of the angles",
-                turned.hz > ANGLE_LIMIT && turned.v < -ANGLE_LIMIT,
-                &turned.describe(),
-            );
+            let is_right = turned.hz > ANGLE_LIMIT && turned.v < -ANGLE_LIMIT;
+            return self.judge("sense of the angles", is_right, &turned.describe());
         }
         let Direction { hz, v } = start.direction.in_face(Face::One);
         let goal = Direction::new(hz + TURN_RIGHT, v - TURN_UP).in_face(start.face());

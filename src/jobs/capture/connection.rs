@@ -9,7 +9,7 @@ use trunnion_drivers::{Ability, Driver, Error as DriverError, Identity, Options,
 use super::Operator;
 use super::table::one_line;
 use crate::diagnostics::Code;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 
 /// A request that failed, after which the work can go on.
 pub type Attempt<T> = std::result::Result<T, DriverError>;
@@ -55,15 +55,8 @@ impl Connection {
         let abilities = all.into_iter().filter(|&ability| instrument.can(ability)).collect();
         operator.tell(&format!("Connected to {}.", describe(&identity)));
         identity.doubts.iter().for_each(|doubt| operator.warn(Code::InstrumentWarning, doubt));
-        Ok(Self {
-            driver,
-            endpoint,
-            options,
-            instrument: Some(instrument),
-            identity,
-            abilities,
-            chosen_reflector: None,
-        })
+        let instrument = Some(instrument);
+        Ok(Self { driver, endpoint, options, instrument, identity, abilities, chosen_reflector: None })
     }
 
     pub fn can(&self, ability: Ability) -> bool {
@@ -140,8 +133,8 @@ impl Connection {
 
     pub fn stop(&mut self, operator: &mut dyn Operator) {
         if let Some(Err(error)) = self.instrument.as_mut().map(|instrument| instrument.stop()) {
-            operator
-                .warn(Code::ConnectionTrouble, &format!("the instrument did not confirm that it has stopped: {error}"));
+            let text = format!("the instrument did not confirm that it has stopped: {error}");
+            operator.warn(Code::ConnectionTrouble, &text);
         }
     }
 }

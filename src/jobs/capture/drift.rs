@@ -1,6 +1,6 @@
 //! Measures the first targets again at the end, to show whether the station has moved.
 
-use super::record::Recorder;
+use super::Recorder;
 use super::shot::{Shot, face_number};
 use crate::diagnostics::Code;
 use crate::error::Result;
@@ -52,9 +52,8 @@ fn is_wanted(recorder: &mut Recorder, names: &str) -> Result<bool> {
     }
     let wanted = recorder.operator.confirm(&format!("Measure {names} again, to check the station's drift?"))?;
     if wanted.is_none() {
-        recorder
-            .operator
-            .tell(&format!("The drift is not checked. With --drift yes, {names} would be measured again."));
+        let text = format!("The drift is not checked. With --drift yes, {names} would be measured again.");
+        recorder.operator.tell(&text);
     }
     Ok(wanted == Some(true))
 }

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Similarity3, Vector3};
 
-use super::Table;
-use super::shot::Shot;
+use super::{Shot, Table};
 use crate::geometry::{Freedom, Pair, carry, consensus_fit};
 use crate::units::print;
 
@@ -55,11 +54,8 @@ impl KnownPoints {
         const LEVER_IN_TOLERANCES: f64 = 2.0;
         let fit = consensus_fit(pairs, Freedom::RIGID, self.tolerance)?;
         let largest_misfit = fit.agreeing.iter().map(|pair| pair.misfit(&fit.motion)).fold(0.0, f64::max);
-        (Freedom::RIGID.lever(&fit.agreeing) > LEVER_IN_TOLERANCES * self.tolerance).then_some(Location {
-            motion: fit.motion,
-            points: fit.agreeing.len(),
-            largest_misfit,
-        })
+        let location = Location { motion: fit.motion, points: fit.agreeing.len(), largest_misfit };
+        (Freedom::RIGID.lever(&fit.agreeing) > LEVER_IN_TOLERANCES * self.tolerance).then_some(location)
     }
 
     /// Why a new shot does not fit its point, judged by the table's shots to other points.
@@ -73,11 +69,8 @@ impl KnownPoints {
                 return None;
             }
             let likely = self.mistaken_for(&location, target, shot).map(|name| format!("; it fits {name}"));
-            return Some(format!(
-                "it lies {} from the known point{}",
-                print::length(misfit),
-                likely.unwrap_or_default()
-            ));
+            let gap = print::length(misfit);
+            return Some(format!("it lies {gap} from the known point{}", likely.unwrap_or_default()));
         }
         // Until the station is located, only the lengths between points can be compared. One that fits is enough,
         // since an earlier point may be the wrong one.

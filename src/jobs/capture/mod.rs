@@ -18,10 +18,10 @@ pub use drift::DriftCheck;
 pub use known::KnownPoints;
 pub use table::{Table, check_name};
 
-use record::Recorder;
-
+use self::record::Recorder;
+use self::shot::{Difference, Shot};
 use crate::diagnostics::Code;
-use crate::error::{Error, Result, Source, list_names};
+use crate::error::{Error, Result, list_names};
 
 /// The person at the instrument.
 pub trait Operator {

@@ -3,8 +3,7 @@
 use trunnion_drivers::{Ability, Face, Reading, Warning};
 
 use super::connection::Attempt;
-use super::shot::{Difference, Shot};
-use super::{Connection, Operator, Options, Table, WeatherSensor};
+use super::{Connection, Difference, Operator, Options, Shot, Table, WeatherSensor};
 use crate::diagnostics::Code;
 use crate::error::Result;
 use crate::units::print;
@@ -94,17 +93,14 @@ impl<'a> Recorder<'a> {
         }
         self.operator.show(&text)?;
 
-        reading
-            .warnings
-            .iter()
-            .for_each(|warning| self.operator.warn(Code::ReadingFlagged, &format!("{target}: {}", warning.meaning)));
+        for warning in &reading.warnings {
+            self.operator.warn(Code::ReadingFlagged, &format!("{target}: {}", warning.meaning));
+        }
         let apart = earlier.last().and_then(|last| shot.minus(&last.shot).apart);
         if let Some(apart) = apart.filter(|&apart| apart > self.options.known.tolerance) {
             let causes = "a name is wrong, or the target or the instrument has moved";
-            self.operator.warn(
-                Code::ReadingMisfit,
-                &format!("{target}: {} from its last reading: {causes}", print::length(apart)),
-            );
+            let text = format!("{target}: {} from its last reading: {causes}", print::length(apart));
+            self.operator.warn(Code::ReadingMisfit, &text);
         }
         Ok(())
     }

@@ -220,21 +220,15 @@ impl Table {
         let file = &mut self.file;
         let written = file.seek(SeekFrom::Start(start)).and_then(|_| file.write_all(bytes));
         let end = if written.is_ok() { start + bytes.len() as u64 } else { start };
-        written
-            .and(file.set_len(end))
-            .and_then(|()| file.sync_all())
-            .map_err(|error| Error::file("write", &self.path, error))
+        let synced = written.and(file.set_len(end)).and_then(|()| file.sync_all());
+        synced.map_err(|error| Error::file("write", &self.path, error))
     }
 
     pub fn summary(&self) -> String {
         let (rows, targets) = (print::counted(self.rows(), "row"), print::counted(self.targets.len(), "target"));
         let flagged = if self.flagged > 0 { format!(" and {} flagged", self.flagged) } else { String::new() };
-        format!(
-            "Station {}: {rows} to {targets} in {}, {} of them new{flagged}.",
-            self.station,
-            self.path.display(),
-            self.new_rows
-        )
+        let Self { station, path, new_rows, .. } = self;
+        format!("Station {station}: {rows} to {targets} in {}, {new_rows} of them new{flagged}.", path.display())
     }
 }
 

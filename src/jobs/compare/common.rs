@@ -7,10 +7,10 @@ use std::sync::Arc;
 use foldhash::HashSet;
 use nalgebra::{Matrix3, Vector3};
 
-use super::epoch::Epoch;
+use super::Epoch;
 use super::frames::shares_plumb_line;
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::spelling::suggest;
 use crate::survey::{Extent, PointId, Role};
 
@@ -55,7 +55,7 @@ impl Common {
         let named_alike = points.len();
         points.retain(|point| !needs_space || point.extent == Extent::SPACE);
         if points.is_empty() {
-            return Err(nothing_in_common(named_alike > 0));
+            return Err(if named_alike > 0 { no_plumb_line() } else { nothing_in_common() });
         }
         let mut groups: BTreeMap<Arc<str>, Vec<usize>> = BTreeMap::new();
         for (place, point) in points.iter().enumerate() {
@@ -151,14 +151,12 @@ fn unmatched(epochs: &[Epoch; 2], points: &[CommonPoint], index: usize) -> Vec<A
     (0..solution.survey().points.len()).filter(is_left).map(|id| solution.survey().points[id].name.clone()).collect()
 }
 
-fn nothing_in_common(for_want_of_plumb_line: bool) -> Error {
-    let (cause, remedy) = if for_want_of_plumb_line {
-        (
-            "one epoch has only heights or only plan coordinates, and the other has no plumb line to tell them apart by",
-            "level a station of that epoch, or add levelled height differences to it",
-        )
-    } else {
-        ("the epochs have no point in common", "give each point the same name in both")
-    };
-    Error::request(cause, remedy)
+fn nothing_in_common() -> Error {
+    Error::request("the epochs have no point in common", "give each point the same name in both")
+}
+
+fn no_plumb_line() -> Error {
+    let cause =
+        "one epoch has only heights or only plan coordinates, and the other has no plumb line to tell them apart by";
+    Error::request(cause, "level a station of that epoch, or add levelled height differences to it")
 }

@@ -1,10 +1,9 @@
 //! Whether anything moved, and whether the comparison can be trusted.
 
-use super::epoch::ORDINALS;
 use super::outcome::Outcome;
+use super::{ComparisonResult, CongruenceTest, Movement, ORDINALS};
 use crate::diagnostics::{BEYOND_CHANCE, Code, Diagnostic, Severity, SubjectKind, Verdict, worst_of_many};
 use crate::error::list_names;
-use crate::jobs::compare::{ComparisonResult, CongruenceTest, Movement};
 use crate::limits::GROUP_POINTS;
 
 impl Outcome<'_> {
@@ -64,6 +63,7 @@ impl Outcome<'_> {
              locate remain among them, or the stated uncertainties are too small; the displacements may be biased",
             test.statistic, test.critical
         );
+        // Twice the limit is no slight strain, but movement that was not found.
         let severity = if test.statistic > 2.0 * test.critical { Severity::Failed } else { Severity::Check };
         is_strained.then(|| Code::StableStrained.with(severity, text))
     }

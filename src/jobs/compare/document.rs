@@ -1,14 +1,15 @@
 //! The document of a comparison of two epochs.
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Matrix3;
 
 use super::{ComparisonResult, CongruenceTest, Displacement, EpochAccount, GroupMotion, Movement};
 use crate::diagnostics::Verdict;
 use crate::error::list_names;
+use crate::gum::filled;
 use crate::report::number_format::{METRES, MICRORADIANS, NumberFormat};
 use crate::report::plot::{Figure, Map, Mark, Symbol};
 use crate::report::positions::AXES;
-use crate::report::table::{Cell, Heading, Table, csv, page, shown, terminal};
+use crate::report::table::{Cell, Heading, Table, csv, largest, page, shown, terminal};
 use crate::report::wording::{self, per_cent};
 use crate::report::{Document, Findings, KeyFigure, Record, Section, ToDocument, Tone};
 use crate::survey::{Conditions, InstrumentUsed};
@@ -97,12 +98,8 @@ fn facts(result: &ComparisonResult) -> Vec<(Heading, String)> {
 fn test_text(test: Option<CongruenceTest>) -> String {
     test.map_or("nothing to test".to_owned(), |test| {
         let word = if test.passed { "congruent" } else { "NOT congruent" };
-        format!(
-            "{word}: χ² {:.1} (limit {:.1}) in {}",
-            test.statistic,
-            test.critical,
-            counted(test.dimensions, "dimension")
-        )
+        let dimensions = counted(test.dimensions, "dimension");
+        format!("{word}: χ² {:.1} (limit {:.1}) in {dimensions}", test.statistic, test.critical)
     })
 }
 
@@ -137,8 +134,8 @@ fn key_figures(result: &ComparisonResult) -> Vec<KeyFigure> {
         let note = format!("χ² {:.1}, limit {:.1}", test.statistic, test.critical);
         figures.push(KeyFigure::new("Congruent", word, note).tone(tone));
     }
-    if let Some(point) = points.iter().filter(|point| point.moved).max_by(|a, b| a.length().total_cmp(&b.length())) {
-        figures.push(KeyFigure::new("Largest movement", print::length(point.length()), &point.name));
+    for point in largest(points.iter().filter(|point| point.moved), 1, |point| point.shift.length()) {
+        figures.push(KeyFigure::new("Largest movement", print::length(point.shift.length()), &point.name));
     }
     if let Some(size) = points.iter().filter_map(|point| point.smallest_detectable).reduce(f64::max) {
         let note = format!("at the weakest point\npower {}", per_cent(summary.power));
@@ -150,7 +147,7 @@ fn key_figures(result: &ComparisonResult) -> Vec<KeyFigure> {
 /// At the scale of the longest arrow, most ellipses are dots.
 fn hides_the_others(result: &ComparisonResult) -> bool {
     let points = || result.displacements.iter();
-    let longest = points().filter(|point| point.moved).map(Displacement::length).fold(0.0, f64::max);
+    let longest = points().filter(|point| point.moved).map(|point| point.shift.length()).fold(0.0, f64::max);
     let dots =
         points().filter(|point| !point.moved && point.smallest_detectable.is_some_and(|size| 8.0 * size < longest));
     2 * dots.count() > result.summary.points - result.summary.moved
@@ -162,22 +159,21 @@ fn maps(result: &ComparisonResult, has_arrow: fn(&Displacement) -> bool) -> [Fig
         position: point.position,
         symbol: if point.stable { Symbol::Datum } else { Symbol::Point },
         covariance: has_arrow(point).then(|| Matrix3::from(point.covariance)),
-        arrow: has_arrow(point).then(|| Vector3::from(point.components().map(|part| part.unwrap_or(0.0)))),
+        arrow: has_arrow(point).then(|| filled(point.shift.components())),
         tone: Tone::Bad.when(point.moved),
     });
     let details = |place: usize| {
         let point = &result.displacements[place];
         let line = |axis: usize| {
-            let [value, u] = [point.components()[axis]?, point.uncertainties()[axis]?].map(print::length);
+            let [value, u] = [point.shift.components()[axis]?, point.uncertainties()[axis]?].map(print::length);
             Some(format!("d{} {value}, u {u}", AXES[axis]))
         };
         (0..3).filter_map(line).chain([point_state(point).to_owned()]).collect::<Vec<String>>().join("\n")
     };
     let marks = &marks.collect::<Vec<Mark>>();
-    let content = format!(
-        "displacements and their {} ellipses; red points moved, and the stable ones are the datum",
-        per_cent(result.coverage.confidence)
-    );
+    let level = per_cent(result.coverage.confidence);
+    let content =
+        format!("displacements and their {level} ellipses; red points moved, and the stable ones are the datum");
     Map { marks, sights: &[], axes: result.axes, ellipse_factor: result.coverage.ellipse, details: &details }
         .figures(&content)
 }
@@ -196,7 +192,7 @@ fn points(result: &ComparisonResult, is_listed: fn(&&Displacement) -> bool) -> T
     Table::of(result.displacements.iter().filter(is_listed))
         .ranked("that are most significant", |point| CongruenceTest::ratio(point.test))
         .text(shown("Point").csv("name"), |point| &point.name)
-        .numbers(AXES, shown("d{}").csv("d{}").unit(format), Displacement::components)
+        .numbers(AXES, shown("d{}").csv("d{}").unit(format), |point| point.shift.components())
         .numbers(AXES, csv("s{}").unit(METRES), Displacement::uncertainties)
         .numbers(AXES, page("U(d{})").unit(format.two_digits()), move |point| point.uncertainties().map(|u| Some(k * u?)))
         .number(shown("Detectable").csv("smallest_detectable").unit(format.two_digits()), |point| point.smallest_detectable)

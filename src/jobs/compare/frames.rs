@@ -2,8 +2,7 @@
 
 use nalgebra::{DMatrix, Matrix3, SMatrix, Vector3};
 
-use super::common::{Common, CommonPoint};
-use super::epoch::Epoch;
+use super::{Common, CommonPoint, Epoch};
 use crate::error::{Error, Result};
 use crate::geometry::motion::{self, HEIGHT_SCALE, MOTION_COUNT, Motion, PLAN_SCALE, TURNS};
 use crate::geometry::{Freedom, Pair, Turn, best_fit, median, widening_consensus_fit};
@@ -42,13 +41,8 @@ impl Frames {
         let is_free = |scale: &Motion| epochs.iter().any(|epoch| is_free_in(epoch, scale));
         let scale = scales.into_iter().find(is_free).filter(|_| extent.plan);
         motions.extend(scale);
-        let turn = if tilts {
-            Turn::Free
-        } else if extent.plan {
-            Turn::AboutZ
-        } else {
-            Turn::Held
-        };
+        let level_turn = if extent.plan { Turn::AboutZ } else { Turn::Held };
+        let turn = if tilts { Turn::Free } else { level_turn };
         let mut frames = Self {
             lacking: beyond(epochs[1].solution.free_motion_kinds(), &motions),
             motions,
@@ -104,12 +98,11 @@ impl Frames {
             (_, None) => "the candidates",
             _ => return Ok(()),
         };
-        Err(Error::Datum {
-            cause: format!("{which} are too few, or on one line, to tell movement from {}", self.describe()),
-            remedy: "take more points: three that are not on one line in space, two in the plane or with levelled \
-                     stations, and one more than that to test them"
-                .to_owned(),
-        })
+        Err(Error::datum(
+            format!("{which} are too few, or on one line, to tell movement from {}", self.describe()),
+            "take more points: three that are not on one line in space, two in the plane or with levelled stations, \
+             and one more than that to test them",
+        ))
     }
 
     /// Only a place to linearise at: the joint adjustment mends what is left.

@@ -5,14 +5,11 @@ use std::sync::Arc;
 use nalgebra::{DVector, Vector3};
 use rayon::prelude::*;
 
-use super::common::{Common, CommonPoint};
 use super::frames::{SHORTEST_LEVER, centre_of};
-use super::joint::Fit;
-use super::levels::Levels;
 use super::normals::ReducedNormals;
-use super::substitution::Whitened;
+use super::{Common, CommonPoint, Fit, GroupMotion, Levels, Whitened};
 use crate::geometry::{BodyPoint, Freedom, Pair, RigidFit, Turn, carry, centroid, least_motion};
-use crate::jobs::compare::GroupMotion;
+use crate::gum::Shift;
 use crate::survey::Extent;
 
 /// As a share of a group's radius. Only points on one line to rounding show no turn about it; any others show it with
@@ -41,8 +38,7 @@ pub fn motions(
         let body = Body { common, displacements, members, centre };
         let motion = normals.as_ref().map(|normals| body.motion(normals, fit, levels)).unwrap_or_default();
         let extent = body.points().fold(Extent::default(), |extent, point| extent.with(point.extent));
-        let centre = std::array::from_fn(|axis| extent.has_axis(axis).then_some(centre[axis]));
-        GroupMotion { name: name.clone(), points: members.len(), centre, ..motion }
+        GroupMotion { name: name.clone(), points: members.len(), centre: extent.pick(&centre), ..motion }
     };
     groups.par_iter().zip(normals).map(of_group).collect()
 }
@@ -84,21 +80,8 @@ impl Body<'_> {
         let u = |k: usize| rigid.is_determined[k].then(|| (rigid.cofactors[(k, k)] * levels.covariance_scale).sqrt());
         let [moved, deformed] = [test, shape_test].map(|test| test.is_some_and(|test| !test.passed));
         let (u_shift, u_rotation) = ([0, 1, 2].map(u), [3, 4, 5].map(u));
-        GroupMotion {
-            dx,
-            dy,
-            dz,
-            rx,
-            ry,
-            rz,
-            u_shift,
-            u_rotation,
-            test,
-            moved,
-            shape_test,
-            deformed,
-            ..Default::default()
-        }
+        let shift = Shift { dx, dy, dz };
+        GroupMotion { shift, rx, ry, rz, u_shift, u_rotation, test, moved, shape_test, deformed, ..Default::default() }
     }
 
     /// A turn of milliradians is not linear at a micrometre. This gives the six amounts of a fit in closed form, and

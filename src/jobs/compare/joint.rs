@@ -9,12 +9,8 @@ use std::sync::Arc;
 use nalgebra::{DVector, Vector3};
 use rayon::prelude::*;
 
-use super::common::Common;
-use super::epoch::Epoch;
-use super::frames::Frames;
 use super::normals::{EstimatedShift, ReducedNormals};
-use super::sharing::Sharing;
-use super::substitution::{Expression, Substitution, Whitened};
+use super::{Common, Epoch, Expression, Frames, Sharing, Substitution, Whitened};
 use crate::error::{Error, Result, Source};
 use crate::limits::GROUP_POINTS;
 use crate::solver::{BlockId, Design, Factor, SelectedInverse, Soundness, Structure, add_scaled, condition};
@@ -61,14 +57,8 @@ impl Joint {
         let (solution, design) =
             (vec![0.0; structure.unknown_count()], design_from(structure, &substitution, &designs));
         let first_hold = designs.iter().map(|design| design.structure().residual_count()).sum();
-        Ok(Self {
-            design,
-            factor,
-            minimal_constraints: substitution.minimal_constraints,
-            solution,
-            displacements: substitution.displacements,
-            first_hold,
-        })
+        let Substitution { minimal_constraints, displacements, .. } = substitution;
+        Ok(Self { design, factor, minimal_constraints, solution, displacements, first_hold })
     }
 
     /// `datum` lists the places and axes of the only coordinates that are held.
@@ -162,10 +152,8 @@ impl Joint {
 }
 
 fn too_weak() -> Error {
-    Error::undetermined(
-        "the common points do not hold the two epochs together",
-        "measure more points in both epochs, or name other candidates",
-    )
+    let remedy = "measure more points in both epochs, or name other candidates";
+    Error::undetermined("the common points do not hold the two epochs together", remedy)
 }
 
 /// The terms of the first epoch, those of the second, the holds, and an empty row for each group.

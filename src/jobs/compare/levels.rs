@@ -1,8 +1,7 @@
 //! The critical values. With an estimated variance factor a statistic is χ² over that factor, and its limit is n F.
 
-use super::epoch::Epoch;
+use super::{CongruenceTest, Epoch};
 use crate::gum;
-use crate::jobs::compare::CongruenceTest;
 use crate::survey::Settings;
 
 pub struct Levels {
@@ -29,12 +28,7 @@ impl Levels {
 
     /// What a statistic exceeds with this chance if nothing moved.
     pub fn limit(&self, dimensions: usize, chance: f64) -> f64 {
-        let count = dimensions as f64;
-        match self.dof {
-            _ if dimensions == 0 => 0.0,
-            Some(dof) => count * gum::fisher_quantile(1.0 - chance, count, dof),
-            None => gum::chi_squared_quantile(1.0 - chance, count),
-        }
+        if dimensions == 0 { 0.0 } else { gum::quadratic_form_quantile(1.0 - chance, dimensions, self.dof) }
     }
 
     /// The chance of a statistic at least as large if nothing moved.

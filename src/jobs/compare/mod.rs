@@ -21,16 +21,17 @@ mod substitution;
 #[cfg(test)]
 mod tests;
 
-use self::common::Common;
-use self::epoch::Epoch;
+use self::common::{Common, CommonPoint};
+use self::epoch::{Epoch, ORDINALS};
 use self::frames::Frames;
-use self::joint::Joint;
+use self::joint::{Apart, Fit, Joint};
 use self::levels::Levels;
 pub use self::result::*;
 use self::search::Search;
 use self::sharing::Sharing;
+use self::substitution::{Expression, Substitution, Whitened};
+use super::Job;
 use crate::error::Result;
-use crate::jobs::Job;
 use crate::monitor::Monitor;
 use crate::survey::Project;
 

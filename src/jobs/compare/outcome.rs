@@ -2,21 +2,19 @@
 
 use std::cell::OnceCell;
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Matrix3;
 
-use super::common::Common;
-use super::epoch::{Epoch, ORDINALS};
-use super::frames::Frames;
-use super::levels::Levels;
 use super::search::{Findings, count};
-use super::sharing::Sharing;
+use super::{
+    Common, ComparisonResult, ComparisonSummary, Displacement, Epoch, EpochAccount, Frames, Levels, Movement, ORDINALS,
+    Sharing,
+};
 use crate::diagnostics::{Code, Diagnostic, Diagnostics, Judgement, SubjectKind};
 use crate::error::list_names;
-use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
-use crate::gum::{Coverage, Ellipse, Ellipsoid, principal_axes};
-use crate::jobs::JobKind;
-use crate::jobs::compare::{ComparisonResult, ComparisonSummary, Displacement, EpochAccount, Movement};
-use crate::survey::{Extent, Particulars};
+use crate::gum::{Coverage, Regions, Shift, principal_axes};
+use crate::jobs::adjust::AdjustmentResult;
+use crate::jobs::{JobKind, Stamp};
+use crate::survey::Particulars;
 use crate::units::print;
 
 pub struct Outcome<'a> {
@@ -41,9 +39,7 @@ impl Outcome<'_> {
         let mut names: Vec<&str> = names.map(String::as_str).collect();
         names.dedup();
         let mut result = ComparisonResult {
-            format: RESULT_FORMAT,
-            program: PROGRAM.to_owned(),
-            kind: JobKind::Compare,
+            stamp: Stamp::of(JobKind::Compare),
             name: names.join(" → "),
             summary: self.figures(&displacements),
             frames: self.frames.describe(),
@@ -71,14 +67,14 @@ impl Outcome<'_> {
         let (mut displacements, mut elsewhere) = (Vec::new(), Vec::new());
         for (place, point) in self.common.points.iter().enumerate() {
             let displacement = self.displacement(place, coverage, &non_centralities);
-            if point.is_only_stood_over && !point.is_candidate && displacement.length() > ANOTHER_PLACE {
+            if point.is_only_stood_over && !point.is_candidate && displacement.shift.length() > ANOTHER_PLACE {
                 elsewhere.push(displacement);
             } else {
                 displacements.push(displacement);
             }
         }
         let entries: Vec<String> =
-            elsewhere.iter().map(|far| format!("{} ({})", far.name, print::length(far.length()))).collect();
+            elsewhere.iter().map(|far| format!("{} ({})", far.name, print::length(far.shift.length()))).collect();
         let text = format!(
             "these stations stood elsewhere in the second epoch, and are not compared: {}; if one is a mark that moved so \
                  far, name it among the --candidates",
@@ -116,16 +112,9 @@ impl Outcome<'_> {
             warning.about(SubjectKind::Epoch, [ORDINALS[index]])
         };
         diagnostics.extend(own.diagnostics.iter().filter_map(Diagnostic::passed_on).map(in_epoch));
-        EpochAccount {
-            name: own.name,
-            summary: own.summary,
-            method: own.method,
-            settings: own.settings,
-            inputs: own.inputs,
-            conditions: own.conditions,
-            instruments: own.instruments,
-            unmatched: self.common.unmatched[index].clone(),
-        }
+        let AdjustmentResult { name, summary, method, settings, inputs, conditions, instruments, .. } = own;
+        let unmatched = self.common.unmatched[index].clone();
+        EpochAccount { name, summary, method, settings, inputs, conditions, instruments, unmatched }
     }
 
     /// `non_centralities` keeps those of tests in one, two and three dimensions, which are slow to find.
@@ -134,28 +123,24 @@ impl Outcome<'_> {
             (&self.common.points[place], &self.findings.fit.shifts[place], &self.epochs[0].solution);
         let root = self.findings.displacements[place].root.columns(point.axes().start, point.axes().len());
         let covariance: Matrix3<f64> = root * &shift.covariance * root.transpose() * self.levels.covariance_scale;
-        let within = |values: Vector3<f64>| [0, 1, 2].map(|axis| point.extent.has_axis(axis).then_some(values[axis]));
-        let ([dx, dy, dz], [sx, sy, sz]) = (within(root * &shift.value), within(covariance.diagonal().map(f64::sqrt)));
+        let [sx, sy, sz] = point.extent.pick(&covariance.diagonal().map(f64::sqrt));
         let test = self.levels.test(shift.statistic, shift.dimensions);
         let non_centrality =
             || non_centralities[shift.dimensions - 1].get_or_init(|| self.levels.non_centrality(shift.dimensions));
         let detectable = || (non_centrality() * principal_axes(&covariance)[0].0).sqrt();
         Displacement {
             name: first.survey().points[point.ids[0]].name.clone(),
-            dx,
-            dy,
-            dz,
+            shift: Shift::new(point.extent.pick(&(root * &shift.value))),
             moved: test.is_some_and(|test| !test.passed),
             stable: self.findings.fit.held[place],
             sx,
             sy,
             sz,
             covariance: covariance.into(),
-            ellipse: point.extent.plan.then(|| Ellipse::in_plan(&covariance, coverage)),
-            ellipsoid: (point.extent == Extent::SPACE).then(|| Ellipsoid::of(&covariance, coverage)),
+            regions: Regions::of(point.extent, &covariance, coverage),
             test,
             smallest_detectable: (shift.dimensions == point.axes().len()).then(detectable),
-            position: within(first.position(point.ids[0])),
+            position: point.extent.pick(&first.position(point.ids[0])),
             group: point.group.clone(),
         }
     }

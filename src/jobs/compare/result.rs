@@ -5,16 +5,15 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::{Diagnostics, Judgement};
-use crate::gum::{Coverage, Ellipse, Ellipsoid};
+use crate::gum::{Coverage, Regions, Shift};
 use crate::jobs::adjust::{Method, Summary};
-use crate::jobs::{JobKind, JobResult};
+use crate::jobs::{JobResult, Stamp};
 use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, Settings};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ComparisonResult {
-    pub format: u32,
-    pub program: String,
-    pub kind: JobKind,
+    #[serde(flatten)]
+    pub stamp: Stamp,
     pub name: String,
     pub summary: ComparisonSummary,
     #[serde(flatten)]
@@ -103,9 +102,8 @@ pub struct EpochAccount {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Displacement {
     pub name: Arc<str>,
-    pub dx: Option<f64>,
-    pub dy: Option<f64>,
-    pub dz: Option<f64>,
+    #[serde(flatten)]
+    pub shift: Shift,
     pub moved: bool,
     /// It carries the datum of the displacements.
     pub stable: bool,
@@ -113,8 +111,8 @@ pub struct Displacement {
     pub sy: Option<f64>,
     pub sz: Option<f64>,
     pub covariance: [[f64; 3]; 3],
-    pub ellipse: Option<Ellipse>,
-    pub ellipsoid: Option<Ellipsoid>,
+    #[serde(flatten)]
+    pub regions: Regions,
     /// `None` where the point alone carries the frame.
     pub test: Option<CongruenceTest>,
     /// The movement that is found with the stated power, in the worst direction. `None` where the frame absorbs some.
@@ -126,16 +124,8 @@ pub struct Displacement {
 }
 
 impl Displacement {
-    pub fn components(&self) -> [Option<f64>; 3] {
-        [self.dx, self.dy, self.dz]
-    }
-
     pub fn uncertainties(&self) -> [Option<f64>; 3] {
         [self.sx, self.sy, self.sz]
-    }
-
-    pub fn length(&self) -> f64 {
-        self.components().iter().flatten().map(|part| part * part).sum::<f64>().sqrt()
     }
 }
 
@@ -146,10 +136,9 @@ pub struct GroupMotion {
     pub points: usize,
     /// The mean of its points in the first epoch.
     pub centre: [Option<f64>; 3],
-    /// The shift of that centre.
-    pub dx: Option<f64>,
-    pub dy: Option<f64>,
-    pub dz: Option<f64>,
+    /// Of that centre.
+    #[serde(flatten)]
+    pub shift: Shift,
     /// The rotation vector: a right-handed turn about each axis.
     pub rx: Option<f64>,
     pub ry: Option<f64>,
@@ -167,7 +156,7 @@ pub struct GroupMotion {
 impl GroupMotion {
     /// Each component of the shift, then of the rotation, with its standard uncertainty.
     pub fn components(&self) -> [Option<(f64, f64)>; 6] {
-        let values = [self.dx, self.dy, self.dz, self.rx, self.ry, self.rz];
+        let values = [self.shift.dx, self.shift.dy, self.shift.dz, self.rx, self.ry, self.rz];
         std::array::from_fn(|k| values[k].zip([self.u_shift, self.u_rotation][k / 3][k % 3]))
     }
 }

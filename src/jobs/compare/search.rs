@@ -1,15 +1,9 @@
 //! The search for the stable points. A set costs its omega, and one critical value for each candidate that it leaves out.
 //! Where no single change lowers that cost, every held point passes its test and every released one fails it.
 
-use super::common::Common;
-use super::frames::Frames;
-use super::groups;
-use super::joint::{Apart, Fit, Joint};
-use super::levels::Levels;
 use super::starts::Starts;
-use super::substitution::Whitened;
+use super::{Apart, Common, CongruenceTest, Fit, Frames, GroupMotion, Joint, Levels, Whitened, groups};
 use crate::error::Result;
-use crate::jobs::compare::{CongruenceTest, GroupMotion};
 use crate::monitor::Monitor;
 
 /// Up to so many rows, every start is followed to its end. Beyond, only the one that leads after a first round is.
@@ -73,12 +67,8 @@ impl Search<'_> {
 
     fn follow_starts(&mut self, all: Fit, apart: &Apart, allowed: &[bool]) -> Result<Vec<Fit>> {
         let is_thorough = self.joint.row_count() <= THOROUGH_ROWS;
-        let starts = Starts {
-            common: self.common,
-            frames: self.frames,
-            displacements: &self.joint.displacements,
-            shifts: &apart.shifts,
-        };
+        let Self { common, frames, .. } = *self;
+        let starts = Starts { common, frames, displacements: &self.joint.displacements, shifts: &apart.shifts };
         let mut sets = starts.local_sets();
         sets.extend(starts.rigid_sets(2.0 / 3.0, if is_thorough { 2 } else { 1 }));
         sets.extend(starts.rigid_sets(0.5, if is_thorough { 2 } else { 0 }));

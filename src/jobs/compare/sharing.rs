@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::epoch::Epoch;
+use super::Epoch;
 use crate::adjustment::Solution;
 use crate::instrument::Instrument;
 use crate::model::{Influence, Owner};

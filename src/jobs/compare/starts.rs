@@ -8,9 +8,8 @@ use std::collections::BTreeMap;
 use nalgebra::{SMatrix, Vector3};
 use rayon::prelude::*;
 
-use super::common::Common;
 use super::frames::{Field, Frames, centre_of};
-use super::substitution::Whitened;
+use super::{Common, Whitened};
 use crate::geometry::consensus::{Score, minimal_sets};
 use crate::geometry::median;
 use crate::geometry::motion::{MOTION_COUNT, Motion};

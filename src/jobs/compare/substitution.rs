@@ -5,10 +5,8 @@ use std::ops::Range;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::common::Common;
-use super::epoch::Epoch;
 use super::frames::{Frames, field_of};
-use super::sharing::Sharing;
+use super::{Common, Epoch, Sharing};
 use crate::model::Unknown;
 use crate::solver::{BlockId, Design, Structure};
 
@@ -64,11 +62,8 @@ impl Substitution {
             let is_height = matches!(second.problem().unknowns.all[unknown], Unknown::Coordinate { axis: 2, .. });
             if is_height { !frames.extent.height } else { !frames.extent.plan }
         };
-        let loose = second
-            .minimal_constraints()
-            .into_iter()
-            .filter(floats)
-            .map(|own| substitution.expressions[1][own].parts[0].0);
+        let floating = second.minimal_constraints().into_iter().filter(floats);
+        let loose = floating.map(|own| substitution.expressions[1][own].parts[0].0);
         substitution.minimal_constraints = epochs[0].solution.minimal_constraints().into_iter().chain(loose).collect();
         substitution
     }

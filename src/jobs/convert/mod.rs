@@ -2,13 +2,14 @@
 
 use serde::Serialize;
 
+use super::{Job, JobKind};
 use crate::diagnostics::{Code, Diagnostics};
 use crate::error::{Error, Result, Source};
 use crate::formats::Request;
 use crate::formats::native_writer::project_files;
 use crate::formats::output::Files;
 use crate::formats::result_file::RESULT_FORMAT;
-use crate::jobs::{self, Job, JobKind};
+use crate::jobs;
 use crate::monitor::Monitor;
 use crate::survey::{InputFile, Particulars, PrecisionRequest, Project};
 use crate::units::print::counted;

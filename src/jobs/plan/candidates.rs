@@ -1,11 +1,12 @@
 //! What each candidate station would gain, by adjusting the plan again with it.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
 use super::requirements::{self, Item};
-use super::{Forecast, weakest};
+use super::{CandidateGain, Forecast, PredictedParameter, weakest};
 use crate::error::{Error, Result};
-use crate::jobs::plan::CandidateGain;
 use crate::monitor::{Monitor, Quiet};
 use crate::survey::{Plan, PlannedStation, PrecisionRequest, Project, RequiredOf, Role};
 
@@ -15,12 +16,8 @@ pub fn rank(project: &Project, without: &Forecast, monitor: &dyn Monitor) -> Res
     let before = yardsticks(plan, &project, without, without);
     let of_candidate = |station: &PlannedStation| {
         let sights = plan.sights_from(station, &project.survey).len();
-        let known = CandidateGain {
-            name: station.name.clone(),
-            position: station.position.into(),
-            sights,
-            ..Default::default()
-        };
+        let position = station.position.into();
+        let known = CandidateGain { name: station.name.clone(), position, sights, ..Default::default() };
         let with = match Forecast::of(&project, Some(station), &Quiet(monitor)) {
             Ok(with) => with,
             Err(Error::Cancelled) => return Err(Error::Cancelled),
@@ -30,15 +27,11 @@ pub fn rank(project: &Project, without: &Forecast, monitor: &dyn Monitor) -> Res
         let pairs = || before.iter().zip(&after);
         let squares = pairs().filter_map(|(before, after)| before.1.zip(after.1));
         let sums = squares.fold([0.0; 2], |sums, (before, after)| [sums[0] + before * before, sums[1] + after * after]);
-        let mut newly_determined: Vec<_> = pairs()
-            .filter(|(before, after)| before.1.is_none() && after.1.is_some())
-            .map(|pair| pair.1.0.clone())
-            .collect();
-        newly_determined.sort();
-        newly_determined.dedup();
+        let new = pairs().filter(|(before, after)| before.1.is_none() && after.1.is_some());
+        let newly_determined: BTreeSet<_> = new.map(|(_, after)| after.0.clone()).collect();
         Ok(CandidateGain {
             gain: (sums[0] > 0.0).then(|| 1.0 - (sums[1] / sums[0]).sqrt()),
-            newly_determined,
+            newly_determined: newly_determined.into_iter().collect(),
             largest_u: weakest(&with.network.points).first().map(|point| point.u),
             untestable_points: Some(with.network.points.iter().filter(|point| point.untestable).count()),
             requirements_met: requirements::all_met(&requirements::judge(&project, &with.network)?),
@@ -73,7 +66,7 @@ fn in_the_same_datum(project: &Project, without: &Forecast) -> Project {
 /// required ones over their requirement, or else those of all points in metres.
 fn yardsticks(plan: &Plan, project: &Project, forecast: &Forecast, without: &Forecast) -> Vec<Item> {
     if plan.is_calibration {
-        let of_parameter = |plain: &crate::jobs::plan::PredictedParameter| {
+        let of_parameter = |plain: &PredictedParameter| {
             let own =
                 forecast.parameters.iter().find(|own| own.name == plain.name && own.instrument == plain.instrument);
             (plain.name.as_str().into(), own.and_then(|own| own.u).map(|u| u / plain.u.unwrap_or(u)))

@@ -31,6 +31,8 @@ impl ToDocument for PlanResult {
         );
         let extent = adjustment::extent(planned, summary.readings);
         let [significance, power] = [planned.settings.significance, planned.settings.power].map(per_cent);
+        let tests =
+            format!("Minimal detectable biases hold for a significance of {significance} and a power of {power}.");
         Document {
             title: "Survey plan: predicted quality",
             subject: &planned.name,
@@ -41,12 +43,7 @@ impl ToDocument for PlanResult {
                 (shown("Datum"), method.datum.clone()),
                 (page("Axes"), format!("{}; {}", method.axes, method.gravity)),
                 (terminal("Uncertainty"), format!("predicted, standard (k = 1); {}", method.stochastic_model)),
-                (
-                    page("Tests"),
-                    format!(
-                        "Minimal detectable biases hold for a significance of {significance} and a power of {power}."
-                    ),
-                ),
+                (page("Tests"), tests),
             ],
             sections: vec![
                 Section::new("Requirements").table(requirements(&self.requirements)),
@@ -132,10 +129,8 @@ fn candidates_section(result: &PlanResult) -> Section<'_> {
         .number(page("Unchecked points"), |found| found.untestable_points)
         .prose("Remark", candidate_remark)
         .tone(|found| Tone::Good.when(found.requirements_met == Some(true)))
-        .note(
-            "Each added alone, the best first. The gain is the fall in the root mean square of the uncertainties that",
-        )
-        .note("the plan asks for.");
+        .note("Each added alone, the best first.")
+        .note("The gain is the fall in the root mean square of the uncertainties that the plan asks for.");
     Section::new("Candidate stations")
         .table(table)
         .on_page(|page| page.figures((!result.candidates.is_empty()).then(|| candidate_map(result))))
@@ -147,8 +142,9 @@ fn candidate_map(result: &PlanResult) -> Figure {
     let candidates = (result.candidates.iter())
         .map(|candidate| mark(&*candidate.name, candidate.position.map(Some), Symbol::Station, Tone::Doubtful));
     let stations = (network.stations.iter())
-        .map(|station| mark(&*station.name, [station.x, station.y, station.z], Symbol::Station, Tone::Plain));
-    let points = network.points.iter().map(|point| mark(&*point.name, point.coordinates(), Symbol::Point, Tone::Plain));
+        .map(|station| mark(&*station.name, station.position.coordinates(), Symbol::Station, Tone::Plain));
+    let points =
+        network.points.iter().map(|point| mark(&*point.name, point.position.coordinates(), Symbol::Point, Tone::Plain));
     let details = |place: usize| result.candidates.get(place).map(candidate_remark).unwrap_or_default();
     let marks = &candidates.chain(stations).chain(points).collect::<Vec<Mark>>();
     Map { marks, sights: &[], axes: network.axes, ellipse_factor: 1.0, details: &details }
@@ -200,7 +196,7 @@ fn files(PlanResult { network, .. }: &PlanResult) -> Section<'_> {
         .file("planned-points.csv")
         .page_rows(0)
         .text(csv("name"), |point| &point.name)
-        .numbers(AXES, csv("s{}").unit(METRES), |point| point.uncertainties());
+        .numbers(AXES, csv("s{}").unit(METRES), |point| point.position.uncertainties());
     let readings = Table::of(&network.observations)
         .file("planned-readings.csv")
         .text(csv("station"), |reading| &reading.station)

@@ -12,15 +12,16 @@ use std::sync::Arc;
 use foldhash::HashSet;
 use nalgebra::Matrix3;
 
-pub use self::result::*;
-
+use super::adjust::{AdjustedPoint, AdjustmentResult, Summary};
+use super::{Job, JobKind};
 use crate::error::Result;
 use crate::gum::principal_axes;
-use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult, Summary};
-use crate::jobs::{self, Job, JobKind};
+use crate::jobs;
 use crate::monitor::Monitor;
 use crate::simulation::Simulation;
 use crate::survey::{Outliers, PlannedStation, Project};
+
+pub use self::result::*;
 
 /// One variant of a plan, adjusted.
 struct Forecast {
@@ -48,7 +49,7 @@ impl Job for Options {
         monitor.begin("ranking the candidates")?;
         let candidates = candidates::rank(&project, &forecast, monitor)?;
         let Forecast { mut network, parameters, correlation } = forecast;
-        network.kind = JobKind::Plan;
+        network.stamp.kind = JobKind::Plan;
         let unmeasured = unmeasured(&project, &network);
         network.diagnostics = diagnostics::of(&network, &requirements, &unmeasured, &parameters);
         let Summary { redundancy, defect, unknowns, readings, untestable, .. } = network.summary;
@@ -62,15 +63,8 @@ impl Job for Options {
             untestable,
             unmeasured,
         };
-        Ok(PlanResult {
-            weakest_points: weakest(&network.points),
-            network,
-            summary,
-            requirements,
-            parameters,
-            correlation,
-            candidates,
-        })
+        let weakest_points = weakest(&network.points);
+        Ok(PlanResult { network, summary, requirements, weakest_points, parameters, correlation, candidates })
     }
 }
 
@@ -103,12 +97,8 @@ fn weakest(points: &[AdjustedPoint]) -> Vec<WeakPoint> {
     const MOST_POINTS: usize = 10;
     let weak = |point: &AdjustedPoint| {
         let [(variance, direction), ..] = principal_axes(&Matrix3::from(point.covariance));
-        WeakPoint {
-            name: point.name.clone(),
-            u: variance.sqrt(),
-            direction: direction.into(),
-            sightings: point.sightings,
-        }
+        let name = point.name.clone();
+        WeakPoint { name, u: variance.sqrt(), direction: direction.into(), sightings: point.sightings }
     };
     let mut points: Vec<WeakPoint> = points.iter().map(weak).filter(|point| point.u > 0.0).collect();
     points.sort_by(|first, second| second.u.total_cmp(&first.u));

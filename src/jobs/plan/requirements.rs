@@ -5,11 +5,11 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use nalgebra::Matrix3;
 
+use super::RequirementResult;
 use crate::diagnostics::SubjectKind;
 use crate::error::{Result, list_names};
 use crate::gum::principal_axes;
 use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult};
-use crate::jobs::plan::RequirementResult;
 use crate::survey::{Project, RequiredOf, Requirement};
 use crate::units::Dimension;
 
@@ -18,22 +18,14 @@ pub type Item = (Arc<str>, Option<f64>);
 
 pub fn judge(project: &Project, network: &AdjustmentResult) -> Result<Vec<RequirementResult>> {
     let of_requirement = |requirement: &Requirement| {
+        let required = requirement.u;
         let mut items = items(&requirement.subject, project, network);
         items.sort_by(|first, second| second.1.unwrap_or(f64::INFINITY).total_cmp(&first.1.unwrap_or(f64::INFINITY)));
-        let failing = items.iter().filter(|item| item.1.is_none_or(|u| u > requirement.u));
+        let failing = items.iter().filter(|item| item.1.is_none_or(|u| u > required));
         let failing: Vec<Arc<str>> = failing.map(|item| item.0.clone()).collect();
         let (worst, u) = items.into_iter().find_map(|(name, u)| Some((name, u?))).unzip();
         let (subject, of, dimension) = describe(&requirement.subject, project);
-        RequirementResult {
-            subject,
-            of,
-            dimension,
-            required: requirement.u,
-            u,
-            worst,
-            met: failing.is_empty(),
-            failing,
-        }
+        RequirementResult { subject, of, dimension, required, u, worst, met: failing.is_empty(), failing }
     };
     Ok(project.its_plan()?.requirements.iter().map(of_requirement).collect())
 }
@@ -49,9 +41,7 @@ pub fn items(subject: &RequiredOf, project: &Project, network: &AdjustmentResult
             let found: HashMap<&str, &AdjustedPoint> =
                 network.points.iter().map(|point| (&*point.name, point)).collect();
             let names = points.iter().map(|&id| &project.survey.points[id].name);
-            names
-                .map(|name| (name.clone(), found.get(&**name).and_then(|point| largest_within(point, *axes))))
-                .collect()
+            names.map(|name| (name.clone(), found.get(&**name).and_then(|at| largest_within(at, *axes)))).collect()
         }
         RequiredOf::Measurand(name) => {
             let found = network.measurands.iter().find(|found| found.name == *name);
@@ -63,7 +53,9 @@ pub fn items(subject: &RequiredOf, project: &Project, network: &AdjustmentResult
 /// The standard uncertainty in the worst direction that these axes span.
 fn largest_within(point: &AdjustedPoint, axes: [bool; 3]) -> Option<f64> {
     let within = Matrix3::from_fn(|i, j| if axes[i] && axes[j] { point.covariance[i][j] } else { 0.0 });
-    (0..3).all(|axis| !axes[axis] || point.coordinates()[axis].is_some()).then(|| principal_axes(&within)[0].0.sqrt())
+    (0..3)
+        .all(|axis| !axes[axis] || point.position.coordinates()[axis].is_some())
+        .then(|| principal_axes(&within)[0].0.sqrt())
 }
 
 fn describe(subject: &RequiredOf, project: &Project) -> (String, SubjectKind, Dimension) {

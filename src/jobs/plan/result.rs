@@ -9,8 +9,8 @@ use crate::jobs::adjust::{
     AdjustedPoint, AdjustedStation, AdjustmentResult, MeasurandResult, Method, Precision, Reading,
 };
 use crate::jobs::calibrate::Shortfall;
-use crate::jobs::{JobKind, JobResult};
-use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, Settings};
+use crate::jobs::{JobResult, Stamp};
+use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, ReadingKind, Settings};
 use crate::units::Dimension;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -112,9 +112,8 @@ pub struct CandidateGain {
 
 #[derive(Serialize)]
 struct Predictions<'a> {
-    format: u32,
-    program: &'a str,
-    kind: JobKind,
+    #[serde(flatten)]
+    stamp: &'a Stamp,
     name: &'a str,
     #[serde(flatten)]
     diagnostics: &'a Diagnostics,
@@ -135,12 +134,12 @@ struct Predictions<'a> {
 
 #[derive(Serialize)]
 struct PlannedReading<'a> {
-    instrument: Option<&'a str>,
-    setup: Option<&'a str>,
+    instrument: &'a Option<Arc<str>>,
+    setup: &'a Option<Arc<str>>,
     face: Option<u8>,
     station: &'a str,
     target: &'a str,
-    kind: &'a str,
+    kind: ReadingKind,
     u: f64,
     redundancy: Option<f64>,
     mdb: Option<f64>,
@@ -150,29 +149,15 @@ struct PlannedReading<'a> {
 
 impl<'a> From<&'a Reading> for PlannedReading<'a> {
     fn from(reading: &'a Reading) -> Self {
-        let Reading { face, u, redundancy, mdb, influence_factor, point_shift, .. } = *reading;
-        let Reading { instrument, station, target, kind, .. } = reading;
-        Self {
-            instrument: instrument.as_deref(),
-            setup: reading.setup.as_deref(),
-            face,
-            station,
-            target,
-            kind: kind.name(),
-            u,
-            redundancy,
-            mdb,
-            influence_factor,
-            point_shift,
-        }
+        let Reading { face, kind, u, redundancy, mdb, influence_factor, point_shift, .. } = *reading;
+        let Reading { instrument, setup, station, target, .. } = reading;
+        Self { instrument, setup, face, station, target, kind, u, redundancy, mdb, influence_factor, point_shift }
     }
 }
 
 fn predictions_only<S: Serializer>(network: &AdjustmentResult, serializer: S) -> Result<S::Ok, S::Error> {
     let predictions = Predictions {
-        format: network.format,
-        program: &network.program,
-        kind: network.kind,
+        stamp: &network.stamp,
         name: &network.name,
         diagnostics: &network.diagnostics,
         method: &network.method,

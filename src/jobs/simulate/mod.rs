@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Job;
 use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::output::Files;
 use crate::formats::table::TableOptions;
 use crate::formats::{self, Request, instrument_file, native_writer};
 use crate::instrument::Instrument;
-use crate::jobs::{self, Job};
+use crate::jobs;
 use crate::limits::SIMULATED_SHOTS;
 use crate::monitor::Monitor;
 use crate::simulation::{Layout, Simulation, Target, TrueErrors, tracker, uncalibrated_errors, uncalibrated_tracker};
@@ -162,10 +163,6 @@ impl Job for Options {
     }
 }
 
-fn refusal(cause: impl Into<String>, remedy: &str) -> Error {
-    Error::request(cause, remedy)
-}
-
 impl Options {
     fn layout(&self, inputs: &mut Vec<InputFile>, monitor: &dyn Monitor) -> Result<Layout> {
         let mut layout = match (self.scene, &self.points, &self.station_points) {
@@ -174,10 +171,8 @@ impl Options {
                 self.own(places(targets, inputs, monitor)?, &places(stations, inputs, monitor)?, monitor)?
             }
             _ => {
-                return Err(refusal(
-                    "there is nothing to simulate",
-                    "name a scene, or give --points and --station-points",
-                ));
+                let remedy = "name a scene, or give --points and --station-points";
+                return Err(Error::request("there is nothing to simulate", remedy));
             }
         };
         layout.both_faces |= self.both_faces;
@@ -185,7 +180,7 @@ impl Options {
         let has_control = layout.targets.iter().any(|target| target.role.is_some());
         Ok(match self.datum {
             Some(Datum::Control) if !has_control => {
-                return Err(refusal("these targets have no control point", "take another --datum"));
+                return Err(Error::request("these targets have no control point", "take another --datum"));
             }
             Some(Datum::Control) | None if has_control => layout,
             Some(Datum::None) => layout.without_control(),
@@ -196,7 +191,8 @@ impl Options {
     fn with_moves(&self, layout: Layout, simulation: &Simulation) -> Result<Layout> {
         let Some((count, distance)) = self.moved.zip(self.moved_by.as_deref()) else { return Ok(layout) };
         if count > layout.targets.len() {
-            return Err(refusal(format!("{count} of {} targets cannot move", layout.targets.len()), "move fewer"));
+            let cause = format!("{count} of {} targets cannot move", layout.targets.len());
+            return Err(Error::request(cause, "move fewer"));
         }
         Ok(layout.moved(count, parse_quantity(distance, Measure::Length, &Source::in_file("--moved-by"))?, simulation))
     }
@@ -209,10 +205,8 @@ impl Options {
             Scene::SideShots => (24, false, 1),
         };
         if self.stations.is_some() && !has_stations {
-            return Err(refusal(
-                "this scene places its own stations",
-                "leave out --stations, and set its size with --targets",
-            ));
+            let remedy = "leave out --stations, and set its size with --targets";
+            return Err(Error::request("this scene places its own stations", remedy));
         }
         let (targets, stations) = (self.targets.unwrap_or(usual_targets) as usize, sightings as usize);
         self.check_size(targets.saturating_mul(stations))?;
@@ -226,11 +220,8 @@ impl Options {
     }
 
     fn own(&self, targets: Vec<Target>, stations: &[Target], monitor: &dyn Monitor) -> Result<Layout> {
-        let range = self
-            .range
-            .as_deref()
-            .map(|text| parse_quantity(text, Measure::Length, &Source::in_file("--range")))
-            .transpose()?;
+        let parse = |text: &str| parse_quantity(text, Measure::Length, &Source::in_file("--range"));
+        let range = self.range.as_deref().map(parse).transpose()?;
         self.check_size(range.map_or(targets.len().saturating_mul(stations.len()), |_| 0))?;
         let layout = Layout::of_places(targets, stations, range.unwrap_or(f64::INFINITY), self.seed);
         self.check_size(layout.stations.iter().map(|station| station.sights.len()).sum())?;
@@ -240,10 +231,8 @@ impl Options {
         let blind: Vec<&String> =
             layout.stations.iter().filter(|station| station.sights.is_empty()).map(|station| &station.name).collect();
         if !blind.is_empty() {
-            return Err(refusal(
-                format!("no target is within range of {}", list_names(&blind)),
-                "raise --range, or move the stations",
-            ));
+            let cause = format!("no target is within range of {}", list_names(&blind));
+            return Err(Error::request(cause, "raise --range, or move the stations"));
         }
         let unseen: Vec<&String> = unseen.collect();
         if !unseen.is_empty() {
@@ -256,19 +245,14 @@ impl Options {
         let shots =
             sights.saturating_mul(if self.both_faces || self.scene == Some(Scene::CalibrationField) { 2 } else { 1 });
         let cause = format!("{shots} shots are beyond the limit of {SIMULATED_SHOTS}");
-        if shots > SIMULATED_SHOTS {
-            Err(Error::limit(&Source::NONE, cause, "take fewer targets or stations"))
-        } else {
-            Ok(())
-        }
+        (shots <= SIMULATED_SHOTS)
+            .then_some(())
+            .ok_or_else(|| Error::limit(&Source::NONE, cause, "take fewer targets or stations"))
     }
 
     fn true_errors(&self) -> Errors {
-        self.errors.unwrap_or(if self.scene == Some(Scene::CalibrationField) {
-            Errors::Uncalibrated
-        } else {
-            Errors::Drawn
-        })
+        let usual = if self.scene == Some(Scene::CalibrationField) { Errors::Uncalibrated } else { Errors::Drawn };
+        self.errors.unwrap_or(usual)
     }
 
     fn simulation(&self, inputs: &mut Vec<InputFile>) -> Result<Simulation> {
@@ -296,11 +280,8 @@ fn places(path: &Path, inputs: &mut Vec<InputFile>, monitor: &dyn Monitor) -> Re
     table.warnings.iter().for_each(|warning| monitor.warn(warning));
     inputs.extend(table.inputs);
     if table.survey.points.is_empty() {
-        return Err(Error::input(
-            &Source::in_file(path.to_string_lossy()),
-            "there are no points",
-            "add rows of name, x, y and z",
-        ));
+        let remedy = "add rows of name, x, y and z";
+        return Err(Error::input(&Source::in_file(path.to_string_lossy()), "there are no points", remedy));
     }
     table.survey.points.iter().map(Target::of_point).collect()
 }

@@ -2,22 +2,34 @@
 
 use nalgebra::{DMatrix, Matrix3};
 
-use crate::adjustment::Solution;
+use crate::adjustment::{Solution, adjust};
 use crate::diagnostics::{Code, Diagnostic, Verdict};
 use crate::error::{Result, Source};
 use crate::formats::covariance_file::check_size;
+use crate::formats::{self, point_list};
+use crate::jobs;
+use crate::monitor::Monitor;
 use crate::solver::dense;
 use crate::survey::{ListedPoint, PointId, PointList, Project};
 
-pub struct Coordinates<'a> {
+pub struct Coordinates {
     pub list: PointList,
     /// With each point's place in the survey.
-    network: Option<(&'a Solution, Vec<PointId>)>,
+    network: Option<(Solution, Vec<PointId>)>,
     /// For each point, its place among the list's correlated points.
     correlated: Vec<Option<usize>>,
 }
 
-impl<'a> Coordinates<'a> {
+impl Coordinates {
+    /// A list of points, or a survey, which is then adjusted. `uncertainty` is for the points that state none.
+    pub fn load(request: &formats::Request, uncertainty: Option<f64>, monitor: &dyn Monitor) -> Result<Self> {
+        let mut coordinates = match point_list::load(&request.input, &request.table)? {
+            Some(list) => Self::of_list(list),
+            None => Self::of_network(request.input.to_string_lossy().into(), &jobs::load(request, monitor)?, monitor)?,
+        };
+        uncertainty.into_iter().for_each(|uncertainty| coordinates.list.assume_uncertainty(uncertainty));
+        Ok(coordinates)
+    }
     pub fn of_list(list: PointList) -> Self {
         let mut correlated = vec![None; list.points.len()];
         for (place, &point) in list.correlated.iter().flat_map(|all| &all.points).enumerate() {
@@ -26,14 +38,16 @@ impl<'a> Coordinates<'a> {
         Self { list, network: None, correlated }
     }
 
-    pub fn of_network(name: String, project: &Project, solution: &'a Solution) -> Self {
-        let (survey, result) = (solution.survey(), solution.result(project));
-        let ids: Vec<PointId> = result.points.iter().filter_map(|point| survey.find_point(&point.name)).collect();
+    fn of_network(name: String, project: &Project, monitor: &dyn Monitor) -> Result<Self> {
+        let solution = adjust(project.survey.clone(), &project.settings, monitor)?;
+        let survey = solution.survey();
+        let result = solution.result(project);
+        let ids = solution.network_points();
         let points = result.points.iter().zip(&ids).map(|(point, &id)| ListedPoint {
             covariance: Some(point.covariance.into()),
             group: point.group.clone(),
             given: survey.points[id].given,
-            ..ListedPoint::new(point.name.clone(), point.coordinates())
+            ..ListedPoint::new(point.name.clone(), point.position.coordinates())
         });
         let mut warnings: Vec<Diagnostic> = result.diagnostics.iter().filter_map(Diagnostic::passed_on).collect();
         let has_failed = result.summary.judgement.verdict == Verdict::Failed;
@@ -54,7 +68,7 @@ impl<'a> Coordinates<'a> {
             inputs: result.inputs,
             warnings,
         };
-        Self { network: Some((solution, ids)), ..Self::of_list(list) }
+        Ok(Self { network: Some((solution, ids)), ..Self::of_list(list) })
     }
 
     pub fn point(&self, place: usize) -> &ListedPoint {
@@ -75,7 +89,7 @@ impl<'a> Coordinates<'a> {
         if let Some((solution, ids)) = &self.network {
             return solution.covariance_of_points(&places.iter().map(|&place| ids[place]).collect::<Vec<_>>());
         }
-        check_size(3 * places.len(), &crate::error::Source::NONE)?;
+        check_size(3 * places.len(), &Source::NONE)?;
         Ok(by_blocks(places.len(), |i, k| {
             match (&self.list.correlated, self.correlated[places[i]].zip(self.correlated[places[k]])) {
                 (Some(all), Some((row, column))) => block_of(&all.matrix, row, column),

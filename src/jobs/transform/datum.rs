@@ -2,17 +2,16 @@
 
 use nalgebra::{Const, DMatrix, DVector, Dyn, Matrix3, Matrix3xX, Matrix4, OMatrix, Vector3};
 
-use super::coordinates::Coordinates;
-use super::diagnostics;
 use super::images::{self, Image};
-use super::lists::{Common, Lists, Propagation, stacked};
+use super::lists::{Common, Lists, Propagation, marked, stacked};
 use super::parameters::homogeneous;
+use super::{Coordinates, PointMove, TransformationResult, TransformationSettings, diagnostics};
 use crate::diagnostics::{Code, SubjectKind};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::result_file::FullCovariance;
 use crate::geometry::motion::{self, MOTION_COUNT, Motion, SHIFTS, TURNS};
 use crate::geometry::{Freedom, Pair, STransformation, Turn, best_fit, centroid, typical_radius};
-use crate::jobs::transform::{TransformationResult, TransformationSettings};
+use crate::gum::Shift;
 use crate::survey::{Extent, ListedPoint, PointList};
 
 /// In metres. A change of datum that is wrong by less passes without a warning.
@@ -50,46 +49,35 @@ pub fn change_datum(
     let mut common = lists.common(|extent| extent);
     common.retain(|one| source.is_correlated(one.source));
     let chosen = lists.chosen(&common, datum)?;
-    let used: Vec<Common> = common.iter().zip(chosen).filter(|(_, chosen)| *chosen).map(|(one, _)| *one).collect();
+    let used = marked(&common, &chosen);
     let (motion, amounts, gain) = motions.onto(lists, &used)?;
     let image = |place: usize| motions.image(source.point(place), place, &motion, &amounts);
     let images: Vec<Image> = places.iter().map(|&place| image(place)).collect();
     let linear: Matrix3<f64> = motion.fixed_view::<3, 3>(0, 0).into();
     let propagation = Propagation::new(lists, &used, &gain, linear);
     let moved = |one: &Common| {
-        images::point_move(
-            &source.point(one.source).name,
-            one.extent,
-            &(lists.pair(one).to - image(one.source).position),
-            None,
-            true,
-        )
+        let shift = Shift::new(one.extent.pick(&(lists.pair(one).to - image(one.source).position)));
+        PointMove { name: lists.name(one).into(), shift, used: true, ..PointMove::default() }
     };
     let rows: usize = used.iter().map(|one| one.axes().count()).sum();
     let mut result = images::begin_result(lists, settings, used.iter().map(moved).collect(), rows - amounts.len());
     result.name = source.list.name.clone();
-    result.method = format!(
-        "S-transformation of a network with defect {} to the datum points {}",
-        amounts.len(),
-        lists.names(&used)
-    );
+    let carriers = format!("the datum points {}", lists.names(&used));
+    result.method = format!("S-transformation of a network with defect {} to {carriers}", amounts.len());
     result.matrix = homogeneous(&linear, &(motion.column(3).xyz() + motions.centre - linear * motions.centre));
     result.points = images::points(&propagation, &images, Some(1.0))?;
     result.full_covariance =
         covariance_of.map(|names| images::full_covariance(&propagation, &images, Some(1.0), names)).transpose()?;
     if let Some(full) = result.full_covariance.as_mut() {
         let by_name = source.list.places_by_name();
-        let derivatives: Vec<Matrix3xX<f64>> =
-            full.points.iter().filter_map(|name| Some(image(*by_name.get(&**name)?).derivatives)).collect();
-        full.free_motions = Some(FullCovariance::columns(&stacked(&derivatives)));
+        let derivatives = full.points.iter().filter_map(|name| Some(image(*by_name.get(&**name)?).derivatives));
+        full.free_motions = Some(FullCovariance::columns(&stacked(derivatives)));
     }
     let unlisted: Vec<&str> =
         used.iter().filter(|one| source.point(one.source).given == [None; 3]).map(|one| lists.name(one)).collect();
     if !has_target {
-        let text = format!(
-            "no coordinates were given for {}: as datum points they keep their adjusted ones",
-            list_names(&unlisted)
-        );
+        let list = list_names(&unlisted);
+        let text = format!("no coordinates were given for {list}: as datum points they keep their adjusted ones");
         result.diagnostics.extend(Code::DatumAssumed.note(text).about_any(SubjectKind::Point, &unlisted));
     }
     if places.len() < source.list.points.len() {
@@ -109,11 +97,8 @@ fn given_or_adjusted(list: &PointList) -> PointList {
         let position = Vector3::from_fn(|axis, _| point.given[axis].unwrap_or(point.position[axis]));
         ListedPoint { position: point.extent.keep(&position), ..point.clone() }
     };
-    PointList {
-        name: "its given coordinates".to_owned(),
-        points: list.points.iter().map(point).collect(),
-        ..PointList::default()
-    }
+    let points = list.points.iter().map(point).collect();
+    PointList { name: "its given coordinates".to_owned(), points, ..PointList::default() }
 }
 
 impl FreeMotions {
@@ -121,19 +106,14 @@ impl FreeMotions {
         /// For each point: a combination of motions with a smaller square moves nothing, as a tilt does in the plane.
         const NIL_SQUARE: f64 = 1e-13;
         let place = Source::in_file(&*list.name);
-        let free = list.free_motions.as_ref().filter(|_| !places.is_empty()).ok_or_else(|| {
-            Error::input(
-                &place,
-                "a change of datum needs the network's full covariance and its free motions",
-                "give the project itself, or the result.json of `adjust --covariance`",
-            )
-        })?;
+        let Some(free) = list.free_motions.as_ref().filter(|_| !places.is_empty()) else {
+            let cause = "a change of datum needs the network's full covariance and its free motions";
+            let remedy = "give the project itself, or the result.json of `adjust --covariance`";
+            return Err(Error::input(&place, cause, remedy));
+        };
         if free.ncols() == 0 {
-            return Err(Error::input(
-                &place,
-                "this network is not free: its fixed and control points leave no datum to change",
-                "give its points the role `datum`",
-            ));
+            let cause = "this network is not free: its fixed and control points leave no datum to change";
+            return Err(Error::input(&place, cause, "give its points the role `datum`"));
         }
         let points = places.iter().map(|&place| &list.points[place]);
         let mean = |extent: Extent| {
@@ -149,12 +129,10 @@ impl FreeMotions {
         let mut motions = Self { centre, radius, kinds, rest: DMatrix::zeros(free.nrows(), free.ncols()) };
         let derivatives =
             |motions: &Self, place: usize| motions.derivatives(&list.points[place], &list.points[place].position);
-        let design = stacked(&places.iter().map(|&place| derivatives(&motions, place)).collect::<Vec<_>>());
+        let design = stacked(places.iter().map(|&place| derivatives(&motions, place)));
         let rows: Vec<usize> = places.iter().flat_map(|place| 3 * place..3 * place + 3).collect();
-        let inverse = design
-            .tr_mul(&design)
-            .pseudo_inverse(NIL_SQUARE * places.len() as f64)
-            .unwrap_or_else(|_| DMatrix::zeros(MOTION_COUNT, MOTION_COUNT));
+        let inverse = design.tr_mul(&design).pseudo_inverse(NIL_SQUARE * places.len() as f64);
+        let inverse = inverse.unwrap_or_else(|_| DMatrix::zeros(MOTION_COUNT, MOTION_COUNT));
         motions.kinds = &motions.kinds * inverse * design.tr_mul(&free.select_rows(&rows));
         for &place in places {
             let rest = free.fixed_rows::<3>(3 * place) - derivatives(&motions, place);
@@ -190,20 +168,15 @@ impl FreeMotions {
         const SETTLED: f64 = 1e-11;
         let (mut motion, mut amounts) = (self.closed_form(lists, used), DVector::zeros(self.kinds.ncols()));
         for _ in 0..MOST_ROUNDS {
-            let images: Vec<Image> = used
-                .iter()
-                .map(|one| self.image(lists.source.point(one.source), one.source, &motion, &amounts))
-                .collect();
-            let gaps: Vec<Vector3<f64>> = used
-                .iter()
-                .zip(&images)
-                .map(|(one, image)| one.extent.keep(&(lists.pair(one).to - image.position)))
-                .collect();
+            let image = |one: &Common| self.image(lists.source.point(one.source), one.source, &motion, &amounts);
+            let images: Vec<Image> = used.iter().map(image).collect();
+            let gap = |(one, image): (&Common, &Image)| one.extent.keep(&(lists.pair(one).to - image.position));
+            let gaps: Vec<Vector3<f64>> = used.iter().zip(&images).map(gap).collect();
             let at_given = |((one, image), gap): ((&Common, &Image), &Vector3<f64>)| {
                 one.mask() * self.derivatives(lists.source.point(one.source), &(image.position + gap))
             };
-            let constraints = stacked(&used.iter().zip(&images).zip(&gaps).map(at_given).collect::<Vec<_>>());
-            let derivatives = stacked(&images.into_iter().map(|image| image.derivatives).collect::<Vec<_>>());
+            let constraints = stacked(used.iter().zip(&images).zip(&gaps).map(at_given));
+            let derivatives = stacked(images.into_iter().map(|image| image.derivatives));
             let to_datum = (!used.is_empty() && self.is_carried_by(&constraints))
                 .then(|| STransformation::new(derivatives, &constraints));
             let to_datum = to_datum.flatten().ok_or_else(|| cannot_carry(lists, used))?;
@@ -219,9 +192,8 @@ impl FreeMotions {
                 return Ok((motion, amounts, to_datum.gain));
             }
         }
-        let (cause, remedy) =
-            ("the datum points do not fit the network".to_owned(), "check their names and coordinates".to_owned());
-        Err(Error::NotConverged { iterations: MOST_ROUNDS, cause, remedy })
+        let cause = "the datum points do not fit the network";
+        Err(Error::not_converged(MOST_ROUNDS, cause, "check their names and coordinates"))
     }
 
     fn is_carried_by(&self, constraints: &DMatrix<f64>) -> bool {
@@ -248,18 +220,13 @@ impl FreeMotions {
             false if is_free(&[SHIFTS[0], SHIFTS[1], TURNS[2]]) => (Turn::AboutZ, Extent::PLAN),
             false => return Matrix4::identity(),
         };
-        let reduced = |pair: Pair| Pair {
-            from: extent.keep(&(pair.from - self.centre)),
-            to: extent.keep(&(pair.to - self.centre)),
-        };
+        let reduce = |position: Vector3<f64>| extent.keep(&(position - self.centre));
+        let reduced = |pair: Pair| Pair { from: reduce(pair.from), to: reduce(pair.to) };
         let pairs: Vec<Pair> =
             used.iter().filter(|one| one.extent.covers(extent)).map(|one| reduced(lists.pair(one))).collect();
         let freedom = Freedom { turn, scale: false };
-        if freedom.lever(&pairs) > SHORTEST_LEVER {
-            best_fit(&pairs, freedom).to_homogeneous()
-        } else {
-            Matrix4::identity()
-        }
+        let has_lever = freedom.lever(&pairs) > SHORTEST_LEVER;
+        if has_lever { best_fit(&pairs, freedom).to_homogeneous() } else { Matrix4::identity() }
     }
 }
 
@@ -269,13 +236,9 @@ fn reach(place: usize, distance: f64) -> f64 {
 }
 
 fn cannot_carry(lists: Lists, used: &[Common]) -> Error {
-    Error::Datum {
-        cause: format!(
-            "the points that define the datum ({}) cannot carry it: they are too few, or collinear",
-            lists.names(used)
-        ),
-        remedy:
-            "name three that are not on one line in space, two in the plane or with levelled stations, one for heights"
-                .to_owned(),
-    }
+    let names = lists.names(used);
+    Error::datum(
+        format!("the points that define the datum ({names}) cannot carry it: they are too few, or collinear"),
+        "name three that are not on one line in space, two in the plane or with levelled stations, one for heights",
+    )
 }

@@ -2,15 +2,11 @@
 
 use std::sync::Arc;
 
-use nalgebra::Vector3;
-
-use super::examination::Basis;
-use super::lists::Lists;
+use super::{Basis, GroupMove, Lists, PointMove, Purpose, TransformationResult, TransformationSettings};
 use crate::diagnostics::{Code, Diagnostic, Severity, SubjectKind, worst_of_many};
 use crate::error::list_names;
 use crate::geometry::typical_radius;
-use crate::gum::Decision;
-use crate::jobs::transform::{GroupMove, PointMove, Purpose, TransformationResult, TransformationSettings};
+use crate::gum::{Decision, filled};
 use crate::units::print::{self, counted};
 
 /// Adds what the result shows, and judges it. `of_start` is what the first fit had to say.
@@ -45,10 +41,8 @@ pub fn of_lists(lists: Lists, basis: Basis, settings: &TransformationSettings) -
     } else if basis == Basis::Stated {
         let exact = source.points.iter().filter(|point| point.covariance.is_none());
         let exact: Vec<&str> = exact.map(|point| &*point.name).collect();
-        let text = format!(
-            "{name} states no uncertainty for {}, which are taken as exact: give --source-u",
-            list_names(&exact)
-        );
+        let list = list_names(&exact);
+        let text = format!("{name} states no uncertainty for {list}, which are taken as exact: give --source-u");
         found.extend(Code::UncertaintyMissing.note(text).about_any(SubjectKind::Point, &exact));
     }
     if settings.purpose == Purpose::Nominal {
@@ -63,38 +57,39 @@ pub fn of_lists(lists: Lists, basis: Basis, settings: &TransformationSettings) -
 
 /// Lists of other points, or in other units, leave misfits of their own size, whatever uncertainties they state.
 fn no_fit(result: &TransformationResult) -> Option<Diagnostic> {
-    let places =
-        result.points.iter().filter_map(|point| Some(Vector3::new(point.x?, point.y?, point.z.unwrap_or(0.0))));
-    let radius = typical_radius(places);
+    /// A fit that leaves this share of the points' radius is none.
+    const NO_FIT: f64 = 0.1;
+    /// The uncertainty of a quaternion's component that amounts to over two degrees.
+    const LOOSE_ROTATION: f64 = 0.02;
+    let in_plan = result.points.iter().filter(|point| point.position.x.is_some());
+    let radius = typical_radius(in_plan.map(|point| filled(point.position.coordinates())));
     let is_fitted = !result.parameters.is_empty() || result.settings.purpose == Purpose::Datum;
-    if is_fitted && radius > 0.0 && result.summary.rms > 0.1 * radius {
+    if is_fitted && radius > 0.0 && result.summary.rms > NO_FIT * radius {
         let rms = print::length(result.summary.rms);
         let text = format!("the lists do not have one shape: the fit leaves {rms} rms; check names, units and axes");
         return Some(Code::ListsDiffer.failed(text).of_size(result.summary.rms, None));
     }
     let text =
         "the rotation is uncertain by several degrees: the lists hardly fit, or the common points are nearly collinear";
-    result.u_quaternion.iter().flatten().any(|u| *u > 0.02).then(|| Code::ListsDiffer.failed(text))
+    result.u_quaternion.iter().flatten().any(|u| *u > LOOSE_ROTATION).then(|| Code::ListsDiffer.failed(text))
 }
 
 fn names(moves: &[PointMove], is_meant: impl Fn(&PointMove) -> bool) -> Vec<Arc<str>> {
     let mut meant: Vec<&PointMove> = moves.iter().filter(|one| is_meant(one)).collect();
-    meant.sort_by(|a, b| b.length().total_cmp(&a.length()));
+    meant.sort_by(|a, b| b.shift.length().total_cmp(&a.shift.length()));
     meant.into_iter().map(|one| one.name.clone()).collect()
 }
 
 fn of_tests(result: &TransformationResult) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     if let Some((test, factor)) =
-        result.summary.global_test.zip(result.summary.variance_factor).filter(|(test, _)| !test.passed)
+        result.summary.global_test.filter(|test| !test.passed).zip(result.summary.variance_factor)
     {
-        let text = format!(
-            "the lists differ by {} times what their uncertainties explain; if the target holds design values, say --nominal",
-            print::three_digits(factor.sqrt())
-        );
-        found.push(
-            Code::GlobalTestFailed.with(Severity::of_chance(test.probability), text).of_size(factor.sqrt(), None),
-        );
+        let times = print::three_digits(factor.sqrt());
+        let remedy = "if the target holds design values, say --nominal";
+        let text = format!("the lists differ by {times} times what their uncertainties explain; {remedy}");
+        let severity = Severity::of_chance(test.probability);
+        found.push(Code::GlobalTestFailed.with(severity, text).of_size(factor.sqrt(), None));
     }
     let tests = || result.moves.iter().filter(|one| !one.rejected).filter_map(|one| one.test);
     let least_chance = tests().map(|test| test.probability).fold(1.0, f64::min);
@@ -112,14 +107,10 @@ fn of_tolerances(result: &TransformationResult) -> Vec<Diagnostic> {
         result.groups.iter().filter(|group| is_meant(group)).map(|group| group.name.clone()).collect()
     };
     let mut found = Vec::new();
+    let near = "too near the tolerance to pass for certain";
     for (decisions, code, severity, words) in [
         (&[Decision::Fail, Decision::ConditionalFail][..], Code::OutOfTolerance, Severity::Failed, "out of tolerance"),
-        (
-            &[Decision::ConditionalPass],
-            Code::NearTolerance,
-            Severity::Check,
-            "too near the tolerance to pass for certain",
-        ),
+        (&[Decision::ConditionalPass], Code::NearTolerance, Severity::Check, near),
     ] {
         let is_meant = |decision: Option<Decision>| decision.is_some_and(|decision| decisions.contains(&decision));
         for (kind, noun, names) in [

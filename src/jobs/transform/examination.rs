@@ -3,13 +3,11 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::fit::{Fit, Problem, gap};
-use super::lists::{Common, Propagation};
-use super::model::Transformation;
-use super::weights::Weighting;
+use super::lists::{Common, Propagation, marked};
+use super::{PointTest, Rejection, Transformation, Weighting};
 use crate::adjustment::CriticalValues;
 use crate::error::Result;
-use crate::gum::{chi_squared_tail, fisher_quantile, principal_axes, quadratic_form_tail};
-use crate::jobs::transform::{PointTest, Rejection};
+use crate::gum::{principal_axes, quadratic_form_quantile, quadratic_form_tail};
 use crate::monitor::Monitor;
 
 /// Where uncertainties come from.
@@ -83,12 +81,8 @@ impl<'a> Examiner<'a> {
         let mut last: Option<Examined> = None;
         loop {
             let now = last.as_ref().unwrap_or(&first);
-            let ratios: Vec<f64> = now
-                .tests
-                .iter()
-                .zip(&now.is_used)
-                .map(|(test, &used)| test.filter(|_| used).map_or(0.0, |test| test.ratio()))
-                .collect();
+            let ratio = |place: usize| now.tests[place].filter(|_| now.is_used[place]).map_or(0.0, |test| test.ratio());
+            let ratios: Vec<f64> = (0..now.tests.len()).map(ratio).collect();
             let worst = ratios.iter().copied().fold(0.0, f64::max);
             if worst <= 1.0 {
                 return Ok(last.unwrap_or(first));
@@ -107,8 +101,7 @@ impl<'a> Examiner<'a> {
     fn examine(&self, is_used: &[bool], start: Transformation) -> Result<Option<Examined<'a>>> {
         self.monitor.begin("fitting")?;
         let lists = self.problem.lists;
-        let used = self.common.iter().zip(is_used).filter(|(_, used)| **used).map(|(one, _)| *one).collect();
-        let Some(fit) = self.problem.fit(used, start)? else { return Ok(None) };
+        let Some(fit) = self.problem.fit(marked(self.common, is_used), start)? else { return Ok(None) };
         let propagation = Propagation::new(lists, &fit.used, &fit.gain, fit.linear);
         // Where the variance is estimated the weights are 1, and each difference has the variance `unit`.
         let unit = fit.used.first().map_or(1.0, |one| {
@@ -129,9 +122,8 @@ impl<'a> Examiner<'a> {
                 true => fit.weighted_residual(place),
                 false => (shift, covariance, lists.difference_of(one, &fit.linear).trace().max(covariance.trace())),
             };
-            tests.push(variance.and_then(|variance| {
-                self.test(squared_length(&vector, &spread, size), variance, floor, used, fit.redundancy)
-            }));
+            let test = |variance: f64| self.test(squared_length(&vector, &spread, size), [variance, floor], used, &fit);
+            tests.push(variance.and_then(test));
             moves.push((shift, covariance));
             place += usize::from(used);
         }
@@ -142,28 +134,25 @@ impl<'a> Examiner<'a> {
     fn rounding(&self) -> f64 {
         /// Coordinates count as at least this large, since they may have been reduced from larger ones.
         const LEAST_SIZE: f64 = 1e3;
-        let ends = self.common.iter().map(|one| self.problem.lists.pair(one));
-        4.0 * f64::EPSILON * ends.map(|pair| pair.from.amax().max(pair.to.amax())).fold(LEAST_SIZE, f64::max)
+        4.0 * f64::EPSILON * self.problem.lists.largest_coordinate(self.common).max(LEAST_SIZE)
     }
 
     /// With an estimated variance, a point is held against that of the others.
-    fn test(
-        &self,
-        (square, dimensions): (f64, usize),
-        variance: f64,
-        floor: f64,
-        used: bool,
-        redundancy: usize,
-    ) -> Option<PointTest> {
-        let (mut statistic, mut critical, count) =
-            (square, *self.critical.squares.get(dimensions.checked_sub(1)?)?, dimensions as f64);
+    fn test(&self, misfit: (f64, usize), [variance, floor]: [f64; 2], used: bool, fit: &Fit) -> Option<PointTest> {
+        let (square, dimensions) = misfit;
+        let mut statistic = square;
+        let mut critical = *self.critical.squares.get(dimensions.checked_sub(1)?)?;
         let mut variance_dof = None;
         if self.basis == Basis::Estimated {
-            let own = if used { (square, dimensions) } else { (0.0, 0) };
-            let dof = redundancy.checked_sub(own.1).filter(|dof| *dof > 0)? as f64;
-            statistic = square / ((variance * redundancy as f64 - own.0) / dof).max(floor);
-            critical = count * fisher_quantile(1.0 - chi_squared_tail(critical, count), count, dof);
+            let own = if used { misfit } else { (0.0, 0) };
+            let dof = fit.redundancy.checked_sub(own.1).filter(|dof| *dof > 0)? as f64;
+            statistic = square / ((variance * fit.redundancy as f64 - own.0) / dof).max(floor);
             variance_dof = Some(dof);
+            critical = quadratic_form_quantile(
+                1.0 - quadratic_form_tail(critical, dimensions, None),
+                dimensions,
+                variance_dof,
+            );
         }
         let probability = quadratic_form_tail(statistic, dimensions, variance_dof);
         Some(PointTest { statistic, dimensions, critical, passed: statistic <= critical, probability })

@@ -1,10 +1,9 @@
 //! The least-squares fit with errors in both lists: a Gauss-Helmert model, linearised at the adjusted source.
 
-use nalgebra::{DMatrix, Matrix3, Matrix3xX, Vector3};
+use nalgebra::{DMatrix, Matrix3, Vector3};
 
 use super::lists::{Common, Lists, stacked};
-use super::model::{DisplacementField, Model, RX, RZ, Transformation};
-use super::weights::{Weighting, Weights};
+use super::{DisplacementField, Model, RX, RZ, Transformation, Weighting, Weights};
 use crate::error::{Error, Result};
 use crate::geometry::{centroid, typical_radius};
 use crate::solver::dense;
@@ -59,11 +58,8 @@ impl Problem<'_> {
                     .map(|weights| (linear, weights));
             }
             let Some((weighted_at, weights)) = kept else { return Ok(None) };
-            let gaps = DMatrix::from_iterator(
-                3 * used.len(),
-                1,
-                used.iter().flat_map(|one| gap(lists, one, &at, &linear).data.0[0]),
-            );
+            let gaps = used.iter().flat_map(|one| gap(lists, one, &at, &linear).data.0[0]);
+            let gaps = DMatrix::from_iterator(3 * used.len(), 1, gaps);
             let misclosures = weights.whiten(&gaps);
             let design =
                 design_of(&used, &field, &self.adjusted_sources(&used, &weights.unwhiten(&misclosures), &linear));
@@ -91,27 +87,18 @@ impl Problem<'_> {
             kept = Some((weighted_at, weights));
         }
         let cause = format!("no fit of {} brings the lists near each other", model.describe());
-        Err(Error::NotConverged {
-            iterations: MOST_ITERATIONS,
-            cause,
-            remedy: "check names, units, axes and what is held".into(),
-        })
+        Err(Error::not_converged(MOST_ITERATIONS, cause, "check names, units, axes and what is held"))
     }
 
-    /// With equal weights all of the misfit is the target's, as in the closed forms.
-    fn adjusted_sources(
-        &self,
-        used: &[Common],
-        weighted_residuals: &DMatrix<f64>,
-        linear: &Matrix3<f64>,
-    ) -> Vec<Vector3<f64>> {
+    /// With equal weights all of the misfit is the target's, as in the closed forms. `weighted` is P e.
+    fn adjusted_sources(&self, used: &[Common], weighted: &DMatrix<f64>, linear: &Matrix3<f64>) -> Vec<Vector3<f64>> {
         let source = self.lists.source;
-        let full = (self.weighting == Weighting::Full)
-            .then(|| source.times(&self.lists.spread(used, weighted_residuals, linear)[0]));
+        let full =
+            (self.weighting == Weighting::Full).then(|| source.times(&self.lists.spread(used, weighted, linear)[0]));
         let correction = |place: usize, one: &Common| match (&full, self.weighting) {
             (Some(all), _) => -all.fixed_view::<3, 1>(3 * one.source, 0),
             (_, Weighting::Equal) => Vector3::zeros(),
-            _ => source.block(one.source) * linear.tr_mul(&weighted_residuals.fixed_view::<3, 1>(3 * place, 0)),
+            _ => source.block(one.source) * linear.tr_mul(&weighted.fixed_view::<3, 1>(3 * place, 0)),
         };
         used.iter().enumerate().map(|(place, one)| source.point(one.source).position + correction(place, one)).collect()
     }
@@ -129,11 +116,9 @@ impl Problem<'_> {
         }
         let reach = sources.iter().map(|source| field.at(source).amax()).fold(1.0, f64::max);
         let mut design = design_of(used, field, sources) / (used.len() as f64).sqrt();
-        design
-            .column_iter_mut()
-            .zip(unknowns)
-            .filter(|(_, parameter)| **parameter < RX)
-            .for_each(|(mut column, _)| column *= reach);
+        (0..unknowns.len())
+            .filter(|&place| unknowns[place] < RX)
+            .for_each(|shift| design.column_mut(shift).scale_mut(reach));
         let values = (!unknowns.is_empty()).then(|| dense::symmetric_eigen(&design.tr_mul(&design))).flatten();
         let lever = values.map_or(f64::INFINITY, |(values, _)| values[0].max(0.0).sqrt());
         let radius = typical_radius(sources.iter().copied());
@@ -187,9 +172,7 @@ impl Relaxation {
 }
 
 fn design_of(used: &[Common], field: &DisplacementField, sources: &[Vector3<f64>]) -> DMatrix<f64> {
-    stacked(
-        &used.iter().zip(sources).map(|(one, source)| one.mask() * field.at(source)).collect::<Vec<Matrix3xX<f64>>>(),
-    )
+    stacked(used.iter().zip(sources).map(|(one, source)| one.mask() * field.at(source)))
 }
 
 /// The target less the transformed point.
@@ -208,10 +191,7 @@ impl Fit {
     pub fn weighted_residual(&self, place: usize) -> (Vector3<f64>, Matrix3<f64>, f64) {
         let (weight, mask) = (self.weights.block(place), self.used[place].mask());
         let taken = self.weighted_design.fixed_rows::<3>(3 * place) * self.gain.fixed_rows::<3>(3 * place).transpose();
-        (
-            self.weighted_residuals.fixed_view::<3, 1>(3 * place, 0).into(),
-            mask * (weight - taken) * mask,
-            (mask * weight).trace(),
-        )
+        let residual = self.weighted_residuals.fixed_view::<3, 1>(3 * place, 0);
+        (residual.into(), mask * (weight - taken) * mask, (mask * weight).trace())
     }
 }

@@ -2,15 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{Matrix3, Matrix3xX, MatrixXx3, UnitQuaternion, Vector3};
+use nalgebra::{Matrix3, MatrixXx3, Rotation3, Vector3};
 
-use super::examination::Examined;
-use super::lists::Common;
-use super::tolerances::Tolerances;
+use super::{Common, Examined, GroupMove, Request};
 use crate::diagnostics::{Code, Diagnostics, SubjectKind};
 use crate::error::{Error, Result};
 use crate::geometry::{BodyPoint, Freedom, Pair, RigidFit, Turn, centroid, least_motion, typical_radius};
-use crate::jobs::transform::GroupMove;
+use crate::gum::Shift;
 use crate::survey::{DesignFrame, Extent};
 
 /// Fiducials that are nearer to one line than this share of their spread do not show a turn about it.
@@ -24,14 +22,15 @@ pub struct Groups<'a> {
     pub examined: &'a Examined<'a>,
     pub common: &'a [Common],
     pub extent: Extent,
-    pub tolerances: &'a Tolerances,
+    pub request: &'a Request,
     /// k
     pub coverage_factor: f64,
 }
 
 impl Groups<'_> {
     /// In the order of their names.
-    pub fn moves(&self, frames: &[DesignFrame], diagnostics: &mut Diagnostics) -> Result<Vec<GroupMove>> {
+    pub fn moves(&self, diagnostics: &mut Diagnostics) -> Result<Vec<GroupMove>> {
+        let frames = &self.request.frames;
         let lists = &self.examined.propagation.lists;
         let mut members: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
         for (place, one) in self.common.iter().enumerate().filter(|(_, one)| one.extent == self.extent) {
@@ -73,9 +72,7 @@ impl Groups<'_> {
             let in_target_axes = gain.fixed_columns::<3>(first) * into_frame;
             gain.fixed_columns_mut::<3>(first).copy_from(&in_target_axes);
         }
-        let derivatives: Vec<Matrix3xX<f64>> =
-            members.iter().map(|one| self.examined.fit.field.at(&lists.pair(one).from)).collect();
-        let covariance = self.examined.propagation.of_combined_moves(&members, &derivatives, &gain)?;
+        let covariance = self.examined.propagation.of_combination(&members, &self.examined.fit.field, &gain)?;
         let values = [shift.x, shift.y, shift.z, roll, pitch, yaw];
         let components: [Option<f64>; 6] = std::array::from_fn(|k| is_determined[k].then_some(values[k]));
         let u = std::array::from_fn(|k| {
@@ -83,17 +80,15 @@ impl Groups<'_> {
         });
         let applies = |k: usize| self.extent.height || [0, 1, 5].contains(&k);
         let tolerances = std::array::from_fn(|k| {
-            frame.and_then(|frame| frame.tolerances[k]).or(self.tolerances.limits[k]).filter(|_| applies(k))
+            frame.and_then(|frame| frame.tolerances[k]).or(self.request.tolerances[k]).filter(|_| applies(k))
         });
         let [dx, dy, dz, roll, pitch, yaw] = components;
-        let decisions = self.tolerances.judge(components, u, tolerances, self.coverage_factor);
+        let decisions = self.request.judge(components, u, tolerances, self.coverage_factor);
         Ok(GroupMove {
             name: name.into(),
             points: pairs.len(),
             has_design_frame: frame.is_some(),
-            dx,
-            dy,
-            dz,
+            shift: Shift { dx, dy, dz },
             roll,
             pitch,
             yaw,
@@ -111,17 +106,12 @@ impl Groups<'_> {
             return Ok((centroid(nominal.iter().copied()), Matrix3::identity()));
         };
         if self.extent.height && frame.origin.z.is_nan() {
-            return Err(Error::input(
-                &frame.source,
-                "a design frame in space needs a `z`",
-                "add the column, or fit with --plane",
-            ));
+            let cause = "a design frame in space needs a `z`";
+            return Err(Error::input(&frame.source, cause, "add the column, or fit with --plane"));
         }
         let [roll, pitch, yaw] = frame.angles;
         let tilt = if self.extent.height { [roll, pitch] } else { [0.0; 2] };
-        Ok((
-            self.extent.keep(&frame.origin),
-            UnitQuaternion::from_euler_angles(tilt[0], tilt[1], yaw).inverse().to_rotation_matrix().into(),
-        ))
+        let attitude = Rotation3::from_euler_angles(tilt[0], tilt[1], yaw);
+        Ok((self.extent.keep(&frame.origin), attitude.inverse().into()))
     }
 }

@@ -3,14 +3,15 @@
 use nalgebra::{DMatrix, Matrix3, Matrix3xX};
 
 use super::coordinates::{Coordinates, block_of, by_blocks};
-use crate::error::{Error, Result, Source, list_names};
+use super::{DisplacementField, Image};
+use crate::error::{Error, Result, list_names};
 use crate::geometry::{Pair, median};
 use crate::survey::Extent;
 
 #[derive(Clone, Copy)]
 pub struct Lists<'a> {
-    pub source: &'a Coordinates<'a>,
-    pub target: &'a Coordinates<'a>,
+    pub source: &'a Coordinates,
+    pub target: &'a Coordinates,
 }
 
 /// A point of the source and, with the coordinates that are compared, the same point of the target.
@@ -83,17 +84,17 @@ impl Lists<'_> {
         Pair { from: self.source.point(common.source).position, to: self.target.point(common.target).position }
     }
 
+    pub fn largest_coordinate(&self, common: &[Common]) -> f64 {
+        common.iter().map(|one| self.pair(one)).map(|pair| pair.from.amax().max(pair.to.amax())).fold(0.0, f64::max)
+    }
+
     /// The standard uncertainty of a typical coordinate, or what rounding leaves of it.
     pub fn typical_uncertainty(&self, common: &[Common]) -> f64 {
         /// In units of the last place of the coordinates. Small ones are given more, as if they were nearer a kilometre.
         const ROUNDING: f64 = 1e3 * f64::EPSILON;
         const KILOMETRE: f64 = 1e3;
         let u = |one: &Common| ((self.source.block(one.source) + self.target.block(one.target)).trace() / 3.0).sqrt();
-        let size = common
-            .iter()
-            .map(|one| self.pair(one))
-            .map(|pair| pair.from.amax().max(pair.to.amax()))
-            .fold(1.0, f64::max);
+        let size = self.largest_coordinate(common).max(1.0);
         median(common.iter().map(u)).unwrap_or(0.0).max(ROUNDING * size.max(KILOMETRE).sqrt() * size.sqrt())
     }
 
@@ -154,34 +155,35 @@ impl<'a> Propagation<'a> {
         self.linear * self.with_unknowns[0].fixed_rows::<3>(3 * place)
     }
 
-    /// Of transformed points, whose images move with the unknowns by `derivatives`.
-    pub fn of_images(&self, places: &[usize], derivatives: &[Matrix3xX<f64>]) -> Result<DMatrix<f64>> {
+    /// Of transformed points.
+    pub fn of_images(&self, images: &[&Image]) -> Result<DMatrix<f64>> {
+        let places = &images.iter().map(|image| image.place).collect::<Vec<usize>>()[..];
         let source = match places {
             [place] => by_blocks(1, |_, _| self.lists.source.block(*place)),
             _ => self.lists.source.among(places)?,
         };
         let own = by_blocks(places.len(), |i, k| self.linear * block_of(&source, i, k) * self.linear.transpose());
-        let cross: Vec<Matrix3xX<f64>> = places.iter().map(|&place| self.source_cross(place)).collect();
-        Ok(self.with_share(own, stacked(&cross), stacked(derivatives)))
+        let cross = stacked(places.iter().map(|&place| self.source_cross(place)));
+        Ok(self.with_share(own, cross, stacked(images.iter().map(|image| image.derivatives.clone()))))
     }
 
     fn move_cross(&self, common: &[Common]) -> DMatrix<f64> {
         let cross =
             |one: &Common| self.source_cross(one.source) - self.with_unknowns[1].fixed_rows::<3>(3 * one.target);
-        stacked(&common.iter().map(cross).collect::<Vec<_>>())
+        stacked(common.iter().map(cross))
     }
 
     /// Of the target less the transformed point.
     pub fn of_move(&self, one: &Common, derivatives: Matrix3xX<f64>) -> Matrix3<f64> {
         let own = by_blocks(1, |_, _| self.lists.difference_of(one, &self.linear));
-        block_of(&self.with_share(own, self.move_cross(&[*one]), stacked(&[derivatives])), 0, 0)
+        block_of(&self.with_share(own, self.move_cross(&[*one]), stacked([derivatives])), 0, 0)
     }
 
     /// Of `gain` times the moves of these points.
-    pub fn of_combined_moves(
+    pub fn of_combination(
         &self,
         common: &[Common],
-        derivatives: &[Matrix3xX<f64>],
+        field: &DisplacementField,
         gain: &DMatrix<f64>,
     ) -> Result<DMatrix<f64>> {
         /// For more points, a pass over both whole lists costs less than their own covariance matrix.
@@ -192,11 +194,18 @@ impl<'a> Propagation<'a> {
             let [source, target] = self.lists.spread(common, &gain.transpose(), &self.linear);
             source.tr_mul(&self.lists.source.times(&source)) + target.tr_mul(&self.lists.target.times(&target))
         };
-        Ok(self.with_share(own, gain * self.move_cross(common), gain * stacked(derivatives)))
+        let derivatives = stacked(common.iter().map(|one| field.at(&self.lists.pair(one).from)));
+        Ok(self.with_share(own, gain * self.move_cross(common), gain * derivatives))
     }
 }
 
-pub fn stacked(blocks: &[Matrix3xX<f64>]) -> DMatrix<f64> {
+/// The common points that are marked.
+pub fn marked(common: &[Common], marks: &[bool]) -> Vec<Common> {
+    common.iter().zip(marks).filter(|(_, is_marked)| **is_marked).map(|(one, _)| *one).collect()
+}
+
+pub fn stacked(blocks: impl IntoIterator<Item = Matrix3xX<f64>>) -> DMatrix<f64> {
+    let blocks = Vec::from_iter(blocks);
     DMatrix::from_fn(3 * blocks.len(), blocks.first().map_or(0, Matrix3xX::ncols), |row, column| {
         blocks[row / 3][(row % 3, column)]
     })

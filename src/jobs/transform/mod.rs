@@ -16,7 +16,6 @@ mod result;
 mod start;
 #[cfg(test)]
 mod tests;
-mod tolerances;
 mod weights;
 
 pub use coordinates::Coordinates;
@@ -26,21 +25,21 @@ pub use options::{Inputs, Options};
 use nalgebra::Matrix3;
 
 use self::examination::{Basis, Examined, Examiner};
-use self::fit::Problem;
+use self::fit::{Fit, Problem};
 use self::groups::Groups;
 use self::images::Image;
-use self::lists::{Common, Lists};
-use self::model::Model;
-pub use self::result::*;
-use self::tolerances::Tolerances;
-use self::weights::Weighting;
+use self::lists::{Common, Lists, Propagation};
+use self::model::{DisplacementField, Model, RX, RZ, SCALE, SCALE_Y, SHEAR, Transformation};
+use self::weights::{Weighting, Weights};
 use crate::adjustment::{CriticalValues, GlobalTest};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result, Source, list_names};
-use crate::gum::Coverage;
+use crate::gum::{Coverage, Decision, Shift};
 use crate::limits::COVARIANCE_ROWS;
 use crate::monitor::Monitor;
-use crate::survey::{DesignFrame, Settings};
+use crate::survey::{DesignFrame, Settings, Tolerance};
+
+pub use self::result::*;
 
 /// What the user asks of a fit.
 #[derive(Debug, Clone)]
@@ -53,10 +52,31 @@ pub struct Request {
     pub holds: Vec<String>,
     /// Points or groups; none means all.
     pub fit_on: Vec<String>,
-    pub tolerances: Tolerances,
+    /// Either way: along x, y and z, and in roll, pitch and yaw.
+    pub tolerances: Figures<6>,
     pub frames: Vec<DesignFrame>,
     /// The points whose full covariance is wanted; none means all.
     pub covariance_of: Option<Vec<String>>,
+}
+
+/// One for each component of a move, where it has one.
+type Figures<const N: usize> = [Option<f64>; N];
+
+impl Request {
+    /// The guard band is k u.
+    fn judge<const N: usize>(
+        &self,
+        values: Figures<N>,
+        u: Figures<N>,
+        limits: Figures<N>,
+        k: f64,
+    ) -> [Option<Decision>; N] {
+        std::array::from_fn(|place| {
+            let limits = [Some(-limits[place]?), limits[place]];
+            let tolerance = Tolerance { limits, rule: self.settings.decision_rule?, guard_band: 1.0 };
+            Some(tolerance.decide(values[place]?, k * u[place].unwrap_or(0.0)))
+        })
+    }
 }
 
 fn best_fit(
@@ -70,8 +90,7 @@ fn best_fit(
     let lists = Lists { source: &source, target };
     let common = lists.common(|extent| model.image_extent(extent).shared(model.extent()));
     let chosen = lists.chosen(&common, &request.fit_on)?;
-    let candidates: Vec<Common> =
-        common.iter().zip(&chosen).filter(|(_, chosen)| **chosen).map(|(one, _)| *one).collect();
+    let candidates = lists::marked(&common, &chosen);
     let start = start::start(lists, &model, &candidates)?;
     let basis = match source.list.has_uncertainties() || target.list.has_uncertainties() {
         true => Basis::Stated,
@@ -113,11 +132,8 @@ fn choose_model(lists: [&Coordinates; 2], request: &Request) -> Result<(Model, O
     let flat = lists.into_iter().find(is_flat).filter(|_| !request.in_plane).map(|all| &all.list.name);
     if let (Some(name), Some(7)) = (flat, request.parameters) {
         let cause = "7 parameters are a fit in space, and this list has no z";
-        return Err(Error::input(
-            &Source::in_file(&**name),
-            cause,
-            "add z, or take 4 parameters for a scale in the plane",
-        ));
+        let remedy = "add z, or take 4 parameters for a scale in the plane";
+        return Err(Error::input(&Source::in_file(&**name), cause, remedy));
     }
     let remark = |(name, count): (&String, usize)| {
         let fit = if count == 4 { "a scale" } else { "two scales and a shear" };
@@ -157,8 +173,11 @@ fn choose_weighting(lists: Lists, used: &[Common], equal: bool, warnings: &mut V
         false => (Weighting::ByPoint, true),
         true if 3 * used.len() <= COVARIANCE_ROWS => (Weighting::Full, true),
         true => {
-            warnings.push(Code::CovarianceIncomplete.note(format!("with over {} common points, the covariances between them enter the uncertainties but not the weights, and there is no global test",
-                COVARIANCE_ROWS / 3)));
+            let text =
+                "the covariances between them enter the uncertainties but not the weights, and there is no global test";
+            warnings.push(
+                Code::CovarianceIncomplete.note(format!("with over {} common points, {text}", COVARIANCE_ROWS / 3)),
+            );
             (Weighting::ByPoint, false)
         }
     }
@@ -193,14 +212,9 @@ fn outcome(
     parameters::fill(&mut result, model, examined);
     add_points(&mut result, examiner, examined, request)?;
     if request.settings.purpose == Purpose::Nominal {
-        let groups = Groups {
-            examined,
-            common: examiner.common,
-            extent: model.extent(),
-            tolerances: &request.tolerances,
-            coverage_factor: coverage.interval,
-        };
-        result.groups = groups.moves(&request.frames, &mut result.diagnostics)?;
+        let (common, extent) = (examiner.common, model.extent());
+        let groups = Groups { examined, common, extent, request, coverage_factor: coverage.interval };
+        result.groups = groups.moves(&mut result.diagnostics)?;
     }
     result.diagnostics.extend(diagnostics::of_lists(lists, examiner.basis, &request.settings));
     Ok(result)
@@ -211,16 +225,25 @@ fn moves(examiner: &Examiner, examined: &Examined, chosen: &[bool], request: &Re
     let of_point = |(place, one): (usize, &Common)| {
         let ((shift, covariance), used) = (examined.moves[place], examined.is_used[place]);
         let covariance = examined.variance.map(|variance| covariance * variance);
-        let plain = images::point_move(&lists.source.point(one.source).name, one.extent, &shift, covariance, used);
+        let shift = Shift::new(one.extent.pick(&shift));
+        let u = covariance.map_or([None; 3], |covariance| one.extent.pick(&covariance.diagonal().map(f64::sqrt)));
         // The tolerances of a group with a design frame hold in that frame, for the group as a whole.
         let is_framed = !request.frames.is_empty()
             && lists.group(one).is_some_and(|group| request.frames.iter().any(|frame| *frame.group == *group));
-        let tolerances = std::array::from_fn(|axis| {
-            request.tolerances.limits[axis].filter(|_| one.extent.has_axis(axis) && !is_framed)
-        });
-        let decision = request.tolerances.judge(plain.components(), plain.u, tolerances, k).into_iter().flatten().max();
-        let (rejected, group) = (chosen[place] && !used, lists.group(one).map(Into::into));
-        PointMove { rejected, test: examined.tests[place], tolerances, decision, group, ..plain }
+        let tolerances =
+            std::array::from_fn(|axis| request.tolerances[axis].filter(|_| one.extent.has_axis(axis) && !is_framed));
+        PointMove {
+            name: lists.source.point(one.source).name.clone(),
+            shift,
+            u,
+            covariance: covariance.map(Into::into),
+            used,
+            rejected: chosen[place] && !used,
+            test: examined.tests[place],
+            tolerances,
+            decision: request.judge(shift.components(), u, tolerances, k).into_iter().flatten().max(),
+            group: lists.group(one).map(Into::into),
+        }
     };
     examiner.common.iter().enumerate().map(of_point).collect()
 }
@@ -241,14 +264,12 @@ fn add_points(
     let (lost, images): (Vec<Image>, Vec<Image>) = all.partition(|image| image.extent.is_empty());
 
     let names: Vec<&str> = lost.iter().map(|image| &*lists.source.point(image.place).name).collect();
-    let text = format!(
-        "these points lack coordinates that the transformation needs, and are left out: {}",
-        list_names(&names)
-    );
+    let list = list_names(&names);
+    let text = format!("these points lack coordinates that the transformation needs, and are left out: {list}");
     result.diagnostics.extend(Code::CoordinatesMissing.note(text).about_any(SubjectKind::Point, &names));
     result.points = images::points(&examined.propagation, &images, examined.variance)?;
     if model.in_plane && examiner.basis == Basis::Estimated {
-        result.points.iter_mut().for_each(|point| point.sz = None);
+        result.points.iter_mut().for_each(|point| point.position.sz = None);
     }
     let full = |names: &Vec<String>| images::full_covariance(&examined.propagation, &images, examined.variance, names);
     result.full_covariance = request.covariance_of.as_ref().map(full).transpose()?;

@@ -35,9 +35,8 @@ impl Model {
             (false, count @ (6 | 7)) => (0..count).collect(),
             (_, count) => {
                 let cause = format!("there is no fit with {count} parameters {}", place_name(in_plane));
-                return Err(Error::request(cause,
-                    "choose 4, 6 or 7 in space, or 3, 4, 5 or 6 with --plane; --hold holds single ones",
-                ));
+                let remedy = "choose 4, 6 or 7 in space, or 3, 4, 5 or 6 with --plane; --hold holds single ones";
+                return Err(Error::request(cause, remedy));
             }
         };
         let held = std::array::from_fn(|parameter| (!own.contains(&parameter)).then_some(0.0));
@@ -57,9 +56,8 @@ impl Model {
         let value =
             value.map_or(Ok(0.0), |text| parse_quantity(text, dimension(parameter), &Source::in_file("--hold")))?;
         if value <= -1.0 && (parameter == SCALE || parameter == SCALE_Y) {
-            return Err(Error::request(format!("`{hold}` leaves no size"),
-                "give the scale's departure from 1, such as 12 ppm",
-            ));
+            let remedy = "give the scale's departure from 1, such as 12 ppm";
+            return Err(Error::request(format!("`{hold}` leaves no size"), remedy));
         }
         self.held[parameter] = Some(value);
         Ok(())

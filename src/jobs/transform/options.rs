@@ -2,17 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::{
-    Coordinates, Purpose, Rejection, Request, Tolerances, TransformationResult, TransformationSettings, change_datum,
-};
-use crate::adjustment::{Solution, adjust};
-use crate::error::{Error, Result, Source};
+use super::{Coordinates, Purpose, Rejection, Request, TransformationResult, TransformationSettings, change_datum};
+use crate::error::{Error, Result};
 use crate::formats::table::TableOptions;
-use crate::formats::{self, design_frames, point_list};
-use crate::jobs::{self, Job};
+use crate::formats::{self, design_frames};
+use crate::jobs::Job;
 use crate::monitor::Monitor;
-use crate::survey::{DecisionRule, PointList, Project, Settings};
-use crate::units::{Measure, parse_quantity};
+use crate::survey::{DecisionRule, DesignFrame, Settings};
+use crate::units::{Measure, positive};
 
 /// Each is a list of points, or a survey to adjust first. A change of datum needs no target.
 pub struct Inputs {
@@ -59,10 +56,10 @@ struct FitOptions {
     #[arg(long, value_name = "P")]
     significance: Option<f64>,
     /// The standard uncertainty of each coordinate of source points that state none, such as 20um
-    #[arg(long, value_name = "LENGTH", value_parser = length)]
+    #[arg(long, value_name = "LENGTH", value_parser = positive(Measure::Length))]
     source_u: Option<f64>,
     /// The same for the target
-    #[arg(long, value_name = "LENGTH", value_parser = length)]
+    #[arg(long, value_name = "LENGTH", value_parser = positive(Measure::Length))]
     target_u: Option<f64>,
 }
 
@@ -73,10 +70,10 @@ struct DesignOptions {
     #[arg(long)]
     nominal: bool,
     /// The largest move either way, for all axes or for x, y and z
-    #[arg(long, value_name = "LENGTH[,Y,Z]", value_delimiter = ',', value_parser = length)]
+    #[arg(long, value_name = "LENGTH[,Y,Z]", value_delimiter = ',', value_parser = positive(Measure::Length))]
     tolerance: Vec<f64>,
     /// The largest turn of a group either way, for all or for roll, pitch and yaw
-    #[arg(long, value_name = "ANGLE[,PITCH,YAW]", value_delimiter = ',', value_parser = |text: &str| positive(text, Measure::Angle))]
+    #[arg(long, value_name = "ANGLE[,PITCH,YAW]", value_delimiter = ',', value_parser = positive(Measure::Angle))]
     angle_tolerance: Vec<f64>,
     /// A table of the groups' design frames: group, x, y, z, roll, pitch, yaw
     #[arg(long, value_name = "FILE")]
@@ -86,62 +83,25 @@ struct DesignOptions {
     decision_rule: Option<DecisionRule>,
 }
 
-fn positive(text: &str, measure: Measure) -> std::result::Result<f64, String> {
-    let value = parse_quantity(text, measure, &Source::NONE).map_err(|error| error.to_string())?;
-    if value > 0.0 { Ok(value) } else { Err("it must be above zero".to_owned()) }
-}
-
-fn length(text: &str) -> std::result::Result<f64, String> {
-    positive(text, Measure::Length)
-}
-
-/// A list, or a survey whose list is only a name until it is adjusted.
-struct Loaded {
-    list: PointList,
-    project: Option<Project>,
-}
-
-impl Loaded {
-    fn from(request: &formats::Request, monitor: &dyn Monitor) -> Result<Self> {
-        let path = &request.input;
-        let unadjusted = || PointList { name: path.to_string_lossy().into_owned(), ..PointList::default() };
-        match point_list::load(path, &request.table)? {
-            Some(list) => Ok(Self { list, project: None }),
-            None => Ok(Self { list: unadjusted(), project: Some(jobs::load(request, monitor)?) }),
-        }
-    }
-
-    fn adjusted(&self, monitor: &dyn Monitor) -> Result<Option<Solution>> {
-        self.project.as_ref().map(|project| adjust(project.survey.clone(), &project.settings, monitor)).transpose()
-    }
-
-    fn coordinates<'a>(&self, solution: Option<&'a Solution>, uncertainty: Option<f64>) -> Coordinates<'a> {
-        let mut coordinates = match self.project.as_ref().zip(solution) {
-            Some((project, solution)) => Coordinates::of_network(self.list.name.clone(), project, solution),
-            None => Coordinates::of_list(self.list.clone()),
-        };
-        uncertainty.into_iter().for_each(|uncertainty| coordinates.list.assume_uncertainty(uncertainty));
-        coordinates
-    }
-}
-
 impl Job for Options {
     type Input = Inputs;
     type Output = TransformationResult;
 
     fn run(&self, inputs: &Inputs, monitor: &dyn Monitor) -> Result<TransformationResult> {
-        let target = inputs.target.as_ref().map(|request| Loaded::from(request, monitor)).transpose()?;
-        let source = Loaded::from(&inputs.source, monitor)?;
-        let of_source = source.adjusted(monitor)?;
-        let of_target = target.as_ref().map(|target| target.adjusted(monitor)).transpose()?.flatten();
-        let source = source.coordinates(of_source.as_ref(), self.fit.source_u);
-        let target = target.as_ref().map(|target| target.coordinates(of_target.as_ref(), self.fit.target_u));
+        let load_target = |request: &formats::Request| Coordinates::load(request, self.fit.target_u, monitor);
+        let target = inputs.target.as_ref().map(load_target).transpose()?;
+        let source = Coordinates::load(&inputs.source, self.fit.source_u, monitor)?;
         Settings { confidence: self.confidence, ..Settings::default() }.check()?;
         monitor.begin("fitting")?;
         match target {
             Some(target) if self.datum.is_empty() => {
                 let units = TableOptions { units: inputs.source.table.units.clone(), ..TableOptions::default() };
-                self.best_fit(source, &target, &units, monitor)
+                let frames = self.design.frames.as_deref().map(|path| design_frames::load(path, &units)).transpose()?;
+                let frames = frames.unwrap_or_default();
+                let mut result = super::best_fit(source, &target, &self.request(frames.frames)?, monitor)?;
+                result.inputs.extend(frames.inputs);
+                result.diagnostics.extend(frames.warnings);
+                Ok(result)
             }
             _ => {
                 let target = target.map(|target| target.list);
@@ -153,56 +113,36 @@ impl Job for Options {
 
 impl Options {
     fn settings(&self, purpose: Purpose) -> TransformationSettings {
-        let usual = Settings::default();
+        let usual = TransformationSettings::of(purpose);
         TransformationSettings {
-            purpose,
             outliers: if purpose == Purpose::Datum { Rejection::Flag } else { self.fit.outliers.unwrap_or_default() },
             significance: self.fit.significance.unwrap_or(usual.significance),
-            power: usual.power,
             confidence: self.confidence,
-            decision_rule: None,
             source_u: self.fit.source_u,
             target_u: self.fit.target_u,
+            ..usual
         }
     }
 
-    fn best_fit(
-        &self,
-        source: Coordinates,
-        target: &Coordinates,
-        table: &TableOptions,
-        monitor: &dyn Monitor,
-    ) -> Result<TransformationResult> {
-        let (fit, design) = (&self.fit, &self.design);
-        let frames =
-            design.frames.as_deref().map(|path| design_frames::load(path, table)).transpose()?.unwrap_or_default();
-        let ([x, y, z], [roll, pitch, yaw]) =
-            (for_each_axis(&design.tolerance)?, for_each_axis(&design.angle_tolerance)?);
-        let tolerances = Tolerances {
-            limits: [x, y, z, roll, pitch, yaw],
-            rule: design.decision_rule.unwrap_or(DecisionRule::FourStates),
-        };
-        let is_judged = tolerances
-            .limits
-            .iter()
-            .chain(frames.frames.iter().flat_map(|frame| &frame.tolerances))
-            .any(Option::is_some);
+    fn request(&self, frames: Vec<DesignFrame>) -> Result<Request> {
+        let Self { fit, design, .. } = self;
+        let [x, y, z] = for_each_axis(&design.tolerance)?;
+        let [roll, pitch, yaw] = for_each_axis(&design.angle_tolerance)?;
+        let tolerances = [x, y, z, roll, pitch, yaw];
+        let is_judged = frames.iter().flat_map(|frame| frame.tolerances).chain(tolerances).any(|limit| limit.is_some());
         let is_nominal = design.nominal || is_judged || design.frames.is_some() || design.decision_rule.is_some();
         let settings = self.settings(if is_nominal { Purpose::Nominal } else { Purpose::BestFit });
-        let request = Request {
-            settings: TransformationSettings { decision_rule: is_judged.then_some(tolerances.rule), ..settings },
+        let decision_rule = is_judged.then(|| design.decision_rule.unwrap_or(DecisionRule::FourStates));
+        Ok(Request {
+            settings: TransformationSettings { decision_rule, ..settings },
             in_plane: fit.plane,
             parameters: fit.parameters,
             holds: fit.hold.clone(),
             fit_on: fit.fit_on.clone(),
             tolerances,
-            frames: frames.frames,
+            frames,
             covariance_of: self.covariance.clone(),
-        };
-        let mut result = super::best_fit(source, target, &request, monitor)?;
-        result.inputs.extend(frames.inputs);
-        result.diagnostics.extend(frames.warnings);
-        Ok(result)
+        })
     }
 }
 
@@ -211,8 +151,6 @@ fn for_each_axis(values: &[f64]) -> Result<[Option<f64>; 3]> {
         [] => Ok([None; 3]),
         [all] => Ok([Some(all); 3]),
         [x, y, z] => Ok([x, y, z].map(Some)),
-        _ => Err(Error::request(format!("a tolerance has {} values", values.len()),
-            "give one for all three axes, or three",
-        )),
+        _ => Err(Error::request(format!("a tolerance has {} values", values.len()), "give one for all axes, or three")),
     }
 }

@@ -1,11 +1,10 @@
 //! The fitted transformation as users read it: parameters, quaternion and matrix, each with its uncertainties.
 
-use nalgebra::{DMatrix, Matrix3, Matrix3xX, Quaternion, Vector3};
+use nalgebra::{DMatrix, Matrix3, Matrix3xX, Vector3};
 
-use super::examination::Examined;
 use super::model::{Model, RX, RZ, dimension};
-use crate::geometry::axes_of_angles;
-use crate::jobs::transform::{FittedParameter, TransformationResult};
+use super::{Examined, Fit, FittedParameter, TransformationResult};
+use crate::geometry::{angles_by_turn, quaternion_and_derivatives};
 use crate::units::wrap_angle;
 
 pub fn fill(result: &mut TransformationResult, model: &Model, examined: &Examined) {
@@ -22,20 +21,13 @@ pub fn fill(result: &mut TransformationResult, model: &Model, examined: &Examine
     });
     let at_origin = fit.field.at(&Vector3::zeros());
     let derivatives: Vec<Option<Vec<f64>>> =
-        model.own.iter().map(|&parameter| derivatives_of(parameter, model, examined, &at_origin)).collect();
+        model.own.iter().map(|&parameter| derivatives_of(parameter, model, fit, &at_origin)).collect();
     for (&parameter, derivatives) in model.own.iter().zip(&derivatives) {
         let (value, held) = (fit.transformation.values[parameter], model.held[parameter].is_some());
-        result.parameters.push(FittedParameter {
-            name: model.name(parameter).to_owned(),
-            dimension: dimension(parameter),
-            value: if (RX..=RZ).contains(&parameter) && !held { wrap_angle(value) } else { value },
-            u: if held {
-                Some(0.0)
-            } else {
-                derivatives.as_ref().and_then(|derivatives| u(&|unknown| derivatives[unknown]))
-            },
-            held,
-        });
+        let value = if (RX..=RZ).contains(&parameter) && !held { wrap_angle(value) } else { value };
+        let u = if held { Some(0.0) } else { derivatives.as_ref().and_then(|by| u(&|unknown| by[unknown])) };
+        let name = model.name(parameter).to_owned();
+        result.parameters.push(FittedParameter { name, dimension: dimension(parameter), value, u, held });
     }
     let correlation = |i: usize, k: usize| {
         let [first, second] = [i, k].map(|place| {
@@ -47,12 +39,9 @@ pub fn fill(result: &mut TransformationResult, model: &Model, examined: &Examine
     result.correlation =
         (0..derivatives.len()).map(|i| (0..derivatives.len()).map(|k| correlation(i, k)).collect()).collect();
 
-    let rotation = *fit.transformation.rotation * fit.transformation.rotation.w.signum();
-    let scalar_first = |q: Quaternion<f64>| [q.w, q.i, q.j, q.k];
-    // A small turn ω changes q by ½ ω q.
-    let of_quaternion =
-        |row: usize| u(&|unknown| scalar_first(Quaternion::from_imag(turns.column(unknown) * 0.5) * rotation)[row]);
-    result.quaternion = Some(scalar_first(rotation));
+    let (quaternion, by_turn) = quaternion_and_derivatives(&fit.transformation.rotation);
+    let of_quaternion = |row: usize| u(&|unknown| (by_turn * turns.column(unknown))[row]);
+    result.quaternion = Some(quaternion);
     result.u_quaternion = covariance.as_ref().map(|_| std::array::from_fn(|row| of_quaternion(row).unwrap_or(0.0)));
     result.matrix = homogeneous(&fit.linear, &fit.transformation.shift());
     let of_entry = |row: usize, column: usize| match (row, column) {
@@ -66,21 +55,11 @@ pub fn fill(result: &mut TransformationResult, model: &Model, examined: &Examine
 }
 
 /// A parameter's derivatives by the unknowns; `None` for the angles where ry is a right angle, so that rx and rz are one.
-fn derivatives_of(
-    parameter: usize,
-    model: &Model,
-    examined: &Examined,
-    at_origin: &Matrix3xX<f64>,
-) -> Option<Vec<f64>> {
-    /// The cosine of an ry that counts as a right angle.
-    const GIMBAL_LOCK: f64 = 1e-6;
-    let angles = examined.fit.transformation.angles();
+fn derivatives_of(parameter: usize, model: &Model, fit: &Fit, at_origin: &Matrix3xX<f64>) -> Option<Vec<f64>> {
+    let by_turn = angles_by_turn(fit.transformation.angles());
     let of_unknown = |(place, &unknown): (usize, &usize)| match (parameter, unknown) {
         (..RX, _) => Some(at_origin[(parameter, place)]),
-        (RX..=RZ, RX..=RZ) if model.turns_freely() => Some(
-            axes_of_angles(angles).try_inverse().filter(|_| angles[1].cos() > GIMBAL_LOCK)?
-                [(parameter - RX, unknown - RX)],
-        ),
+        (RX..=RZ, RX..=RZ) if model.turns_freely() => Some(by_turn?[(parameter - RX, unknown - RX)]),
         _ => Some(f64::from(u8::from(parameter == unknown))),
     };
     model.unknowns.iter().enumerate().map(of_unknown).collect()

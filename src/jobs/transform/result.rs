@@ -7,16 +7,15 @@ use serde::{Deserialize, Serialize};
 use crate::adjustment::GlobalTest;
 use crate::diagnostics::{Diagnostics, Judgement};
 use crate::formats::result_file::FullCovariance;
-use crate::gum::{Coverage, Decision};
-use crate::jobs::{JobKind, JobResult};
-use crate::survey::{Axes, DecisionRule, InputFile, Particulars};
+use crate::gum::{Coverage, Decision, Shift, UncertainPosition};
+use crate::jobs::{JobResult, Stamp};
+use crate::survey::{Axes, DecisionRule, InputFile, Particulars, Settings};
 use crate::units::Dimension;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TransformationResult {
-    pub format: u32,
-    pub program: String,
-    pub kind: JobKind,
+    #[serde(flatten)]
+    pub stamp: Stamp,
     pub name: String,
     pub summary: TransformationSummary,
     #[serde(flatten)]
@@ -101,7 +100,16 @@ pub struct TransformationSettings {
     pub target_u: Option<f64>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+impl TransformationSettings {
+    /// With the usual levels, and without rejection.
+    pub fn of(purpose: Purpose) -> Self {
+        let Settings { significance, power, confidence, .. } = Settings::default();
+        let outliers = Rejection::Flag;
+        Self { purpose, outliers, significance, power, confidence, decision_rule: None, source_u: None, target_u: None }
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct TransformationSummary {
     #[serde(flatten)]
     pub judgement: Judgement,
@@ -133,34 +141,19 @@ pub struct FittedParameter {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TransformedPoint {
     pub name: Arc<str>,
-    pub x: Option<f64>,
-    pub y: Option<f64>,
-    pub z: Option<f64>,
-    pub sx: Option<f64>,
-    pub sy: Option<f64>,
-    pub sz: Option<f64>,
+    #[serde(flatten)]
+    pub position: UncertainPosition,
     pub covariance: Option<[[f64; 3]; 3]>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<Arc<str>>,
 }
 
-impl TransformedPoint {
-    pub fn coordinates(&self) -> [Option<f64>; 3] {
-        [self.x, self.y, self.z]
-    }
-
-    pub fn uncertainties(&self) -> [Option<f64>; 3] {
-        [self.sx, self.sy, self.sz]
-    }
-}
-
 /// The target less the transformed point: a residual, or the move that brings the point to its design position.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct PointMove {
     pub name: Arc<str>,
-    pub dx: Option<f64>,
-    pub dy: Option<f64>,
-    pub dz: Option<f64>,
+    #[serde(flatten)]
+    pub shift: Shift,
     pub u: [Option<f64>; 3],
     pub covariance: Option<[[f64; 3]; 3]>,
     pub used: bool,
@@ -176,14 +169,6 @@ pub struct PointMove {
 }
 
 impl PointMove {
-    pub fn components(&self) -> [Option<f64>; 3] {
-        [self.dx, self.dy, self.dz]
-    }
-
-    pub fn length(&self) -> f64 {
-        self.components().into_iter().flatten().fold(0.0, f64::hypot)
-    }
-
     pub fn fails_its_test(&self) -> bool {
         self.test.is_some_and(|test| !test.passed)
     }
@@ -213,10 +198,9 @@ pub struct GroupMove {
     pub points: usize,
     /// Without one, the frame is the centre of the group's points with the target's axes.
     pub has_design_frame: bool,
-    /// Each is `None` where the points do not determine it.
-    pub dx: Option<f64>,
-    pub dy: Option<f64>,
-    pub dz: Option<f64>,
+    /// Each component is `None` where the points do not determine it.
+    #[serde(flatten)]
+    pub shift: Shift,
     pub roll: Option<f64>,
     pub pitch: Option<f64>,
     pub yaw: Option<f64>,
@@ -233,7 +217,7 @@ impl GroupMove {
     pub const COMPONENTS: [&str; 6] = ["dx", "dy", "dz", "roll", "pitch", "yaw"];
 
     pub fn components(&self) -> [Option<f64>; 6] {
-        [self.dx, self.dy, self.dz, self.roll, self.pitch, self.yaw]
+        [self.shift.dx, self.shift.dy, self.shift.dz, self.roll, self.pitch, self.yaw]
     }
 
     /// It is judged as a whole, but its fiducials differ from their design by more than its finest tolerance.

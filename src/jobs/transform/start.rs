@@ -2,10 +2,9 @@
 
 use nalgebra::{Matrix2, Similarity3, UnitQuaternion, Vector3};
 
-use super::lists::{Common, Lists};
-use super::model::{Model, RX, RZ, SCALE, SCALE_Y, SHEAR, Transformation};
+use super::{Common, Lists, Model, RX, RZ, SCALE, SCALE_Y, SHEAR, Transformation};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::geometry::consensus::{Score, minimal_sets, sample};
 use crate::geometry::{
     Freedom, Pair, Turn, angles_nearest, best_fit, least_motion, median, principal_deviations, scatter, typical_radius,
@@ -101,19 +100,15 @@ fn affine(pairs: &[Pair], noise: f64) -> Option<Transformation> {
     let stretch = nalgebra::Rotation2::new(-heading) * linear;
     let mut transformation =
         Transformation { rotation: UnitQuaternion::from_euler_angles(0.0, 0.0, heading), ..Transformation::default() };
-    transformation.values[SCALE..=SHEAR].copy_from_slice(&[
-        stretch.m11 - 1.0,
-        stretch.m22 - 1.0,
-        stretch.m12 / stretch.m22,
-    ]);
+    let scales_and_shear = [stretch.m11 - 1.0, stretch.m22 - 1.0, stretch.m12 / stretch.m22];
+    transformation.values[SCALE..=SHEAR].copy_from_slice(&scales_and_shear);
     Some(transformation)
 }
 
 pub fn mirrored(lists: Lists) -> Error {
-    Error::request(format!(
-            "{} is the mirror image of {}: no rotation fits one to the other",
-            lists.source.list.name, lists.target.list.name
-        ),
+    let [source, target] = [lists.source, lists.target].map(|all| &all.list.name);
+    Error::request(
+        format!("{source} is the mirror image of {target}: no rotation fits one to the other"),
         "check whether x and y are swapped or an axis is reversed in one list; among few points, check for swapped names",
     )
 }
@@ -141,12 +136,8 @@ fn check_shapes(lists: Lists, model: &Model, pairs: &[Pair], noise: f64) -> Resu
         |pairs: &[Pair]| if pairs.len() >= MANY { robust_fit(pairs, similar, noise) } else { best_fit(pairs, similar) };
     let misfit = |pairs: &[Pair]| {
         let (motion, rank) = (fit(pairs), if pairs.len() >= MANY { 3 * pairs.len() / 4 } else { pairs.len() - 1 });
-        *pairs
-            .iter()
-            .map(|pair| pair.misfit(&motion))
-            .collect::<Vec<_>>()
-            .select_nth_unstable_by(rank, f64::total_cmp)
-            .1
+        let mut misfits: Vec<f64> = pairs.iter().map(|pair| pair.misfit(&motion)).collect();
+        *misfits.select_nth_unstable_by(rank, f64::total_cmp).1
     };
     let direct = misfit(pairs);
     if direct > GROSS * noise + GROSS_SHARE * radius

@@ -6,29 +6,20 @@ use super::coordinates::block_of;
 use super::*;
 use crate::gum::Random;
 use crate::monitor::Unmonitored;
-use crate::survey::{CorrelatedPoints, DecisionRule, ListedPoint, PointList};
+use crate::survey::{CorrelatedPoints, ListedPoint, PointList};
 
 const COUNT: usize = 7;
 const U: f64 = 1e-4;
 
 fn request(purpose: Purpose, in_plane: bool, parameters: usize, holds: &[&str]) -> Request {
-    let settings = TransformationSettings {
-        purpose,
-        outliers: Rejection::Flag,
-        significance: 0.05,
-        power: 0.8,
-        confidence: 0.95,
-        decision_rule: None,
-        source_u: None,
-        target_u: None,
-    };
+    let settings = TransformationSettings { significance: 0.05, ..TransformationSettings::of(purpose) };
     Request {
         settings,
         in_plane,
         parameters: Some(parameters),
         holds: holds.iter().map(|hold| hold.to_string()).collect(),
         fit_on: (0..COUNT - 2).map(|place| format!("P{place}")).collect(),
-        tolerances: Tolerances { limits: [None; 6], rule: DecisionRule::FourStates },
+        tolerances: [None; 6],
         frames: vec![DesignFrame {
             group: "magnet".into(),
             origin: Vector3::new(9.0, 1.0, 2.0),
@@ -40,7 +31,7 @@ fn request(purpose: Purpose, in_plane: bool, parameters: usize, holds: &[&str]) 
 }
 
 /// The last four points are a group. `root` times its transpose is the covariance.
-fn list(coordinates: &DVector<f64>, root: Option<&DMatrix<f64>>) -> Coordinates<'static> {
+fn list(coordinates: &DVector<f64>, root: Option<&DMatrix<f64>>) -> Coordinates {
     let matrix = root.map(|root| root * root.transpose());
     let point = |place: usize| ListedPoint {
         covariance: matrix.as_ref().map(|matrix| block_of(matrix, place, place)),
@@ -64,16 +55,15 @@ fn figures(result: &TransformationResult) -> Vec<(f64, f64)> {
     let mut all: Vec<(Option<f64>, Option<f64>)> =
         result.parameters.iter().map(|one| (Some(one.value), one.u)).collect();
     all.extend(result.quaternion.unwrap().map(Some).into_iter().zip(result.u_quaternion.unwrap().map(Some)));
+    let matrices = result.matrix.into_iter().flatten().zip(result.u_matrix.unwrap().into_iter().flatten());
+    all.extend(matrices.map(|(value, u)| (Some(value), Some(u))));
     all.extend(
         result
-            .matrix
-            .as_flattened()
+            .points
             .iter()
-            .zip(result.u_matrix.unwrap().as_flattened())
-            .map(|(a, b)| (Some(*a), Some(*b))),
+            .flat_map(|point| point.position.coordinates().into_iter().zip(point.position.uncertainties())),
     );
-    all.extend(result.points.iter().flat_map(|point| point.coordinates().into_iter().zip(point.uncertainties())));
-    all.extend(result.moves.iter().flat_map(|one| one.components().into_iter().zip(one.u)));
+    all.extend(result.moves.iter().flat_map(|one| one.shift.components().into_iter().zip(one.u)));
     all.extend(result.groups.iter().flat_map(|group| group.components().into_iter().zip(group.u)));
     all.into_iter().filter_map(|(value, u)| Some((value?, u.unwrap()))).collect()
 }

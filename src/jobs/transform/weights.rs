@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, Matrix3};
 
 use super::coordinates::{block_of, by_blocks};
-use super::lists::{Common, Lists};
+use super::{Common, Lists};
 use crate::error::Result;
 use crate::solver::dense;
 

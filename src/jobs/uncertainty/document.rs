@@ -5,27 +5,24 @@ use std::collections::BTreeMap;
 use nalgebra::{Matrix3, Vector3};
 
 use super::{StationDistance, StationPoint, StationResult};
-use crate::gum::{Budget, Coverage, Validity, uncertainty_along};
+use crate::gum::{Budget, Coverage, Validity, filled, uncertainty_along};
 use crate::report::budget::{self, MOST_BUDGETS};
 use crate::report::number_format::{METRES, NumberFormat};
 use crate::report::plot::{Axis, Chart, Figure, Map, Mark, Symbol, Width};
-use crate::report::positions::{AXES, Position, coordinate_lines, length};
+use crate::report::positions::{AXES, coordinate_lines, length};
 use crate::report::table::{Table, csv, largest, page, shown, terminal};
 use crate::report::wording::{self, per_cent};
 use crate::report::{Document, Findings, KeyFigure, Record, Section, ToDocument, Tone, monte_carlo};
 use crate::units::print::counted;
 
+const PROPAGATED: &str = "PROPAGATED: from the instrument's stated figures; one station checks none of its readings";
+
 impl ToDocument for StationResult {
     fn document(&self) -> Document<'_> {
         let coverage = Coverage::new(self.settings.confidence, None);
-        let (tone, headline) = match self.monte_carlo.as_ref().map(|trials| trials.verdict) {
-            Some(Validity::NotValid) => {
-                (Tone::Doubtful, "CHECK: the Monte Carlo trials do not confirm the linear intervals")
-            }
-            _ => (
-                Tone::Plain,
-                "PROPAGATED: from the instrument's stated figures; one station checks none of its readings",
-            ),
+        let (tone, headline) = match self.monte_carlo.as_ref().is_some_and(|all| all.verdict == Validity::NotValid) {
+            true => (Tone::Doubtful, "CHECK: the Monte Carlo trials do not confirm the linear intervals"),
+            false => (Tone::Plain, PROPAGATED),
         };
         let findings = Findings::new(tone, headline, &self.diagnostics);
         let instrument: String = self.instruments.iter().map(|one| one.model.as_deref().unwrap_or(&one.name)).collect();
@@ -95,18 +92,11 @@ fn budgets_section(result: &StationResult) -> Section<'_> {
     for (name, budget) in largest(all, 1, |(_, budget)| budget.u) {
         section = section.table(budget::for_summary(&name, budget));
     }
-    let worst = largest(result.points.iter(), 1, |point| point.point_error()).into_iter().flat_map(coordinates);
+    let worst =
+        largest(result.points.iter(), 1, |point| point.position.point_error()).into_iter().flat_map(coordinates);
     section
         .subsections(worst.map(|(name, budget)| budget::subsection(&name, budget, None)))
         .note("The budgets of all points are in budgets.csv, and their full covariance in result.json.".to_owned())
-}
-
-fn position(point: &StationPoint) -> Position {
-    Position {
-        coordinates: [point.x, point.y, point.z].map(Some),
-        uncertainties: [point.sx, point.sy, point.sz].map(Some),
-        k: point.budgets.each_ref().map(|budget| budget.k),
-    }
 }
 
 fn points(result: &StationResult) -> Table<'_, &StationPoint> {
@@ -114,12 +104,12 @@ fn points(result: &StationResult) -> Table<'_, &StationPoint> {
     Table::of(&result.points)
         .file("points.csv")
         .in_summary("Least certain points, with standard uncertainties", SUMMARY_ROWS)
-        .ranked("points that are least certain", StationPoint::point_error)
+        .ranked("points that are least certain", |point| point.position.point_error())
         .text("Point", StationPoint::label)
         .text(csv("name"), |point| &point.name)
-        .position(position)
-        .numbers(AXES, terminal("{}").unit(METRES), |point| position(point).coordinates)
-        .numbers(AXES, terminal("s{}"), |point| position(point).uncertainties.map(length))
+        .position(|point| (point.position, point.budgets.each_ref().map(|budget| budget.k)))
+        .numbers(AXES, terminal("{}").unit(METRES), |point| point.position.coordinates())
+        .numbers(AXES, terminal("s{}"), |point| point.position.uncertainties().map(length))
         .number(csv("face"), |point| point.face)
         .text(page("Largest influence"), largest_influence)
         .note(format!("Each U covers {}, with the k of its own budget.", per_cent(result.settings.confidence)))
@@ -140,15 +130,12 @@ fn covariance(result: &StationResult, place: usize) -> Matrix3<f64> {
 fn with_plots<'a>(section: Section<'a>, result: &StationResult, coverage: Coverage) -> Section<'a> {
     let points = result.points.iter().enumerate().map(|(place, point)| Mark {
         name: &point.name,
-        position: position(point).coordinates,
+        position: point.position.coordinates(),
         covariance: Some(covariance(result, place)),
         ..Mark::default()
     });
     let station = Mark { name: &result.station, position: [Some(0.0); 3], symbol: Symbol::Station, ..Mark::default() };
-    let details = |place: usize| {
-        let point = result.points.get(place).map(position);
-        point.map_or(String::new(), |point| coordinate_lines(point.coordinates, point.uncertainties))
-    };
+    let details = |place: usize| result.points.get(place).map_or(String::new(), |at| coordinate_lines(at.position));
     let marks = &points.chain([station]).collect::<Vec<Mark>>();
     let count = result.points.len();
     let sights = &(0..count).map(|to| (count, to, Tone::Plain)).collect::<Vec<_>>();
@@ -159,16 +146,17 @@ fn with_plots<'a>(section: Section<'a>, result: &StationResult, coverage: Covera
 }
 
 fn against_distance(result: &StationResult) -> Figure {
-    let unit = NumberFormat::suiting(result.points.iter().map(StationPoint::point_error));
+    let unit = NumberFormat::suiting(result.points.iter().map(|point| point.position.point_error()));
     let plot = |title: &str, direction: fn(Vector3<f64>) -> Vector3<f64>| {
         let dot = |(place, point): (usize, &StationPoint)| {
-            let beam = Vector3::new(point.x, point.y, point.z);
+            let beam = filled(point.position.coordinates());
             let u = uncertainty_along(&covariance(result, place), &direction(beam).try_normalize(0.0)?);
             Some([beam.norm(), u / unit.size])
         };
         let dots: Vec<[f64; 2]> = result.points.iter().enumerate().filter_map(dot).collect();
         let distances = Axis::holding("distance [m]", dots.iter().map(|dot| dot[0]));
-        let sizes = Axis::holding(unit.label("u"), result.points.iter().map(|point| point.point_error() / unit.size));
+        let sizes =
+            Axis::holding(unit.label("u"), result.points.iter().map(|point| point.position.point_error() / unit.size));
         Chart::new(title, Width::Third, distances, sizes).dots(dots, Tone::Plain).svg()
     };
     let plots = [

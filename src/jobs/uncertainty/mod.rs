@@ -9,16 +9,18 @@ mod trials;
 use nalgebra::Vector3;
 
 use self::model::{Gradient, StationModel};
-pub use self::result::*;
 use self::trials::StationSampler;
+use super::{Job, JobKind, Stamp};
 use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::error::{Error, Result, Source, list_names};
-use crate::formats::result_file::{PROGRAM, RESULT_FORMAT};
-use crate::gum::{Experiment, LinearOutput, MonteCarlo, Random, TrialPlan, heavy_tail_warning, symmetric_rows};
+use crate::gum::{
+    Experiment, LinearOutput, MonteCarlo, Random, TrialPlan, UncertainPosition, heavy_tail_warning, symmetric_rows,
+};
 use crate::instrument::{AzimuthSense, Instrument, Knowledge, READING_NAMES};
-use crate::jobs::{Job, JobKind};
 use crate::monitor::Monitor;
-use crate::survey::{Gravity, InstrumentUsed, Project, SetupId, Shot, Survey, Systematics};
+use crate::survey::{Extent, Gravity, InstrumentUsed, Project, SetupId, Shot, Survey, Systematics};
+
+pub use self::result::*;
 
 /// The covariance of more would fill hundreds of megabytes.
 const MOST_POINTS: usize = 1000;
@@ -45,25 +47,20 @@ impl Job for Options {
         let (survey, settings) = (&project.survey, &project.settings);
         let setup = selection::find_setup(survey, self)?;
         let (shots, partial) = selection::find_shots(survey, setup, &self.targets)?;
-        let stated = survey.setups[setup].instrument.map(|id| &survey.instruments[id]).ok_or_else(|| {
-            Error::input(
-                &shots[0].source,
-                format!("{} has no instrument", survey.setup_name(setup)),
-                "name one with --instrument",
-            )
-        })?;
+        let Some(stated) = survey.setups[setup].instrument.map(|id| &survey.instruments[id]) else {
+            let cause = format!("{} has no instrument", survey.setup_name(setup));
+            return Err(Error::input(&shots[0].source, cause, "name one with --instrument"));
+        };
         let is_ignored = settings.systematics == Systematics::Ignored;
         let instrument = if is_ignored { without_systematic_uncertainty(stated) } else { stated.clone() };
-        let station = Station::new(survey, &instrument, &shots, self.mean, !is_ignored)?;
+        let station = Station::new(survey, StationModel::new(survey, &instrument, &shots, !is_ignored), self.mean)?;
         if station.model.uncertainties().all(|u| u.standard == 0.0) {
             let cause = format!("the instrument {} states no uncertainty to propagate", instrument.name);
             return Err(Error::request(cause, "give `random` in its file, or take a profile"));
         }
         let ends = station.ends_of_distances(&self.distances)?;
         let mut result = StationResult {
-            format: RESULT_FORMAT,
-            program: PROGRAM.to_owned(),
-            kind: JobKind::Uncertainty,
+            stamp: Stamp::of(JobKind::Uncertainty),
             name: project.name.clone(),
             station: survey.points[survey.setups[setup].station].name.to_string(),
             setup: survey.setups[setup].label.as_deref().map(str::to_owned),
@@ -85,9 +82,8 @@ impl Job for Options {
         result.diagnostics.extend(limitations(survey, setup, &shots));
         if let Some(plan) = self.monte_carlo {
             let trials = station.monte_carlo(&result, &ends, plan, monitor)?;
-            result
-                .diagnostics
-                .extend(trials.diagnostics().into_iter().chain(heavy_tail_warning(station.model.uncertainties())));
+            result.diagnostics.extend(trials.diagnostics());
+            result.diagnostics.extend(heavy_tail_warning(station.model.uncertainties()));
             result.monte_carlo = Some(trials);
         }
         Ok(result)
@@ -103,13 +99,8 @@ struct Station<'a> {
 }
 
 impl<'a> Station<'a> {
-    fn new(
-        survey: &'a Survey,
-        instrument: &'a Instrument,
-        shots: &[&'a Shot],
-        mean: bool,
-        with_offsets: bool,
-    ) -> Result<Self> {
+    fn new(survey: &'a Survey, model: StationModel<'a>, mean: bool) -> Result<Self> {
+        let shots: Vec<&Shot> = model.sightings.iter().map(|sighting| sighting.shot).collect();
         let mut by_target: Vec<usize> = (0..shots.len()).collect();
         by_target.sort_by_key(|&place| shots[place].target);
         let mut targets: Vec<Vec<usize>> =
@@ -117,13 +108,11 @@ impl<'a> Station<'a> {
         targets.sort();
         let points = if mean { targets.clone() } else { (0..shots.len()).map(|place| vec![place]).collect() };
         if points.len() > MOST_POINTS {
-            let cause = format!(
-                "a full covariance with budgets for {} points is beyond the limit of {MOST_POINTS}",
-                points.len()
-            );
+            let count = points.len();
+            let cause =
+                format!("a full covariance with budgets for {count} points is beyond the limit of {MOST_POINTS}");
             return Err(Error::limit(&Source::NONE, cause, "choose the points that you need with --targets"));
         }
-        let model = StationModel::new(survey, instrument, shots, with_offsets);
         Ok(Self { survey, model, targets, points })
     }
 
@@ -140,17 +129,13 @@ impl<'a> Station<'a> {
             (self.position(members), members.iter().map(|&member| self.model.sightings[member].shot));
         let budgets = [0, 1, 2]
             .map(|axis| self.model.budget(&spread_over(members, Vector3::ith(axis, 1.0)), position[axis], confidence));
+        let variances = budgets.each_ref().map(|budget| budget.u * budget.u);
         let face = self.model.sightings[members[0]].shot.face;
         StationPoint {
             name: self.name(members).to_owned(),
             face: shots.clone().all(|shot| shot.face == face).then_some(face.number()),
             lines: shots.filter_map(|shot| shot.source.line()).collect(),
-            x: position.x,
-            y: position.y,
-            z: position.z,
-            sx: budgets[0].u,
-            sy: budgets[1].u,
-            sz: budgets[2].u,
+            position: UncertainPosition::new(Extent::SPACE, &position, Some(variances.into())),
             budgets,
         }
     }
@@ -168,17 +153,13 @@ impl<'a> Station<'a> {
         }
         let names: Vec<&str> = self.targets.iter().map(|members| self.name(members)).collect();
         let find = |name: &String| {
-            names.iter().position(|known| known == name).ok_or_else(|| {
-                Error::request(format!("{name} is not among the station's points"),
-                    format!("use one of: {}", list_names(&names)),
-                )
-            })
+            let cause = format!("{name} is not among the station's points");
+            let unknown = || Error::request(cause, format!("use one of: {}", list_names(&names)));
+            names.iter().position(|known| known == name).ok_or_else(unknown)
         };
         let ends = |[from, to]: &[String; 2]| match [find(from)?, find(to)?] {
             ends if self.between(ends).norm() > 0.0 => Ok(ends),
-            _ => Err(Error::request(format!("{from} and {to} are in one place"),
-                "ask for the distance between two points",
-            )),
+            _ => Err(Error::request(format!("{from} and {to} are in one place"), "ask for two other points")),
         };
         wanted.iter().map(ends).collect()
     }
@@ -250,20 +231,21 @@ fn limitations(survey: &Survey, setup: SetupId, shots: &[&Shot]) -> impl Iterato
     let is_estimated = |id: usize| survey.reflectors[id].distance_offset.knowledge == Knowledge::Estimated;
     let refracts = matches!(survey.gravity, Gravity::Sphere { refraction, .. } if refraction != 0.0);
     let lacks = |component: usize| {
-        let stated = survey.setups[setup]
-            .instrument
-            .is_some_and(|id| survey.instruments[id].random[component].standard(1.0) > 0.0);
+        let is_stated = |id: usize| survey.instruments[id].random[component].standard(1.0) > 0.0;
+        let stated = survey.setups[setup].instrument.is_some_and(is_stated);
         let text = format!("no random uncertainty is stated for {}, so it is left out", READING_NAMES[component]);
         (!stated && shots.iter().any(|shot| shot.uncertainties[component].is_none()))
             .then(|| Code::UncertaintyMissing.note(text))
     };
+    let vertical =
+        "`th` runs along the plumb line, but the station is not levelled: its standing axis stands in for it";
+    let refraction = "refraction is not applied to one station's points; `adjust` applies it";
+    let offset = "one station cannot estimate a reflector's distance offset: its stated value is applied, and its \
+        uncertainty left out";
     let general = [
-        tilted_heights.then(|| Code::VerticalAssumed.note(
-            "`th` runs along the plumb line, but the station is not levelled: its standing axis stands in for it")),
-        refracts.then(|| Code::CorrectionNotApplied.note("refraction is not applied to one station's points; `adjust` applies it")),
-        shots.iter().filter_map(|shot| shot.reflector).any(is_estimated).then(|| Code::UncertaintyMissing.note(
-            "one station cannot estimate a reflector's distance offset: its stated value is applied, and its uncertainty left out",
-        )),
+        tilted_heights.then(|| Code::VerticalAssumed.note(vertical)),
+        refracts.then(|| Code::CorrectionNotApplied.note(refraction)),
+        shots.iter().filter_map(|shot| shot.reflector).any(is_estimated).then(|| Code::UncertaintyMissing.note(offset)),
     ];
     general.into_iter().chain([0, 1, 2].map(lacks)).flatten()
 }

@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, Matrix3, Matrix3xX, Vector3};
 
 use crate::gum::{Budget, Input, InputUnit, Propagation};
 use crate::instrument::{Combination, Instrument, PARAMETER_COUNT, Parameter, READING_NAMES, RandomTerm};
+use crate::model::{Influence, Owner};
 use crate::survey::{Centring, ReflectorId, Shot, Survey};
 use crate::units::{Dimension, Uncertainty};
 
@@ -48,12 +49,8 @@ impl<'a> StationModel<'a> {
         let reflectors: Vec<(ReflectorId, Uncertainty)> = used.into_iter().filter_map(uncertain).collect();
         let mut common = instrument_inputs(instrument);
         common.extend(reflectors.iter().map(|&(id, u)| {
-            Input::new(
-                "distance_offset",
-                Some(&format!("reflector {}", survey.reflectors[id].name)),
-                u,
-                Dimension::Length,
-            )
+            let owner = Owner::Reflector(id).name(survey);
+            Input::new(Influence::DistanceOffset.name(), Some(&owner), u, Dimension::Length)
         }));
         let mut model = Self { instrument, reflectors, sightings: Vec::new(), common };
         model.sightings = shots.iter().map(|shot| model.sighting(survey, shot)).collect();
@@ -68,14 +65,12 @@ impl<'a> StationModel<'a> {
         let sensitivities = model.sensitivities(shifted);
         let by_distance = sensitivities.to_readings.column(2).into_owned();
         let air = self.instrument.atmosphere.as_ref().map_or([0.0; 3], |air| air.scale_sensitivities());
-        let by_common: Vec<Vector3<f64>> = (sensitivities
-            .to_parameters
-            .column_iter()
-            .map(|column| column.into_owned()))
-        .chain([Vector3::x(), Vector3::y(), Vector3::z()])
-        .chain(air.map(|sensitivity| by_distance * (readings[2] * sensitivity)))
-        .chain(self.reflectors.iter().map(|(id, _)| by_distance * f64::from(u8::from(shot.reflector == Some(*id)))))
-        .collect();
+        let by_parameters = sensitivities.to_parameters.column_iter().map(|column| column.into_owned());
+        let by_common: Vec<Vector3<f64>> = by_parameters
+            .chain([Vector3::x(), Vector3::y(), Vector3::z()])
+            .chain(air.map(|sensitivity| by_distance * (readings[2] * sensitivity)))
+            .chain(self.reflectors.iter().map(|(id, _)| by_distance * f64::from(u8::from(shot.reflector == Some(*id)))))
+            .collect();
         let random = [0, 1, 2].map(|component| match shot.uncertainties[component] {
             Some(u) => RandomTerm { constant: Uncertainty::normal(u), ..RandomTerm::default() },
             None => self.instrument.random[component],
@@ -186,11 +181,9 @@ fn own_inputs(
             Combination::Linear => own.push(vec![constant, ranged]),
         }
     }
-    own.extend(["x", "y", "z"].into_iter().enumerate().map(|(axis, name)| {
-        vec![(
-            input(format!("centring_{name}"), Uncertainty::normal(centring[axis]), Dimension::Length),
-            Vector3::ith(axis, 1.0),
-        )]
-    }));
+    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+        let centring = input(format!("centring_{name}"), Uncertainty::normal(centring[axis]), Dimension::Length);
+        own.push(vec![(centring, Vector3::ith(axis, 1.0))]);
+    }
     own
 }

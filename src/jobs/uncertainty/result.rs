@@ -3,16 +3,15 @@
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::Diagnostics;
-use crate::gum::{Budget, MonteCarlo};
-use crate::jobs::{JobKind, JobResult};
+use crate::gum::{Budget, MonteCarlo, UncertainPosition};
+use crate::jobs::{JobResult, Stamp};
 use crate::survey::{Conditions, InputFile, InstrumentUsed, Particulars, Settings};
 
 /// What `uncertainty` finds. Coordinates are in the station's own axes, from the mark that it stands over.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct StationResult {
-    pub format: u32,
-    pub program: String,
-    pub kind: JobKind,
+    #[serde(flatten)]
+    pub stamp: Stamp,
     pub name: String,
     pub station: String,
     pub setup: Option<String>,
@@ -52,12 +51,8 @@ pub struct StationPoint {
     pub face: Option<u8>,
     /// Of its shots in their table.
     pub lines: Vec<usize>,
-    pub x: f64,
-    pub y: f64,
-    pub z: f64,
-    pub sx: f64,
-    pub sy: f64,
-    pub sz: f64,
+    #[serde(flatten)]
+    pub position: UncertainPosition,
     /// Of x, y and z.
     pub budgets: [Budget; 3],
 }
@@ -66,11 +61,6 @@ impl StationPoint {
     /// Its name, and its face where that is the second.
     pub(crate) fn label(&self) -> String {
         if self.face == Some(2) { format!("{} (face 2)", self.name) } else { self.name.clone() }
-    }
-
-    /// √(sx² + sy² + sz²)
-    pub fn point_error(&self) -> f64 {
-        self.sx.hypot(self.sy).hypot(self.sz)
     }
 }
 

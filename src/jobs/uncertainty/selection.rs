@@ -2,7 +2,7 @@
 
 use super::Options;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::error::{Error, Result, Source, list_names};
+use crate::error::{Error, Result, list_names};
 use crate::survey::{Observation, SetupId, Shot, Survey};
 
 /// The set-up, which has polar shots.
@@ -53,15 +53,10 @@ pub fn find_shots<'a>(
         wanted.partition(|shot| shot.readings.iter().all(Option::is_some));
     let unseen = targets.iter().find(|target| !complete.iter().any(|shot| name(shot) == *target));
     if unseen.is_some() || complete.is_empty() {
-        let cause = format!(
-            "{} has no shot with hz, v and sd to {}",
-            survey.setup_name(setup),
-            unseen.map_or("any target", String::as_str)
-        );
+        let target = unseen.map_or("any target", String::as_str);
+        let cause = format!("{} has no shot with hz, v and sd to {target}", survey.setup_name(setup));
         let seen: Vec<&str> = of_setup.iter().map(|shot| name(shot)).collect();
-        return Err(Error::request(cause,
-            format!("check the name and its row; it sights {}", list_names(&seen)),
-        ));
+        return Err(Error::request(cause, format!("check the name and its row; it sights {}", list_names(&seen))));
     }
     let places: Vec<String> = partial.iter().map(|shot| format!("{} ({})", name(shot), shot.source)).collect();
     let warning = format!("shots that lack hz, v or sd give no point, and are left out: {}", list_names(&places));

@@ -41,8 +41,8 @@ fn foppes_polar_point() {
         Instrument { random: [constant(3e-3 * GON), constant(0.0), constant(0.020)], ..Instrument::default() };
     let result = run(&with_readings(instrument, &[[77.1234 * GON, FRAC_PI_2, 987.654]]), &Options::default());
     let point = &result.points[0];
-    assert!((point.sx - 24.868e-3).abs() < 0.5e-6 && (point.sy - 44.133e-3).abs() < 0.5e-6);
-    assert!((result.covariance[0][1] / (point.sx * point.sy) + 0.53).abs() < 0.005);
+    assert!((point.budgets[0].u - 24.868e-3).abs() < 0.5e-6 && (point.budgets[1].u - 44.133e-3).abs() < 0.5e-6);
+    assert!((result.covariance[0][1] / (point.budgets[0].u * point.budgets[1].u) + 0.53).abs() < 0.005);
     assert!(result.diagnostics.warnings()[0].contains("no random uncertainty is stated for v"));
 }
 
@@ -97,7 +97,11 @@ fn budgets_covariance_and_trials_agree() {
         let monte_carlo = Some(TrialPlan { trials: Trials::Fixed(TRIALS as u64), seed: 2, digits: None });
         let result = run(&with_every_influence(), &Options { mean, monte_carlo, ..Options::default() });
         assert_eq!(result.points.len(), if mean { 3 } else { 6 });
-        let sizes: Vec<f64> = result.points.iter().flat_map(|point| [point.sx, point.sy, point.sz]).collect();
+        let sizes: Vec<f64> = result
+            .points
+            .iter()
+            .flat_map(|point| [point.budgets[0].u, point.budgets[1].u, point.budgets[2].u])
+            .collect();
         let trials = result.monte_carlo.unwrap();
         for (i, row) in trials.covariance.as_ref().unwrap().iter().enumerate() {
             assert!((result.covariance[i][i].sqrt() / sizes[i] - 1.0).abs() < 1e-12);

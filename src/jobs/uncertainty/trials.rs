@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::model::StationModel;
+use super::StationModel;
 use crate::gum::{InstrumentSampler, Random, ReadingSampler, Sampler};
 use crate::instrument::Model;
 

@@ -28,10 +28,8 @@ pub struct Linearisation {
 
 impl Linearisation {
     pub fn new(problem: &Problem) -> Self {
-        Self {
-            design: Design::new(problem.structure.clone()),
-            values: vec![RowValue::default(); problem.terms.rows.len()],
-        }
+        let values = vec![RowValue::default(); problem.terms.rows.len()];
+        Self { design: Design::new(problem.structure.clone()), values }
     }
 
     pub fn omega(&self) -> f64 {
@@ -52,9 +50,7 @@ impl Problem {
         into.design.fill(&mut into.values, |scratch, term, jacobian, misclosures, values| {
             self.fill_term(&view, term, errors, scratch, jacobian, values)?;
             misclosures.iter_mut().zip(&*values).for_each(|(whitened, value)| *whitened = value.misclosure / value.u);
-            if let Some(whitening) = self.terms.whitening_of(term) {
-                whiten(&whitening.weighted(&self.weights[self.terms.rows_of(term)]), jacobian, misclosures);
-            }
+            self.whitening_in_use(term).inspect(|whitening| whiten(whitening, jacobian, misclosures));
             Ok::<(), Error>(())
         })?;
         self.pass_weights(&mut into.design);

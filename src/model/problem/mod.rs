@@ -17,9 +17,11 @@ pub use terms::{RowKind, Terms};
 pub use unknowns::{Needs, Sees, Unknown, Unknowns};
 pub use variance_parts::VarianceParts;
 
+use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
-use nalgebra::{UnitQuaternion, Vector3};
+use nalgebra::{DMatrix, UnitQuaternion, Vector3};
 
 use super::{State, View};
 use crate::diagnostics::Diagnostic;
@@ -54,19 +56,24 @@ pub struct Problem {
 
 impl Problem {
     /// Also returns the state at the first values.
-    pub fn new(
-        survey: Arc<Survey>,
-        roles: Roles,
-        systematics: Systematics,
-        first: &FirstValues,
-    ) -> Result<(Self, State)> {
-        let mut unknowns = Unknowns::new(&survey, &roles, systematics);
+    pub fn new(survey: Arc<Survey>, roles: Roles, sharing: Systematics, first: &FirstValues) -> Result<(Self, State)> {
+        let mut unknowns = Unknowns::new(&survey, &roles, sharing);
         let state = State::new(&survey, &roles, first, &mut unknowns)?;
         let view = View::new(&survey, &roles, &unknowns, &state);
         let terms = Terms::new(&view)?;
         let structure = Arc::new(linearise::find_structure(&view, &terms)?);
         let ones = vec![1.0; terms.rows.len()];
         Ok((Self { survey, roles, unknowns, terms, structure, weights: ones.clone(), inflation: ones }, state))
+    }
+
+    pub fn rows_of_observation(&self, observation: usize) -> Range<usize> {
+        let first = self.terms.first_rows[observation];
+        first..first + self.survey.observations[observation].components().count()
+    }
+
+    /// W for a correlated term, with its rows' present weights.
+    pub fn whitening_in_use(&self, term: usize) -> Option<Cow<'_, DMatrix<f64>>> {
+        Some(self.terms.whitening_of(term)?.weighted(&self.weights[self.terms.rows_of(term)]))
     }
 
     pub fn view<'b>(&'b self, state: &'b State) -> View<'b> {

@@ -1,8 +1,8 @@
 //! Rows and unknowns in the user's words.
 
-use super::{Problem, RowKind, Unknown};
 use crate::diagnostics::{Diagnostic, SubjectKind};
 use crate::error::Source;
+use crate::model::{Problem, RowKind, Unknown};
 use crate::survey::{Descriptor, Kind, ReadingKind};
 use crate::units::Dimension;
 

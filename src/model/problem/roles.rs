@@ -1,6 +1,6 @@
 //! What each point is to the network, once the points table, the restrictions and the observations are taken together.
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::model::model_of;
 use crate::survey::{Extent, Kind, Observation, PointId, Role, Survey};
 
@@ -96,11 +96,9 @@ fn hold_stations(survey: &Survey, points: &mut [PointRole]) -> Result<()> {
             let Some(held) = setup.restrictions.position[axis] else { continue };
             if let Some(given) = point.given[axis].filter(|&given| point.roles[axis] != Role::New && given != held) {
                 let (name, axis) = (survey.setup_name(id), ["x", "y", "z"][axis]);
-                return Err(Error::input(
-                    &setup.source,
-                    format!("station {name} is held at {axis} = {held} m, and its point is given at {given} m"),
-                    "state the position once: in the points table or under `stations`",
-                ));
+                let cause = format!("station {name} is held at {axis} = {held} m, and its point is given at {given} m");
+                let remedy = "state the position once: in the points table or under `stations`";
+                return Err(Error::input(&setup.source, cause, remedy));
             }
             (point.roles[axis], point.given[axis]) = (Role::Fixed, Some(held));
         }

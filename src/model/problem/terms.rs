@@ -14,24 +14,14 @@ use crate::survey::{InstrumentId, PointId, Role, SetupId};
 /// What the one number of a row is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RowKind {
-    Reading {
-        observation: usize,
-        component: usize,
-    },
+    /// By the observation's place in the survey, and the reading's place in that.
+    Reading { observation: usize, component: usize },
     /// Along an axis of the input.
-    Control {
-        point: PointId,
-        axis: usize,
-    },
+    Control { point: PointId, axis: usize },
     /// Of an unknown that is a correction.
-    Prior {
-        unknown: usize,
-    },
+    Prior { unknown: usize },
     /// A levelled station's lean along one of its axes.
-    Tilt {
-        setup: SetupId,
-        axis: usize,
-    },
+    Tilt { setup: SetupId, axis: usize },
 }
 
 #[derive(Debug, Clone, Default)]
@@ -51,12 +41,8 @@ impl Terms {
         terms.add_correlated_observations(view)?;
         for (index, observation) in view.survey.observations.iter().enumerate() {
             if terms.first_rows[index] == usize::MAX {
-                terms.add(
-                    observation
-                        .components()
-                        .map(|component| (RowKind::Reading { observation: index, component }, None)),
-                    None,
-                );
+                let reading = |component: usize| (RowKind::Reading { observation: index, component }, None);
+                terms.add(observation.components().map(reading), None);
             }
         }
         terms.add_control(view)?;
@@ -195,11 +181,8 @@ fn prior_whitening(view: &View, id: InstrumentId, influences: &[Influence]) -> R
             f64::from(u8::from(i == j))
         }
     });
-    whitening_of(
-        &correlation,
-        &Source::NONE,
-        &format!("the correlation of {}", Owner::Instrument(id).name(view.survey)),
-    )
+    let what = format!("the correlation of {}", Owner::Instrument(id).name(view.survey));
+    whitening_of(&correlation, &Source::NONE, &what)
 }
 
 fn whitening_of(correlation: &DMatrix<f64>, source: &Source, what: &str) -> Result<Arc<Whitening>> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::roles::Roles;
+use super::Roles;
 use crate::model::{Influence, Owner, model_of};
 use crate::solver::{BlockId, Structure};
 use crate::survey::{PointId, Role, Setup, SetupId, Survey, Systematics};
@@ -11,23 +11,13 @@ use crate::survey::{PointId, Role, Setup, SetupId, Survey, Systematics};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Unknown {
     /// Along an axis of the input.
-    Coordinate {
-        point: PointId,
-        axis: usize,
-    },
+    Coordinate { point: PointId, axis: usize },
     /// About one of the station's own axes or, where some angles are held, one of rx, ry and rz.
-    Turn {
-        setup: SetupId,
-        axis: usize,
-    },
-    Scale {
-        setup: SetupId,
-    },
+    Turn { setup: SetupId, axis: usize },
+    /// Of a sub-system against the network.
+    Scale { setup: SetupId },
     /// The departure from the stated value.
-    Correction {
-        owner: Owner,
-        influence: Influence,
-    },
+    Correction { owner: Owner, influence: Influence },
     /// Of any other kind, by its place in [`Unknowns::additional_names`].
     Additional(usize),
 }

@@ -1,9 +1,8 @@
 //! The named parts of every reading's variance, as the observation models give them.
 
 use super::linearise::for_each_equation;
-use super::{Problem, RowKind};
 use crate::error::Result;
-use crate::model::{Prediction, State, VariancePart};
+use crate::model::{Prediction, Problem, RowKind, State, VariancePart};
 
 /// Before any variance component. A row that is no reading has none.
 pub struct VarianceParts<'a> {

@@ -4,8 +4,7 @@ use nalgebra::Vector3;
 
 use super::{add_centring, along_sight, sight_to};
 use crate::model::prediction::{differentiate, first_row, polar_angle};
-use crate::model::sight::Sight;
-use crate::model::{Prediction, View};
+use crate::model::{Prediction, Sight, View};
 use crate::survey::{Scalar, SetupId};
 
 /// From the zero of a set-up's circle, or without one from north.
@@ -25,7 +24,7 @@ pub(super) fn angle(view: &View, scalar: &Scalar, into: &mut Prediction) -> f64 
             (value, sight.differentiate(&first_row(&(gradient * sign)), into))
         });
     // One centring error of the station acts on both sights.
-    add_centring(view, scalar, &(by_back + by_fore), &[by_back, by_fore], into);
+    add_centring(view, scalar, &[by_back + by_fore, by_back, by_fore], into);
     fore - back
 }
 

@@ -13,7 +13,7 @@ pub(super) fn difference(view: &View, scalar: &Scalar, axis: usize, into: &mut P
     let by_to = first_row(&along);
     into.depends_on_position(points.position(scalar.from), &-by_to);
     into.depends_on_position(points.position(scalar.to), &by_to);
-    add_centring(view, scalar, &by_to, &[by_to], into);
+    add_centring(view, scalar, &[by_to; 2], into);
     along.dot(&(points.raised(scalar.to, scalar.target_height) - points.raised(scalar.from, scalar.instrument_height)))
 }
 
@@ -22,6 +22,6 @@ pub(super) fn observed(view: &View, scalar: &Scalar, axis: usize, into: &mut Pre
     let along = points.axes.column(axis).into_owned();
     let by_point = first_row(&along);
     into.depends_on_position(points.position(scalar.to), &by_point);
-    add_centring(view, scalar, &Matrix3::zeros(), &[by_point], into);
+    add_centring(view, scalar, &[Matrix3::zeros(), by_point], into);
     along.dot(&points.raised(scalar.to, scalar.target_height)) + points.origin[axis]
 }

@@ -11,6 +11,6 @@ pub(super) fn predict(view: &View, scalar: &Scalar, into: &mut Prediction) -> f6
     let by_to = first_row(&points.up_at(scalar.to));
     into.depends_on_position(points.position(scalar.from), &by_from);
     into.depends_on_position(points.position(scalar.to), &by_to);
-    add_centring(view, scalar, &by_from, &[by_to], into);
+    add_centring(view, scalar, &[by_from, by_to], into);
     points.height_of(scalar.to) + scalar.target_height - points.height_of(scalar.from) - scalar.instrument_height
 }

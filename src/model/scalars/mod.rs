@@ -9,9 +9,8 @@ mod zenith;
 use nalgebra::{Matrix3, Vector3};
 
 use super::prediction::first_row;
-use super::problem::Sees;
 use super::sight::{self, Sight};
-use super::{Needs, Noise, ObservationModel, Owner, PartName, Prediction, View};
+use super::{Needs, Noise, ObservationModel, Owner, PartName, Prediction, Sees, View};
 use crate::error::Result;
 use crate::survey::{Kind, Measured, PointId, Scalar, SetupId, Survey};
 
@@ -25,7 +24,7 @@ impl ObservationModel for Scalar {
         let zenith = (self.kind == Kind::Zenith).then_some(self.value);
         let mut targets = [self.to].into_iter().chain(self.backsight);
         targets.try_for_each(|to| {
-            sight::check(survey, (self.from, to), zenith, lacks_set.or(lacks_backsight), &self.source)
+            sight::check(survey, [self.from, to], zenith, lacks_set.or(lacks_backsight), &self.source)
         })
     }
 
@@ -74,18 +73,13 @@ fn sight_to<'a>(view: &'a View, scalar: &Scalar, setup: Option<SetupId>, to: Poi
 /// Lists the derivatives and the centring of a reading along one sight, given its gradient by that sight.
 fn along_sight(view: &View, scalar: &Scalar, sight: &Sight, gradient: &Vector3<f64>, into: &mut Prediction) {
     let by_target = sight.differentiate(&first_row(gradient), into);
-    add_centring(view, scalar, &by_target, &[by_target], into);
+    add_centring(view, scalar, &[by_target; 2], into);
 }
 
-fn add_centring(
-    view: &View,
-    scalar: &Scalar,
-    by_station: &Matrix3<f64>,
-    by_targets: &[Matrix3<f64>],
-    into: &mut Prediction,
-) {
-    into.add_centring(scalar.centring[0], by_station);
-    for by_target in by_targets {
+/// `by_ends` are the derivatives by the station's position, and then by each target's.
+fn add_centring(view: &View, scalar: &Scalar, by_ends: &[Matrix3<f64>], into: &mut Prediction) {
+    into.add_centring(scalar.centring[0], &by_ends[0]);
+    for by_target in &by_ends[1..] {
         into.add_centring(scalar.centring[1], by_target);
         into.add_centring(view.centring_of(scalar.reflector), by_target);
     }

@@ -8,10 +8,8 @@ mod table;
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};
 use rayon::prelude::*;
 
-use super::section::Block;
-use super::table::Medium;
 use super::wording::shortened;
-use super::{Document, Section, Tone};
+use super::{Block, Document, Medium, Section, Tone};
 use crate::error::{Error, Result};
 use crate::formats::result_file::PROGRAM;
 

@@ -2,8 +2,8 @@
 
 use minijinja::{HtmlEscape, Value, context};
 
-use crate::report::table::{Excerpt, ExcerptColumn, Style};
 use crate::report::wording::shortened;
+use crate::report::{Excerpt, ExcerptColumn, Style};
 
 /// As wide as a digit, and as wide as a decimal point.
 const FIGURE_SPACE: char = '\u{2007}';

@@ -15,23 +15,14 @@ impl Svg {
         for (row, name) in names.iter().enumerate() {
             let y = HEIGHT * row as f64;
             put_text(&mut markup, "right", [LEFT - 8.0, y + 15.0], name);
-            put!(
-                markup,
-                r#"<g transform="translate({} {}) rotate(-40)">"#,
-                Short(LEFT + width * (row as f64 + 0.6)),
-                foot + 10.0
-            );
+            let middle = Short(LEFT + width * (row as f64 + 0.6));
+            put!(markup, r#"<g transform="translate({middle} {}) rotate(-40)">"#, foot + 10.0);
             put_text(&mut markup, "right", [0.0, 0.0], name);
             markup += "</g>";
             for (column, other) in names.iter().enumerate().take(row + 1) {
                 let (value, x) = (correlation(row, column), LEFT + width * column as f64);
-                let colour = if row == column {
-                    "#d5dae1"
-                } else if value < 0.0 {
-                    "#b44d12"
-                } else {
-                    "#1f5590"
-                };
+                let of_sign = if value < 0.0 { "#b44d12" } else { "#1f5590" };
+                let colour = if row == column { "#d5dae1" } else { of_sign };
                 let (opacity, text) = ((0.04 + 0.96 * value.abs()).min(1.0), fixed(value, 2).replace('-', "−"));
                 put!(markup, r#"<g><title>{} with {}: {text}</title>"#, HtmlEscape(name), HtmlEscape(other));
                 put!(markup, r#"<rect x="{x}" y="{y}" width="{}" height="{}" "#, width - 1.0, HEIGHT - 1.0);

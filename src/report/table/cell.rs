@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::report::number_format::NumberFormat;
+use crate::report::NumberFormat;
 use crate::units::{Dimension, print};
 
 /// A CSV file has all digits of each number, in the base unit.

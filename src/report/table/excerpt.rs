@@ -2,8 +2,7 @@
 
 use super::{Cell, Column, Medium, Row, Style, Table};
 use crate::formats::output::RESULT_FILE;
-use crate::report::Tone;
-use crate::report::number_format::NumberFormat;
+use crate::report::{NumberFormat, Tone};
 
 /// The page lists this many rows in their order. Of more, it lists the worst few.
 const MOST_ROWS: usize = 400;

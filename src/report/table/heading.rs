@@ -1,6 +1,6 @@
 //! What a column is called, where it appears, and in which unit.
 
-use crate::report::number_format::{METRES, NumberFormat, PLAIN};
+use crate::report::{METRES, NumberFormat, PLAIN};
 
 /// The renderings that people read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -6,12 +6,12 @@ mod heading;
 
 use std::sync::Arc;
 
+use super::{PER_CENT, Tone};
+
 pub use self::cell::Cell;
 pub use self::excerpt::largest;
 pub(super) use self::excerpt::{Excerpt, ExcerptColumn};
 pub use self::heading::{Heading, Medium, csv, page, shown, terminal};
-use super::Tone;
-use super::number_format::PER_CENT;
 
 /// What the cells of one row are made from: a reference into the result, or a few of them.
 pub trait Row: Clone + Sync {}

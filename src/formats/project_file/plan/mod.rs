@@ -5,8 +5,7 @@ mod stations;
 
 use super::Section;
 use crate::error::Result;
-use crate::formats::project_builder::ProjectBuilder;
-use crate::formats::yaml::{Key, Node, Shape, UNCERTAINTY};
+use crate::formats::{Key, Node, ProjectBuilder, Shape, UNCERTAINTY};
 use crate::spelling::suggest;
 use crate::survey::{Gravity, Kind, Plan, PointId, Scalar, Survey};
 use crate::units::{Measure, Uncertainty};
@@ -83,14 +82,8 @@ fn scalar(node: &Node, kind: Kind, survey: &Survey) -> Result<Scalar> {
         survey.find_point(name).ok_or_else(|| node.fault(format!("there is no point `{name}`"), suggest(name, known)))
     };
     let uncertainty = Uncertainty::normal(keys.require("u")?.positive_uncertainty(Measure::Length)?);
-    Ok(Scalar {
-        kind,
-        from: point("from")?,
-        to: point("to")?,
-        uncertainty,
-        source: node.source.clone(),
-        ..Scalar::default()
-    })
+    let (from, to) = (point("from")?, point("to")?);
+    Ok(Scalar { kind, from, to, uncertainty, source: node.source.clone(), ..Scalar::default() })
 }
 
 /// The points that a list of points and groups stands for, each once.

@@ -2,7 +2,7 @@
 
 use super::points_named;
 use crate::error::Result;
-use crate::formats::yaml::{Key, Node, Shape, UNCERTAINTY};
+use crate::formats::{Key, Node, Shape, UNCERTAINTY};
 use crate::spelling::suggest;
 use crate::survey::{Project, RequiredOf, Requirement};
 use crate::units::Measure::Length;

@@ -5,12 +5,9 @@ use nalgebra::Vector3;
 
 use super::{members, points_named};
 use crate::error::{Error, Result};
-use crate::formats::native;
-use crate::formats::project_builder::ProjectBuilder;
 use crate::formats::project_file::files;
 use crate::formats::restrictions::RestrictionChanges;
-use crate::formats::table::{Column, Layout, Table};
-use crate::formats::yaml::{Key, Keys, Node, Shape, UNCERTAINTY};
+use crate::formats::{Column, Key, Keys, Layout, Node, ProjectBuilder, Shape, Table, UNCERTAINTY, native};
 use crate::spelling::suggest;
 use crate::survey::{PlannedStation, PointId};
 use crate::units::Measure::{Angle, Length};

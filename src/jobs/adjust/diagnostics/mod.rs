@@ -21,10 +21,9 @@ pub fn of_result(solution: &Solution, result: &AdjustmentResult) -> Vec<Diagnost
 
 fn global_test(summary: &Summary) -> Option<Diagnostic> {
     let (test, factor) = (summary.global_test.filter(|test| !test.passed)?, summary.variance_factor?);
-    let mut text = format!(
-        "the global test fails: residuals are {} times as large as the stated uncertainties predict",
-        three_digits(factor.sqrt())
-    );
+    let times = three_digits(factor.sqrt());
+    let mut text =
+        format!("the global test fails: residuals are {times} times as large as the stated uncertainties predict");
     let severity = Severity::of_chance(test.probability);
     if severity == Severity::Check {
         text += &format!(", as happens by chance in {:.1} % of surveys", 100.0 * test.probability);
@@ -93,25 +92,19 @@ fn reweighted(result: &AdjustmentResult) -> Option<Diagnostic> {
 }
 
 fn too_good(summary: &Summary) -> Option<Diagnostic> {
-    let factor = summary
-        .variance_factor
-        .filter(|_| summary.global_test.is_some_and(|test| test.probability > 1.0 - BEYOND_CHANCE))?;
-    // Among a million readings even a per cent is significant, and rejection takes off as much.
-    if factor > 0.9 {
-        return None;
-    }
-    let text = format!(
-        "residuals are only {:.2} times as large as the stated uncertainties predict: these are cautious",
-        factor.sqrt()
-    );
-    Some(Code::UncertaintyCautious.check(text).of_size(factor.sqrt(), None))
+    /// Among a million readings even a per cent is significant, and rejection takes off as much.
+    const PLAINLY_LOW: f64 = 0.9;
+    let is_beyond_chance = summary.global_test?.probability > 1.0 - BEYOND_CHANCE;
+    let size = summary.variance_factor.filter(|&factor| is_beyond_chance && factor <= PLAINLY_LOW)?.sqrt();
+    let text =
+        format!("residuals are only {size:.2} times as large as the stated uncertainties predict: these are cautious");
+    Some(Code::UncertaintyCautious.check(text).of_size(size, None))
 }
 
 fn unchecked(result: &AdjustmentResult) -> Option<Diagnostic> {
     if result.summary.redundancy == 0 {
-        return Some(
-            Code::NoRedundancy.check("no reading is redundant, so nothing is checked: every point is untestable"),
-        );
+        let text = "no reading is redundant, so nothing is checked: every point is untestable";
+        return Some(Code::NoRedundancy.check(text));
     }
     let names: Vec<&str> = result.points.iter().filter(|point| point.untestable).map(|point| &*point.name).collect();
     let text = format!("nothing checks {} (untestable): {}", counted(names.len(), "point"), list_names(&names));

@@ -64,9 +64,11 @@ fn flat_earth(solution: &Solution) -> Option<Diagnostic> {
     let stride = (count as usize / 200).max(1);
     let typical = crate::geometry::median(sights().step_by(stride).map(spread).filter(|&u| u > 0.0));
     (typical.is_some_and(|u| drop > u) || sights().map(lean).any(|lean| lean > 1.0)).then(|| {
-        let text = format!("plumb lines are taken as parallel, but over this levelled network the earth's curvature amounts to {} at {reach:.0} m \
-             from its middle; set `gravity` to a sphere unless the readings are already reduced to a plane",
-            print::length(drop));
+        let size = print::length(drop);
+        let text = format!(
+            "plumb lines are taken as parallel, but over this levelled network the earth's curvature amounts to {size} at \
+             {reach:.0} m from its middle; set `gravity` to a sphere unless the readings are already reduced to a plane"
+        );
 Code::EarthCurvature.note(text).of_size(drop, None)
     })
 }
@@ -84,7 +86,9 @@ fn heights_without_vertical(solution: &Solution) -> Option<Diagnostic> {
 /// Single directions and zenith angles carry no face, and do not pass through the 16-parameter model.
 fn unused_corrections(solution: &Solution) -> Option<Diagnostic> {
     let survey = solution.survey();
-    let is_angle = |row: &&Observation| matches!(row, Observation::Scalar(s) if matches!(s.kind, Kind::Direction | Kind::Angle | Kind::Zenith));
+    let is_angle = |row: &&Observation| {
+        row.as_scalar().is_some_and(|scalar| matches!(scalar.kind, Kind::Direction | Kind::Angle | Kind::Zenith))
+    };
     let has_angular_terms = |&id: &usize| {
         let mut angular = Parameter::ALL.into_iter().filter(|&p| !Influence::Parameter(p).acts_on_distances_alone());
         angular.any(|p| {
@@ -92,12 +96,8 @@ fn unused_corrections(solution: &Solution) -> Option<Diagnostic> {
                 || Owner::Instrument(id).prior(survey, Influence::Parameter(p)).is_some()
         })
     };
-    let id = survey
-        .observations
-        .iter()
-        .filter(is_angle)
-        .filter_map(|row| survey.instrument_of(row))
-        .find(has_angular_terms)?;
+    let angles = survey.observations.iter().filter(is_angle);
+    let id = angles.filter_map(|row| survey.instrument_of(row)).find(has_angular_terms)?;
     let name = &survey.instruments[id].name;
     let text = format!(
         "the angular parameters of instrument {name} apply to polar tables only, not to single directions, angles and zenith angles"

@@ -24,12 +24,9 @@ fn inseparable(solution: &Solution) -> Option<Diagnostic> {
     let rivals = solution.rejections.by_row.iter().filter_map(|(&row, rejection)| Some((row, rejection.rival?)));
     let mut rivals = rivals.filter(|&(_, rival)| solution.problem().weights[rival] > 0.0);
     let ((row, rival), problem) = (rivals.next()?, solution.problem());
-    let text = format!(
-        "{} is rejected, but the error may as well be in {}{}; measure it again",
-        problem.row_name_and_place(row),
-        problem.row_name(rival),
-        likewise(rivals.count())
-    );
+    let rivals = problem.row_name(rival) + &likewise(rivals.count());
+    let name = problem.row_name_and_place(row);
+    let text = format!("{name} is rejected, but the error may as well be in {rivals}; measure it again");
     Some(Code::RejectionAmbiguous.check(text).about_row(problem, row).about_row(problem, rival))
 }
 
@@ -52,12 +49,14 @@ fn unchecked_rest(solution: &Solution) -> Option<Diagnostic> {
     Some(Code::RejectionIncomplete.check(text).about_row(problem, row))
 }
 
-/// For each of `count` groups, its observations with a rejected reading, and all of them.
-fn tally(solution: &Solution, count: usize, group: impl Fn(&Observation) -> Option<usize>) -> Vec<[usize; 2]> {
+/// A group's observations with a rejected reading, and all of them.
+type Tally = [usize; 2];
+
+fn tally(solution: &Solution, count: usize, group: impl Fn(&Observation) -> Option<usize>) -> Vec<Tally> {
     let (problem, mut tallies) = (solution.problem(), vec![[0; 2]; count]);
-    for (observation, &first) in problem.survey.observations.iter().zip(&problem.terms.first_rows) {
+    for (index, observation) in problem.survey.observations.iter().enumerate() {
         let Some(group) = group(observation) else { continue };
-        let weights = &problem.weights[first..first + observation.components().count()];
+        let weights = &problem.weights[problem.rows_of_observation(index)];
         tallies[group][0] += usize::from(weights.contains(&0.0));
         tallies[group][1] += 1;
     }
@@ -66,12 +65,7 @@ fn tally(solution: &Solution, count: usize, group: impl Fn(&Observation) -> Opti
 
 /// The groups with at least `fewest` and `share` of their observations spoiled, and thrice the others' share:
 /// their names, and a list of them with their counts.
-fn standing_out(
-    tallies: &[[usize; 2]],
-    fewest: usize,
-    share: f64,
-    name: impl Fn(usize) -> String,
-) -> (Vec<String>, String) {
+fn outstanding(tallies: &[Tally], fewest: usize, share: f64, name: impl Fn(usize) -> String) -> (Vec<String>, String) {
     let [all_spoiled, all] = [0, 1].map(|part| tallies.iter().map(|tally| tally[part]).sum::<usize>());
     let stands_out = |&(_, &[spoiled, count]): &(usize, &[usize; 2])| {
         let elsewhere = (all_spoiled - spoiled) as f64 / (all - count).max(1) as f64;
@@ -86,7 +80,7 @@ fn standing_out(
 fn moved_stations(solution: &Solution) -> Option<Diagnostic> {
     let survey = solution.survey();
     let tallies = tally(solution, survey.setups.len(), |observation| observation.setup());
-    let (names, list) = standing_out(&tallies, 5, 0.25, |setup| survey.setup_name(setup));
+    let (names, list) = outstanding(&tallies, 5, 0.25, |setup| survey.setup_name(setup));
     let text = format!(
         "many sights from {list} have a rejected reading; check the targets' names, and if the instrument moved, \
          tell its set-ups apart in a `setup` column"
@@ -97,7 +91,7 @@ fn moved_stations(solution: &Solution) -> Option<Diagnostic> {
 fn moved_points(solution: &Solution) -> Option<Diagnostic> {
     let survey = solution.survey();
     let tallies = tally(solution, survey.points.len(), |observation| Some(survey.ends(observation).1));
-    let (names, list) = standing_out(&tallies, 3, 0.6, |point| survey.points[point].name.to_string());
+    let (names, list) = outstanding(&tallies, 3, 0.6, |point| survey.points[point].name.to_string());
     let text = format!(
         "most sights to {list} have a rejected reading; the point may have moved, share its name with another, \
          or be held at wrong coordinates"
@@ -106,7 +100,10 @@ fn moved_points(solution: &Solution) -> Option<Diagnostic> {
 }
 
 fn how_many(summary: &Summary) -> Diagnostic {
-    if summary.rejected < 10 || summary.rejected * 20 <= summary.readings {
+    /// So many, and one in so many, are more than a careful survey has.
+    const MANY: usize = 10;
+    const ONE_IN: usize = 20;
+    if summary.rejected < MANY || summary.rejected * ONE_IN <= summary.readings {
         return Code::Rejected.note(format!("{} rejected", counted(summary.rejected, "reading")));
     }
     Code::ManyRejected.check(format!(

@@ -7,8 +7,9 @@ pub mod readings;
 pub mod residuals;
 pub mod unknowns;
 
-use self::network::Network;
+use self::network::{Network, Places};
 use super::{AdjustedPoint, AdjustmentResult};
+use crate::adjustment::GlobalTest;
 use crate::diagnostics::Verdict;
 use crate::report::positions::{AXES, covariance_file};
 use crate::report::table::{largest, page, shown, terminal};
@@ -21,7 +22,7 @@ impl ToDocument for AdjustmentResult {
         // Measurands take rows from the other lists, so that the summary still fits one screen.
         let [worst_readings, worst_points] = if self.measurands.is_empty() { [5, 3] } else { [3, 1] };
         let network = Network::of(self);
-        let points = self.points.iter().map(|point| (&*point.name, point.coordinates()));
+        let points = self.points.iter().map(|point| (&*point.name, point.position.coordinates()));
         let mut document = frame(self);
         document.key_figures.extend(largest_expanded(self));
         document.attachments.extend(self.full_covariance.as_ref().map(|full| covariance_file(full, points)));
@@ -98,12 +99,10 @@ pub fn extent(result: &AdjustmentResult, readings: usize) -> String {
 
 fn global_test(result: &AdjustmentResult) -> String {
     match result.summary.variance_factor.zip(result.summary.global_test) {
-        Some((factor, test)) => format!(
-            "{}: variance factor {factor:.3} (limit {:.3}), sigma0 {:.3}",
-            if test.passed { "passed" } else { "FAILED" },
-            test.critical_variance_factor,
-            factor.sqrt()
-        ),
+        Some((factor, GlobalTest { passed, critical_variance_factor: limit, .. })) => {
+            let word = if passed { "passed" } else { "FAILED" };
+            format!("{word}: variance factor {factor:.3} (limit {limit:.3}), sigma0 {:.3}", factor.sqrt())
+        }
         None => format!("none, since {}", why_untested(result).0),
     }
 }
@@ -145,15 +144,13 @@ fn largest_expanded(result: &AdjustmentResult) -> Option<KeyFigure> {
 }
 
 pub fn record(result: &AdjustmentResult) -> Record {
+    let model = &result.method.stochastic_model;
     let rules = result.measurands.iter().filter_map(|found| Some(found.conformity?.decision_rule));
     Record {
         particulars: result.report.clone(),
         conditions: result.conditions.clone(),
         instruments: result.instruments.clone(),
-        evaluation: format!(
-            "Least-squares adjustment of all readings together, with {}.",
-            result.method.stochastic_model
-        ),
+        evaluation: format!("Least-squares adjustment of all readings together, with {model}."),
         coverage: wording::coverage(&result.precision.coverage),
         decision_rule: wording::decision_rules(rules),
         settings: Record::settings_of(&result.settings),

@@ -40,7 +40,7 @@ impl<'a> Places<'a> {
     fn of(result: &'a AdjustmentResult) -> Self {
         let points = result.points.iter().map(|point| Mark {
             name: &point.name,
-            position: point.coordinates(),
+            position: point.position.coordinates(),
             symbol: point.role.max(point.role_z).into(),
             covariance: Some(Matrix3::from(point.covariance)),
             arrow: None,
@@ -48,7 +48,7 @@ impl<'a> Places<'a> {
         });
         let stations = result.stations.iter().map(|station| Mark {
             name: &station.name,
-            position: [station.x, station.y, station.z],
+            position: station.position.coordinates(),
             symbol: Symbol::Station,
             ..Mark::default()
         });
@@ -87,15 +87,9 @@ pub fn section(network: Network<'_>) -> Section<'_> {
 }
 
 fn maps(result: &AdjustmentResult, places: &Places) -> [Figure; 2] {
-    let details = |place: usize| {
-        let uncertainties = match result.points.get(place) {
-            Some(point) => point.uncertainties(),
-            None => {
-                let station = &result.stations[place - result.points.len()];
-                [station.sx, station.sy, station.sz]
-            }
-        };
-        coordinate_lines(places.marks[place].position, uncertainties)
+    let details = |place: usize| match result.points.get(place) {
+        Some(point) => coordinate_lines(point.position),
+        None => coordinate_lines(result.stations[place - result.points.len()].position),
     };
     let coverage = &result.precision.coverage;
     let sights = &places.sights(result);

@@ -4,10 +4,11 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Matrix2, Matrix3, Rotation2, Vector2, Vector3};
 
-use super::network::Network;
-use crate::gum::{Ellipse, Ellipsoid, semi_axes_and_bearing, uncertainty_along};
-use crate::jobs::adjust::{AdjustedPoint, AdjustmentResult, CoDisplacements, DirectedUncertainty, Mode};
-use crate::jobs::adjust::{Precision, RelativePrecision};
+use super::Network;
+use crate::gum::{Regions, principal_axes, semi_axes_and_bearing, uncertainty_along};
+use crate::jobs::adjust::{
+    AdjustedPoint, AdjustmentResult, CoDisplacements, DirectedUncertainty, Mode, Precision, RelativePrecision,
+};
 use crate::report::number_format::{GONS, METRES, NumberFormat};
 use crate::report::plot::{Chart, Figure, Map, Mark, Svg, Width};
 use crate::report::positions::{AXES, length};
@@ -20,38 +21,24 @@ const LEGEND: &str = "a, b and c are the semi-axes of the standard ellipsoid; th
                       towards y. Helmert's point error is √(a² + b² + c²); Werkmeister's is shown as the radius of the \
                       sphere, or circle, of the same size.";
 
-/// Of a point, or of one point against another.
-struct Regions {
-    ellipse: Option<Ellipse>,
-    ellipsoid: Option<Ellipsoid>,
-    covariance: [[f64; 3]; 3],
-}
-
-impl Regions {
-    fn helmert(&self) -> f64 {
-        Matrix3::from(self.covariance).trace().sqrt()
-    }
-
-    fn werkmeister(&self) -> Option<f64> {
-        self.ellipsoid.map(|found| found.werkmeister.cbrt()).or(self.ellipse.map(|found| found.werkmeister.sqrt()))
-    }
-
-    fn confidence_semi_axis(&self) -> Option<f64> {
-        let in_space = self.ellipsoid.map(|found| found.confidence_semi_axes[0]);
-        in_space.or(self.ellipse.map(|found| found.confidence_semi_axes[0]))
-    }
-}
-
-fn with_regions<'a, T: Row + 'a>(table: Table<'a, T>, precision: &Precision, of: fn(T) -> Regions) -> Table<'a, T> {
+/// `of` gives the regions and Helmert's error of a point, or of one point against another.
+fn with_regions<'a, T: Row + 'a>(table: Table<'a, T>, confidence: f64, of: fn(T) -> (Regions, f64)) -> Table<'a, T> {
     let size = |label: &str| page(label).small_length();
-    let confident = format!("a for {}", per_cent(precision.coverage.confidence));
+    let ellipse = move |row: T| of(row).0.ellipse;
+    let ellipsoid = move |row: T| of(row).0.ellipsoid;
     table
-        .numbers(["a", "b", "c"], size("{}"), move |row| transposed(of(row).ellipsoid.map(|found| found.semi_axes)))
-        .numbers(["a", "b"], size("Plan {}"), move |row| transposed(of(row).ellipse.map(|found| found.semi_axes)))
-        .number(page("Bearing").unit(GONS.decimals(0)), move |row| Some(of(row).ellipse?.bearing))
-        .number(size("Helmert"), move |row| of(row).helmert())
-        .number(size("Werkmeister"), move |row| of(row).werkmeister())
-        .number(size(&confident), move |row| of(row).confidence_semi_axis())
+        .numbers(["a", "b", "c"], size("{}"), move |row| transposed(ellipsoid(row).map(|found| found.semi_axes)))
+        .numbers(["a", "b"], size("Plan {}"), move |row| transposed(ellipse(row).map(|found| found.semi_axes)))
+        .number(page("Bearing").unit(GONS.decimals(0)), move |row| Some(ellipse(row)?.bearing))
+        .number(size("Helmert"), move |row| of(row).1)
+        .number(size("Werkmeister"), move |row| match ellipsoid(row.clone()) {
+            Some(found) => Some(found.werkmeister.cbrt()),
+            None => Some(ellipse(row)?.werkmeister.sqrt()),
+        })
+        .number(size(&format!("a for {}", per_cent(confidence))), move |row| match ellipsoid(row.clone()) {
+            Some(found) => Some(found.confidence_semi_axes[0]),
+            None => Some(ellipse(row)?.confidence_semi_axes[0]),
+        })
 }
 
 fn transposed<const N: usize>(values: Option<[f64; N]>) -> [Option<f64>; N] {
@@ -60,14 +47,10 @@ fn transposed<const N: usize>(values: Option<[f64; N]>) -> [Option<f64>; N] {
 
 fn point_regions(result: &AdjustmentResult, is_listed: fn(&&AdjustedPoint) -> bool) -> Table<'_, &AdjustedPoint> {
     let table = Table::of(result.points.iter().filter(is_listed))
-        .ranked("that are least certain", AdjustedPoint::point_error)
+        .ranked("that are least certain", |point| point.position.point_error())
         .text("Point", |point| &point.name)
         .note(LEGEND);
-    with_regions(table, &result.precision, |&AdjustedPoint { ellipse, ellipsoid, covariance, .. }| Regions {
-        ellipse,
-        ellipsoid,
-        covariance,
-    })
+    with_regions(table, result.precision.coverage.confidence, |point| (point.regions, point.position.point_error()))
 }
 
 fn pair_regions(precision: &Precision) -> Table<'_, &RelativePrecision> {
@@ -76,20 +59,17 @@ fn pair_regions(precision: &Precision) -> Table<'_, &RelativePrecision> {
         .text("From", |pair| &pair.from)
         .text("To", |pair| &pair.to)
         .number(shown("Apart").unit(METRES.decimals(1)), |pair| pair.distance);
-    with_regions(table, precision, |&RelativePrecision { ellipse, ellipsoid, covariance, .. }| Regions {
-        ellipse,
-        ellipsoid,
-        covariance,
-    })
+    let helmert = |pair: &RelativePrecision| (pair.regions, Matrix3::from(pair.covariance).trace().sqrt());
+    with_regions(table, precision.coverage.confidence, helmert)
 }
 
 pub fn section(network: Network<'_>, summary_rows: usize) -> Section<'_> {
     const WORST_POINTS: usize = 5;
     let result = network.result;
-    let worst = point_regions(result, |point| point.point_error() > 0.0)
+    let worst = point_regions(result, |point| point.position.point_error() > 0.0)
         .in_summary("Least certain points", summary_rows)
         .page_rows(WORST_POINTS)
-        .numbers(AXES, terminal("s{}"), |point| point.uncertainties().map(length))
+        .numbers(AXES, terminal("s{}"), |point| point.position.uncertainties().map(length))
         .text(terminal(""), |point| point.untestable.then_some("untestable"));
     let curves = || points_for_pedal_curves(result).into_iter().map(pedal_curves);
     Section::new("Precision")
@@ -103,7 +83,7 @@ pub fn section(network: Network<'_>, summary_rows: usize) -> Section<'_> {
 
 pub fn regions_annex(result: &AdjustmentResult) -> Section<'_> {
     Section::new("Annex: ellipsoids")
-        .table(point_regions(result, |point| point.ellipse.is_some_and(|ellipse| ellipse.helmert > 0.0)))
+        .table(point_regions(result, |point| point.regions.ellipse.is_some_and(|ellipse| ellipse.helmert > 0.0)))
 }
 
 /// Those with a chosen direction, or else the least certain one.
@@ -112,7 +92,7 @@ fn points_for_pedal_curves(result: &AdjustmentResult) -> Vec<&AdjustedPoint> {
     let directions = &result.precision.directions;
     let is_asked_for = |point: &&AdjustedPoint| directions.iter().any(|asked| asked.point == point.name);
     match directions.is_empty() {
-        true => largest(result.points.iter(), 1, |point| point.point_error()),
+        true => largest(result.points.iter(), 1, |point| point.position.point_error()),
         false => result.points.iter().filter(is_asked_for).take(MOST_POINTS).collect(),
     }
 }
@@ -120,12 +100,11 @@ fn points_for_pedal_curves(result: &AdjustmentResult) -> Vec<&AdjustedPoint> {
 fn pedal_curves(point: &AdjustedPoint) -> Figure {
     const STEPS: u32 = 120;
     let covariance = Matrix3::from(point.covariance);
-    let unit = NumberFormat::suiting([point.point_error()]);
-    let major = point.ellipsoid.map(|found| found.semi_axes[0]).or(point.ellipse.map(|found| found.semi_axes[0]));
-    let reach = 1.12 * major.unwrap_or(0.0);
+    let unit = NumberFormat::suiting([point.position.point_error()]);
+    let reach = 1.12 * principal_axes(&covariance)[0].0.sqrt();
     let angles = || (0..=STEPS).map(|step| TAU * f64::from(step) / f64::from(STEPS));
     let plot = |seen @ [first, second]: [usize; 2]| -> Option<Svg> {
-        point.coordinates()[first].and(point.coordinates()[second]).filter(|_| reach > 0.0)?;
+        point.position.coordinates()[first].and(point.position.coordinates()[second]).filter(|_| reach > 0.0)?;
         let names = seen.map(|axis| AXES[axis]);
         let part = Matrix2::from_fn(|i, j| covariance[(seen[i], seen[j])]);
         let ([a, b], bearing) = semi_axes_and_bearing(&part);
@@ -158,6 +137,7 @@ fn directions(precision: &Precision) -> Table<'_, &DirectedUncertainty> {
 
 fn with_yielding<'a>(section: Section<'a>, network: &Network<'a>) -> Section<'a> {
     let Precision { weakest_modes, co_displacements, .. } = &network.result.precision;
+    // Large maps would swell the page.
     let most_maps = if network.result.points.len() > 400 { 2 } else { 4 };
     let numbered = (1usize..).zip(weakest_modes);
     let table = Table::of(numbered.clone().filter(|_| weakest_modes.len() > 1))

@@ -29,7 +29,7 @@ pub fn table<'a>(readings: impl Iterator<Item = &'a Reading> + Clone + Sync + 'a
         .text("Kind", kind)
 }
 
-pub fn kind(reading: &Reading) -> &str {
+pub fn kind(reading: &Reading) -> &'static str {
     reading.kind.name()
 }
 

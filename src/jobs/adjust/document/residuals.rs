@@ -5,11 +5,12 @@ use std::f64::consts::TAU;
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::network::{Network, Places};
 use super::readings::{kind, most_influential, tone_of};
+use super::{Network, Places};
 use crate::jobs::adjust::{AdjustmentResult, Reading, VarianceComponent};
 use crate::report::plot::{Axis, Chart, Figure, Svg, Width};
 use crate::report::table::{Cell, Table, page, shown};
+use crate::report::wording::grouped;
 use crate::report::{Section, Tone};
 use crate::survey::ReadingKind;
 use crate::units::GON;
@@ -28,21 +29,15 @@ struct Sample {
 
 /// What `value` makes of each reading, by kind in the order of the input. Kinds beyond the third are pooled,
 /// and one with too few readings for a plot is left out if another has enough.
-fn by_kind<T>(readings: &[Reading], mut value: impl FnMut(usize, &Reading) -> Option<T>) -> Vec<(String, Vec<T>)> {
+fn by_kind<T>(readings: &[Reading], mut value: impl FnMut(usize, &Reading) -> Option<T>) -> Vec<(&str, Vec<T>)> {
     const MOST_KINDS: usize = 3;
     const FEWEST_READINGS: usize = 8;
-    let mut kinds: Vec<(String, Vec<T>)> = Vec::new();
-    for (index, reading) in readings.iter().enumerate() {
-        let Some(value) = value(index, reading) else { continue };
-        match kinds.iter_mut().find(|(name, _)| name == kind(reading)) {
-            Some((_, values)) => values.push(value),
-            None => kinds.push((kind(reading).to_owned(), vec![value])),
-        }
-    }
+    let values = readings.iter().enumerate().filter_map(|(index, one)| Some((kind(one), value(index, one)?)));
+    let mut kinds = grouped(values);
     if kinds.len() > MOST_KINDS + 1 {
         kinds.sort_by_key(|kind| std::cmp::Reverse(kind.1.len()));
         let others = kinds.drain(MOST_KINDS..).flat_map(|kind| kind.1).collect();
-        kinds.push(("other kinds".to_owned(), others));
+        kinds.push(("other kinds", others));
     }
     if kinds.iter().any(|kind| kind.1.len() >= FEWEST_READINGS) {
         kinds.retain(|kind| kind.1.len() >= FEWEST_READINGS);
@@ -50,7 +45,7 @@ fn by_kind<T>(readings: &[Reading], mut value: impl FnMut(usize, &Reading) -> Op
     kinds
 }
 
-fn samples(result: &AdjustmentResult, places: &Places) -> Vec<(String, Vec<Sample>)> {
+fn samples<'a>(result: &'a AdjustmentResult, places: &Places) -> Vec<(&'a str, Vec<Sample>)> {
     let to_compass = result.axes.to_east_north_up();
     let mut last_hz: Option<&Reading> = None;
     by_kind(&result.observations, |index, reading| {
@@ -152,7 +147,7 @@ pub fn reliability_section(result: &AdjustmentResult, untestable: usize) -> Sect
 
 fn redundancy_plots(result: &AdjustmentResult) -> Figure {
     let kinds = by_kind(&result.observations, |_, reading| reading.redundancy);
-    let plot = |(kind, numbers): &(String, Vec<f64>)| {
+    let plot = |(kind, numbers): &(&str, Vec<f64>)| {
         let columns = histogram(numbers.iter().copied(), [0.0, 1.0], 0.05);
         let title = format!("{kind}: mean {}", fixed(numbers.iter().sum::<f64>() / numbers.len() as f64, 2));
         let heights = Axis::holding("readings", columns.iter().map(|column| column[2]).chain([3.0]));

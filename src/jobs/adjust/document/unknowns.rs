@@ -2,7 +2,7 @@
 
 use crate::jobs::adjust::{AdjustedPoint, AdjustedStation, AdjustmentResult, EstimatedParameter};
 use crate::report::number_format::{GONS, MILLIGONS, NumberFormat};
-use crate::report::positions::{AXES, Position};
+use crate::report::positions::AXES;
 use crate::report::table::{Cell, Table, csv, page, shown};
 use crate::report::{Section, Tone, wording};
 use crate::survey::Role;
@@ -12,9 +12,9 @@ pub fn points_annex(result: &AdjustmentResult) -> Section<'_> {
     let k = [result.precision.coverage.interval; 3];
     let table = Table::of(&result.points)
         .file("points.csv")
-        .ranked("points that are least certain", AdjustedPoint::point_error)
+        .ranked("points that are least certain", |point| point.position.point_error())
         .text(page("Point").csv("name"), |point| &point.name)
-        .position(move |point| Position { coordinates: point.coordinates(), uncertainties: point.uncertainties(), k })
+        .position(move |point| (point.position, k))
         .text(page("Role"), roles)
         .text(csv("role"), |point| point.role.name())
         .text(csv("role_z"), |point| point.role_z.name())
@@ -38,11 +38,6 @@ fn roles(point: &AdjustedPoint) -> String {
 
 pub fn stations_annex(result: &AdjustmentResult) -> Section<'_> {
     let k = result.precision.coverage.interval;
-    let position = move |station: &AdjustedStation| Position {
-        coordinates: [station.x, station.y, station.z],
-        uncertainties: [station.sx, station.sy, station.sz],
-        k: [k; 3],
-    };
     // Where all stations are level, rz says all.
     let is_tilted = |station: &AdjustedStation| station.angles.is_some_and(|[rx, ry, _]| rx != 0.0 || ry != 0.0);
     let axes = if result.stations.iter().any(is_tilted) { [0, 1, 2].map(Some) } else { [None, None, Some(2)] };
@@ -51,11 +46,11 @@ pub fn stations_annex(result: &AdjustmentResult) -> Section<'_> {
         Some(Cell::Beside(station.angles?[axis], expanded(station, axis).unwrap_or(0.0)))
     };
     let table = Table::of(&result.stations)
-        .ranked("stations that are least certain", move |station| position(station).variance())
+        .ranked("stations that are least certain", |station| station.position.point_error())
         .text("Station", |station| &station.name)
         .text("Set-up", |station| &station.setup)
         .text("Instrument", |station| station.instrument.as_ref().filter(|_| result.instruments.len() > 1))
-        .position(position)
+        .position(move |station| (station.position, [k; 3]))
         .numbers(AXES, shown("r{}").unit(GONS), move |station| axes.map(|axis| angle(station, axis?)))
         .numbers(AXES, shown("U(r{})").unit(MILLIGONS.two_digits()), move |station| {
             axes.map(|axis| expanded(station, axis?))

@@ -9,6 +9,7 @@ use crate::error::{Error, Result, list_names};
 use crate::geometry::LineOrPlane;
 use crate::jobs::adjust::named_points;
 use crate::model::State;
+use crate::survey::Geometry::*;
 use crate::survey::{Extent, Geometry, Measurand, PointId};
 
 type Vector = Vector3<f64>;
@@ -29,35 +30,26 @@ impl<'a> Function<'a> {
     pub fn new(solution: &'a Solution, measurand: &Measurand) -> Result<Self> {
         let has_heights = || solution.problem().roles.points.iter().any(|point| point.extent.height);
         let needed = match measurand.geometry {
-            Geometry::HeightDifference | Geometry::Difference(2) | Geometry::Coordinate(2) => Extent::HEIGHT,
-            Geometry::VerticalOffset | Geometry::PlaneOffset => Extent::SPACE,
-            Geometry::Distance | Geometry::Angle | Geometry::LineOffset if has_heights() => Extent::SPACE,
-            Geometry::Distance
-            | Geometry::Angle
-            | Geometry::LineOffset
-            | Geometry::Difference(_)
-            | Geometry::Coordinate(_)
-            | Geometry::HorizontalDistance
-            | Geometry::HorizontalAngle
-            | Geometry::HorizontalOffset => Extent::PLAN,
+            HeightDifference | Difference(2) | Coordinate(2) => Extent::HEIGHT,
+            VerticalOffset | PlaneOffset => Extent::SPACE,
+            Distance | Angle | LineOffset => Extent { plan: true, height: has_heights() },
+            Difference(_) | Coordinate(_) | HorizontalDistance | HorizontalAngle | HorizontalOffset => Extent::PLAN,
         };
         let points =
             measurand.points.iter().map(|name| named_points::find(solution, name, needed)).collect::<Result<_>>()?;
         let mut function = Self { solution, geometry: measurand.geometry, points, positive_axis: 2 };
-        if function.geometry == Geometry::PlaneOffset {
+        if function.geometry == PlaneOffset {
             function.positive_axis = function.gradient()[0].1.iamax();
         }
         if function.gradient().iter().any(|(_, by_point)| !by_point.sum().is_finite()) {
             let fault = match function.geometry {
-                Geometry::PlaneOffset => "the points of its plane lie on one line",
-                Geometry::HorizontalOffset | Geometry::VerticalOffset => "its line is vertical or has no direction",
-                Geometry::HorizontalDistance | Geometry::HorizontalAngle => "two of its points lie on one plumb line",
-                Geometry::LineOffset => "its line has no direction",
-                Geometry::Distance
-                | Geometry::Angle
-                | Geometry::HeightDifference
-                | Geometry::Difference(_)
-                | Geometry::Coordinate(_) => "two of its points are in one place",
+                PlaneOffset => "the points of its plane lie on one line",
+                HorizontalOffset | VerticalOffset => "its line is vertical or has no direction",
+                HorizontalDistance | HorizontalAngle => "two of its points lie on one plumb line",
+                LineOffset => "its line has no direction",
+                Distance | Angle | HeightDifference | Difference(_) | Coordinate(_) => {
+                    "two of its points are in one place"
+                }
             };
             let cause = format!("the measurand `{}` is not defined: {fault}", measurand.name);
             return Err(Error::input(&measurand.source, cause, "name other points"));
@@ -79,15 +71,10 @@ impl<'a> Function<'a> {
     /// How far a value is from where the function has a kink, as a distance has at zero.
     pub fn margin_to_kink(&self, value: f64) -> f64 {
         match self.geometry {
-            Geometry::Distance | Geometry::HorizontalDistance | Geometry::LineOffset => value,
-            Geometry::Angle => value.min(PI - value),
-            Geometry::HeightDifference
-            | Geometry::Difference(_)
-            | Geometry::Coordinate(_)
-            | Geometry::HorizontalAngle
-            | Geometry::HorizontalOffset
-            | Geometry::VerticalOffset
-            | Geometry::PlaneOffset => f64::INFINITY,
+            Distance | HorizontalDistance | LineOffset => value,
+            Angle => value.min(PI - value),
+            HeightDifference | Difference(_) | Coordinate(_) | HorizontalAngle | HorizontalOffset | VerticalOffset
+            | PlaneOffset => f64::INFINITY,
         }
     }
 
@@ -98,30 +85,28 @@ impl<'a> Function<'a> {
         let axis = |axis: usize| state.points.axes.column(axis).into_owned();
         let along = |unit: Vector| (unit.dot(&(at[1] - at[0])), vec![-unit, unit]);
         match self.geometry {
-            Geometry::Distance => along(unit_or_nan(at[1] - at[0])),
-            Geometry::HorizontalDistance => along(unit_or_nan(across(at[1] - at[0], &mean_up()))),
-            Geometry::Difference(which) => along(axis(which)),
-            Geometry::Coordinate(which) => (state.points.coordinates(self.points[0])[which], vec![axis(which)]),
-            Geometry::HeightDifference => {
+            Distance => along(unit_or_nan(at[1] - at[0])),
+            HorizontalDistance => along(unit_or_nan(across(at[1] - at[0], &mean_up()))),
+            Difference(which) => along(axis(which)),
+            Coordinate(which) => (state.points.coordinates(self.points[0])[which], vec![axis(which)]),
+            HeightDifference => {
                 let [from, to] = [0, 1].map(|place| state.points.height_of(self.points[place]));
                 (to - from, vec![-up_at(0), up_at(1)])
             }
-            Geometry::Angle => {
+            Angle => {
                 let (first, second) = (at[0] - at[1], at[2] - at[1]);
                 let straight = || any_perpendicular(&first).cross(&first.normalize());
                 angle_about(first.cross(&second).try_normalize(0.0).unwrap_or_else(straight), first, second, 0.0)
             }
-            Geometry::HorizontalAngle => {
+            HorizontalAngle => {
                 let pivot = if self.solution.survey().axes.counter_clockwise { up_at(1) } else { -up_at(1) };
                 angle_about(pivot, across(at[0] - at[1], &pivot), across(at[2] - at[1], &pivot), TAU)
             }
-            Geometry::PlaneOffset => {
+            PlaneOffset => {
                 let fit = LineOrPlane::plane(&at[1..], &axis(self.positive_axis));
                 fit.offset(&at[0], fit.axis, at[0] - fit.centre)
             }
-            Geometry::LineOffset | Geometry::HorizontalOffset | Geometry::VerticalOffset => {
-                self.line_offset(&at, mean_up())
-            }
+            LineOffset | HorizontalOffset | VerticalOffset => self.line_offset(&at, mean_up()),
         }
     }
 
@@ -134,11 +119,12 @@ impl<'a> Function<'a> {
         let level = line.cross(&up);
         let lever = |normal: &Vector| across(arm, normal) / level.norm();
         let (normal, by_line) = match self.geometry {
-            Geometry::HorizontalOffset => (unit_or_nan(level), up.cross(&lever(&unit_or_nan(level)))),
-            Geometry::VerticalOffset => {
+            HorizontalOffset => (unit_or_nan(level), up.cross(&lever(&unit_or_nan(level)))),
+            VerticalOffset => {
                 let normal = unit_or_nan(level).cross(&line);
                 (normal, -lever(&normal) * line.dot(&up) - up * lever(&normal).dot(&line))
             }
+            // The distance from the line.
             _ => {
                 let normal = across(arm, &line).try_normalize(LEAST_LENGTH).unwrap_or_else(|| any_perpendicular(&line));
                 (normal, -normal * line.dot(&arm))
@@ -156,27 +142,22 @@ impl<'a> Function<'a> {
             let fitted = if names.len() - 1 > fewest { "best-fit " } else { "" };
             format!("the {fitted}{figure} through {}", list_names(&names[1..]))
         };
+        let side = axis(self.positive_axis);
         match self.geometry {
-            Geometry::Distance => format!("distance from {first} to {last}"),
-            Geometry::HorizontalDistance => format!("horizontal distance from {first} to {last}"),
-            Geometry::HeightDifference => format!("height of {last} above {first}"),
-            Geometry::Difference(which) => format!("{0} of {last} minus {0} of {first}", axis(which)),
-            Geometry::Coordinate(which) => format!("{} of {first}", axis(which)),
-            Geometry::Angle => format!("angle in space at {} between {first} and {last}", names[1]),
-            Geometry::HorizontalAngle => {
+            Distance => format!("distance from {first} to {last}"),
+            HorizontalDistance => format!("horizontal distance from {first} to {last}"),
+            HeightDifference => format!("height of {last} above {first}"),
+            Difference(which) => format!("{0} of {last} minus {0} of {first}", axis(which)),
+            Coordinate(which) => format!("{} of {first}", axis(which)),
+            Angle => format!("angle in space at {} between {first} and {last}", names[1]),
+            HorizontalAngle => {
                 let sense = if survey.axes.counter_clockwise { "counter-clockwise" } else { "clockwise" };
                 format!("horizontal angle at {}, {sense} from {first} to {last}", names[1])
             }
-            Geometry::LineOffset => format!("distance of {first} from {}", through("line", 2)),
-            Geometry::HorizontalOffset => format!("offset of {first} to the right of {}", through("line", 2)),
-            Geometry::VerticalOffset => format!("offset of {first} above {}", through("line", 2)),
-            Geometry::PlaneOffset => {
-                format!(
-                    "offset of {first} from {}, positive towards +{}",
-                    through("plane", 3),
-                    axis(self.positive_axis)
-                )
-            }
+            LineOffset => format!("distance of {first} from {}", through("line", 2)),
+            HorizontalOffset => format!("offset of {first} to the right of {}", through("line", 2)),
+            VerticalOffset => format!("offset of {first} above {}", through("line", 2)),
+            PlaneOffset => format!("offset of {first} from {}, positive towards +{side}", through("plane", 3)),
         }
     }
 }

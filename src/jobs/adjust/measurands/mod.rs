@@ -2,20 +2,17 @@
 
 mod corrections;
 mod geometry;
-mod result;
-
-pub use result::MeasurandResult;
 
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
 use self::corrections::Corrections;
 use self::geometry::Function;
+use super::{AdjustmentResult, MeasurandResult};
 use crate::adjustment::{FurtherOutput, Solution};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Result, list_names};
-use crate::gum::{Decision, LinearOutput};
-use crate::jobs::adjust::AdjustmentResult;
+use crate::gum::{Conformity, Decision, LinearOutput};
 use crate::model::{RowKind, VarianceParts};
 use crate::survey::{Geometry, Measurand, PointId};
 use crate::units::wrap_angle;
@@ -58,7 +55,7 @@ fn evaluate(solution: &Solution, parts: &VarianceParts, measurand: &Measurand, f
     let worst = worst_undetected_error(solution, &contributions);
     MeasurandResult {
         name: measurand.name.clone(),
-        kind: geometry.name().to_owned(),
+        kind: geometry,
         points: function.points.iter().map(|&point| solution.survey().points[point].name.clone()).collect(),
         definition: function.definition(),
         uncorrected: measured,
@@ -79,7 +76,9 @@ fn difference(geometry: Geometry, value: f64, other: f64) -> f64 {
 
 /// The row whose undetected error does most, and what that is: infinite where nothing tests the row.
 fn worst_undetected_error(solution: &Solution, contributions: &[f64]) -> Option<(usize, f64)> {
-    let rounding = 1e-4 * crate::solver::dot(contributions, contributions).sqrt();
+    /// A row that gives less than this share of u is rounding, and must not make the measurand unchecked.
+    const NIL_SHARE: f64 = 1e-4;
+    let rounding = NIL_SHARE * crate::solver::dot(contributions, contributions).sqrt();
     let is_measured = |row: usize| !matches!(solution.problem().terms.rows[row], RowKind::Prior { .. });
     let rows = (0..contributions.len()).filter(|&row| contributions[row].abs() > rounding && is_measured(row));
     let biases =
@@ -103,16 +102,12 @@ fn depends_on_datum(solution: &Solution, by_points: &[(PointId, Vector3<f64>)]) 
 /// Where the guard bands of both limits meet, a fail says nothing of the item.
 fn never_passing(measurands: &[MeasurandResult]) -> Option<Diagnostic> {
     let has_no_room = |found: &&MeasurandResult| {
-        found.conformity.is_some_and(|conformity| match conformity.tolerance {
-            [Some(lower), Some(upper)] => upper - lower < 2.0 * conformity.guard_band,
-            _ => false,
-        })
+        let Some(Conformity { tolerance, guard_band, .. }) = found.conformity else { return false };
+        matches!(tolerance, [Some(lower), Some(upper)] if upper - lower < 2.0 * guard_band)
     };
     let names: Vec<&str> = measurands.iter().filter(has_no_room).map(|found| &*found.name).collect();
-    let text = format!(
-        "no value of {} could pass: the guard bands fill the tolerance, so U is too large for it",
-        list_names(&names)
-    );
+    let list = list_names(&names);
+    let text = format!("no value of {list} could pass: the guard bands fill the tolerance, so U is too large for it");
     Code::ToleranceTooNarrow.note(text).about_any(SubjectKind::Measurand, &names)
 }
 

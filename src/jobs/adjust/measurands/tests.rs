@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DVector, Vector3};
 
-use super::geometry::Function;
+use super::Function;
 use crate::adjustment::adjust;
 use crate::error::Source;
 use crate::gum::{TrialPlan, Trials};
 use crate::instrument::{Parameter, ParameterMatrix};
+use crate::jobs::Job;
 use crate::jobs::adjust::tests::{assert_near, hall, hall_with_correlated_control, name_of, result_of};
-use crate::jobs::adjust::{MeasurandResult, add_monte_carlo, evaluate};
+use crate::jobs::adjust::{MeasurandResult, Options, evaluate};
 use crate::monitor::Unmonitored;
 use crate::simulation::{Layout, Simulation};
 use crate::survey::{Axes, Geometry, Gravity, Measurand, Project, Role, Systematics, Term, Thermal};
@@ -31,7 +32,7 @@ fn measurand(project: &Project, geometry: Geometry, points: &[usize]) -> Measura
 }
 
 fn one_of_each(project: &Project) -> Vec<Measurand> {
-    let listed = Geometry::LISTED.map(|(_, geometry, count)| measurand(project, geometry, &[0, 3, 5][..count]));
+    let listed = Geometry::listed().map(|(geometry, count)| measurand(project, geometry, &[0, 3, 5][..count]));
     let offsets = [Geometry::LineOffset, Geometry::HorizontalOffset, Geometry::VerticalOffset, Geometry::PlaneOffset];
     let fewest =
         offsets.map(|kind| measurand(project, kind, &[1, 0, 3, 4][..3 + usize::from(kind == Geometry::PlaneOffset)]));
@@ -242,7 +243,7 @@ fn only_what_a_free_motion_changes_depends_on_the_datum() {
         result_of(&project)
             .measurands
             .iter()
-            .for_each(|found| assert_eq!(found.depends_on_datum, depends(&found.kind), "{}", found.kind));
+            .for_each(|found| assert_eq!(found.depends_on_datum, depends(found.kind.name()), "{:?}", found.kind));
     }
 }
 
@@ -292,10 +293,8 @@ fn trials_cover_measurands_with_their_own_influences() {
     let thermal = Some(Thermal { temperature: (23.0, rectangular(1.0)), expansion: (1e-4, Uncertainty::ZERO) });
     let length = Measurand { thermal, ..measurand(&project, Geometry::Distance, &[0, 3]) };
     project.measurands = vec![length, measurand(&project, Geometry::PlaneOffset, &[1, 0, 2, 3, 4])];
-    let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
-    let mut result = evaluate(&project, &solution).unwrap();
-    let plan = TrialPlan { trials: Trials::Fixed(800), seed: 1, digits: None };
-    add_monte_carlo(&project, &solution, &mut result, plan, &Unmonitored).unwrap();
+    let monte_carlo = Some(TrialPlan { trials: Trials::Fixed(800), seed: 1, digits: None });
+    let result = Options { monte_carlo, covariance_of: None }.run(&project, &Unmonitored).unwrap();
     let [.., length, offset] = &result.monte_carlo.unwrap().outputs[..] else { panic!("the measurands are missing") };
     assert_near((length.interval[1] - length.interval[0]) / (2e-4 * result.measurands[0].uncorrected), 0.95, 0.03);
     assert_near(offset.u / result.measurands[1].budget.u, 1.0, 0.08);

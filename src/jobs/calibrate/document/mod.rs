@@ -3,8 +3,10 @@
 pub mod parameters;
 mod plots;
 
-use super::{CalibratedParameter, Calibration, CalibrationResult, EncoderCurves, InstrumentCalibration};
-use super::{ParameterStatus, ParametersTest, TwoFace};
+use super::{
+    CalibratedParameter, Calibration, CalibrationResult, EncoderCurves, InstrumentCalibration, ParameterStatus,
+    ParametersTest, TwoFace,
+};
 use crate::formats::instrument_file;
 use crate::instrument::PARAMETER_COUNT;
 use crate::jobs::adjust::document::network::{self, Network};
@@ -102,16 +104,13 @@ fn instrument_section(result: &CalibrationResult, place: usize) -> Section<'_> {
 /// For the summary.
 fn tests(account: &InstrumentCalibration, parameters: &[CalibratedParameter]) -> String {
     let hidden_error = account.undetermined_test.filter(|test| test.significant);
+    let among_these = |test| format!("The readings show an error among these, but not in which ({})", figures(test));
     let together = |test: ParametersTest| {
         format!("{} ({})", if test.significant { "significant" } else { "not significant" }, figures(test))
     };
     let facts = [
         ("Open", parameters::undetermined(parameters)),
-        (
-            "",
-            hidden_error
-                .map(|test| format!("The readings show an error among these, but not in which ({})", figures(test))),
-        ),
+        ("", hidden_error.map(among_these)),
         ("Together", account.joint_test.map(together)),
         ("Correlated", strong_correlations(account)),
         ("Two faces", account.two_face.as_ref().map(two_face)),

@@ -6,6 +6,7 @@ use crate::instrument::PARAMETER_COUNT;
 use crate::jobs::calibrate::{CalibratedParameter, Change, ParameterChange, ParameterStatus, Shortfall, SingleTest};
 use crate::report::number_format::NumberFormat;
 use crate::report::table::{Row, Table, largest, shown};
+use crate::report::wording::grouped;
 use crate::report::{Section, Tone, wording};
 use crate::units::{Dimension, print};
 
@@ -125,16 +126,10 @@ pub fn shortfalls_section(parameters: &[CalibratedParameter]) -> Section<'_> {
 
 /// For the summary. Parameters that have the same remedy stand together.
 pub fn undetermined(parameters: &[CalibratedParameter]) -> Option<String> {
-    let mut groups: Vec<(&[String], Vec<String>)> = Vec::new();
-    for (parameter, shortfall) in shortfalls(parameters) {
-        let attained =
-            shortfall.attained_u.map_or(String::new(), |u| format!(" (only to {})", size(u, parameter.dimension)));
-        let name = format!("{}{attained}", parameter.name);
-        match groups.iter_mut().find(|group| group.0 == shortfall.remedies) {
-            Some(group) => group.1.push(name),
-            None => groups.push((&shortfall.remedies, vec![name])),
-        }
-    }
+    let groups = grouped(shortfalls(parameters).map(|(parameter, shortfall)| {
+        let attained = shortfall.attained_u.map(|u| format!(" (only to {})", size(u, parameter.dimension)));
+        (&shortfall.remedies, parameter.name.clone() + &attained.unwrap_or_default())
+    }));
     let lines =
         groups.iter().map(|(remedies, names)| format!("\n{}\n  remedy: {}", names.join(", "), remedies.join("; ")));
     (!groups.is_empty())

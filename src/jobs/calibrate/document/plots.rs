@@ -41,10 +41,8 @@ pub fn error_bars(parameters: &[CalibratedParameter], coverage: &Coverage) -> Fi
         }
         Some(chart.svg())
     };
-    Figure::new(
-        GROUPS.into_iter().filter_map(plot),
-        "The calibrated parameters, each with ± U. The dashed line is zero.",
-    )
+    let caption = "The calibrated parameters, each with ± U. The dashed line is zero.";
+    Figure::new(GROUPS.into_iter().filter_map(plot), caption)
 }
 
 pub fn encoders(curves: &EncoderCurves, coverage: &Coverage) -> Figure {
@@ -86,10 +84,8 @@ pub fn two_faces(faces: &TwoFace) -> Figure {
         chart.earlier_dots(faces.pairs.iter().map(|pair| dot(pair.readings, pair.before)));
         chart.dots(faces.pairs.iter().map(|pair| dot(pair.readings, pair.after)), Tone::Plain).svg()
     };
-    Figure::new(
-        [0, 1, 2].map(plot),
-        "Face 2 minus face 1, with the input's corrections (orange) and with the new ones (blue).",
-    )
+    let caption = "Face 2 minus face 1, with the input's corrections (orange) and with the new ones (blue).";
+    Figure::new([0, 1, 2].map(plot), caption)
 }
 
 pub fn correlations(account: &InstrumentCalibration, curves: &EncoderCurves) -> Figure {

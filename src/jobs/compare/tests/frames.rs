@@ -23,7 +23,7 @@ fn give_in(project: &mut Project, place: impl Fn(Vector3<f64>) -> Vector3<f64>) 
 fn assert_alike(found: &ComparisonResult, expected: &ComparisonResult, turn: &Matrix3<f64>) {
     for (found, expected) in found.displacements.iter().zip(&expected.displacements) {
         let miss = (vector(found) - turn * vector(expected)).norm();
-        assert!(miss < 1e-7 + 2e-5 * expected.length(), "{found:?}\n{expected:?}");
+        assert!(miss < 1e-7 + 2e-5 * expected.shift.length(), "{found:?}\n{expected:?}");
         assert!((found.smallest_detectable.unwrap() / expected.smallest_detectable.unwrap() - 1.0).abs() < 1e-3);
     }
 }

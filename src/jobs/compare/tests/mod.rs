@@ -6,10 +6,9 @@ mod search;
 
 use nalgebra::Vector3;
 
-use super::Options;
+use super::{ComparisonResult, Displacement, Options};
 use crate::gum::Random;
 use crate::jobs::Job;
-use crate::jobs::compare::{ComparisonResult, Displacement};
 use crate::monitor::Unmonitored;
 use crate::simulation::{Layout, Simulation, TrueErrors};
 use crate::survey::{Project, Role};
@@ -53,7 +52,7 @@ fn direction(random: &mut Random) -> Vector3<f64> {
 }
 
 fn vector(point: &Displacement) -> Vector3<f64> {
-    Vector3::from(point.components().map(|part| part.unwrap_or(0.0)))
+    Vector3::from(point.shift.components().map(|part| part.unwrap_or(0.0)))
 }
 
 /// How many moved points were missed, and how many others were called moved.

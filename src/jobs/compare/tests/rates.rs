@@ -17,7 +17,7 @@ fn assert_rate(what: &str, events: impl IntoIterator<Item = bool>, stated: f64) 
 }
 
 fn is_covered(point: &Displacement, truth: &Vector3<f64>) -> bool {
-    let ellipsoid = point.ellipsoid.unwrap();
+    let ellipsoid = point.regions.ellipsoid.unwrap();
     let along = |axis: usize| Vector3::from(ellipsoid.directions[axis]).dot(&(vector(point) - truth));
     (0..3).map(|axis| (along(axis) / ellipsoid.confidence_semi_axes[axis]).powi(2)).sum::<f64>() <= 1.0
 }
@@ -45,7 +45,7 @@ fn with_a_third_moved_the_smallest_detectable_movement_is_found_with_the_stated_
         let (layout, mut random) = (hall(24, seed), Random::new(seed));
         let mut moves: Moves = (1..8).map(|third| (3 * third, direction(&mut random) * 1e-3)).collect();
         let foreseen = &survey_twice(&layout, &moves, seed + 100_000).displacements[0];
-        let worst_direction = Vector3::from(foreseen.ellipsoid.unwrap().directions[0]);
+        let worst_direction = Vector3::from(foreseen.regions.ellipsoid.unwrap().directions[0]);
         moves.push((0, worst_direction * foreseen.smallest_detectable.unwrap()));
         (layout, moves)
     };

@@ -75,5 +75,5 @@ fn a_group_that_moved_by_less_than_its_points_show_leaves_the_datum() {
     let (dz, u) = result.groups[0].components()[2].unwrap();
     assert!(result.groups[0].moved && (dz - shift.z).abs() < 3.0 * u && u < 1e-5, "{:?}", result.groups[0]);
     assert!(moves.iter().all(|(target, _)| !result.displacements[*target].stable) && result.summary.moved < 10);
-    assert!(result.groups[1].test.is_none() && result.groups[1].dz.is_none(), "the wall is the datum");
+    assert!(result.groups[1].test.is_none() && result.groups[1].shift.dz.is_none(), "the wall is the datum");
 }

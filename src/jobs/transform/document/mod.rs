@@ -2,11 +2,11 @@
 
 mod moves;
 
-use super::{FittedParameter, Purpose, TransformationResult, TransformedPoint};
+use super::{FittedParameter, Purpose, TransformationResult};
 use crate::diagnostics::Verdict;
 use crate::gum::Decision;
 use crate::report::number_format::{GONS, METRES, NumberFormat, PPM};
-use crate::report::positions::{Position, covariance_file};
+use crate::report::positions::covariance_file;
 use crate::report::table::{Heading, Table, page, shown, terminal};
 use crate::report::wording::{self, degrees_of_freedom, per_cent};
 use crate::report::{Document, Findings, KeyFigure, Record, Section, ToDocument, Tone};
@@ -15,7 +15,7 @@ use crate::units::print::{self, counted, fixed};
 
 impl ToDocument for TransformationResult {
     fn document(&self) -> Document<'_> {
-        let points = self.points.iter().map(|point| (&*point.name, point.coordinates()));
+        let points = self.points.iter().map(|point| (&*point.name, point.position.coordinates()));
         Document {
             title: match self.settings.purpose {
                 Purpose::BestFit => "Best-fit report",
@@ -130,17 +130,12 @@ fn parameters_section(result: &TransformationResult) -> Section<'_> {
 
 fn points_annex(result: &TransformationResult) -> Section<'_> {
     let k = [result.coverage.interval; 3];
-    let position = move |point: &TransformedPoint| Position {
-        coordinates: point.coordinates(),
-        uncertainties: point.uncertainties(),
-        k,
-    };
-    let has_uncertainties = result.points.iter().any(|point| point.uncertainties() != [None; 3]);
+    let has_uncertainties = result.points.iter().any(|point| point.position.uncertainties() != [None; 3]);
     let table = Table::of(&result.points)
         .file("points.csv")
-        .ranked("points that are least certain", move |point| position(point).variance())
+        .ranked("points that are least certain", |point| point.position.point_error())
         .text(page("Point").csv("name"), |point| &point.name)
-        .position(position)
+        .position(move |point| (point.position, k))
         .text(page("Group").csv("group"), |point| &point.group)
         .notes(has_uncertainties.then(|| wording::expansion(&result.coverage)));
     Section::new("Annex: transformed points").table(table)
@@ -148,17 +143,16 @@ fn points_annex(result: &TransformationResult) -> Section<'_> {
 
 fn record(result: &TransformationResult) -> Record {
     let coverage = &result.coverage;
+    let [k, confidence] = [format!("{:.2}", coverage.interval), per_cent(coverage.confidence)];
+    let scope = match result.settings.purpose {
+        Purpose::Datum => "The given coordinates of the datum points add none.",
+        Purpose::BestFit | Purpose::Nominal => "The errors of the two lists are taken as independent of each other.",
+    };
     Record {
         particulars: result.report.clone(),
         evaluation: format!("{}: {}.", result.name, result.method),
         coverage: format!(
-            "u is a standard uncertainty after JCGM 100, and U = k u with k = {:.2} covers {}. {}",
-            coverage.interval,
-            per_cent(coverage.confidence),
-            match result.settings.purpose {
-                Purpose::Datum => "The given coordinates of the datum points add none.",
-                _ => "The errors of the two lists are taken as independent of each other.",
-            }
+            "u is a standard uncertainty after JCGM 100, and U = k u with k = {k} covers {confidence}. {scope}"
         ),
         decision_rule: wording::decision_rules(result.settings.decision_rule).map(|rule| rule + " A guard band is U."),
         settings: Record::settings_of(&result.settings),

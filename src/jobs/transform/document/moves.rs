@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::gum::Decision;
+use crate::gum::{Decision, filled};
 use crate::jobs::transform::{GroupMove, PointMove, Purpose, TransformationResult, TransformedPoint};
 use crate::report::number_format::{MILLIRADIANS, NumberFormat};
 use crate::report::plot::{Figure, Map, Mark, Symbol};
@@ -16,7 +16,7 @@ const SUMMARY_ROWS: usize = 6;
 
 /// Fine enough for the uncertainties of the moves, if they have any.
 fn length_format(result: &TransformationResult) -> NumberFormat {
-    NumberFormat::suiting(result.moves.iter().map(|one| largest_u(one).map_or(one.length(), |u| 5.0 * u)))
+    NumberFormat::suiting(result.moves.iter().map(|one| largest_u(one).map_or(one.shift.length(), |u| 5.0 * u)))
 }
 
 fn largest_u(one: &PointMove) -> Option<f64> {
@@ -105,7 +105,7 @@ pub fn points_section(result: &TransformationResult) -> Section<'_> {
         .in_summary(title, SUMMARY_ROWS)
         .ranked("points that fit worst", move |one| move_badness(one, purpose))
         .text(shown("Point").csv("name"), |one| &one.name)
-        .numbers(AXES, shown("d{}").csv("d{}").unit(format), PointMove::components)
+        .numbers(AXES, shown("d{}").csv("d{}").unit(format), |one| one.shift.components())
         .numbers(AXES, csv("u_d{}").unit(format), |one| one.u)
         .numbers(AXES, page("U(d{})").unit(format.two_digits()), move |one| one.u.map(|u| Some(k * u?)))
         .number(terminal("Largest U").unit(format.two_digits()), move |one| Some(k * largest_u(one)?))
@@ -126,17 +126,14 @@ pub fn points_section(result: &TransformationResult) -> Section<'_> {
 fn move_badness(one: &PointMove, purpose: Purpose) -> f64 {
     match one.test.filter(|_| purpose == Purpose::BestFit) {
         Some(test) => test.ratio(),
-        None => 1e3 * one.decision.map_or(0.0, |decision| f64::from(decision as u8)) + one.length(),
+        None => 1e3 * one.decision.map_or(0.0, |decision| f64::from(decision as u8)) + one.shift.length(),
     }
 }
 
 /// Its part in the fit, and how it fares.
 fn remark(one: &PointMove, purpose: Purpose) -> String {
-    let part = if one.rejected {
-        Some("rejected")
-    } else {
-        (!one.used && purpose != Purpose::Nominal).then_some("not in the fit")
-    };
+    let unused = (!one.used && purpose != Purpose::Nominal).then_some("not in the fit");
+    let part = if one.rejected { Some("rejected") } else { unused };
     let test = match one.test {
         _ if purpose != Purpose::BestFit || one.rejected => None,
         Some(test) => (!test.passed).then_some("fails its test"),
@@ -164,16 +161,17 @@ fn maps(result: &TransformationResult) -> [Figure; 2] {
         let shown = one.filter(|one| !one.rejected && purpose != Purpose::Datum);
         Mark {
             name: &point.name,
-            position: point.coordinates(),
+            position: point.position.coordinates(),
             symbol: if one.is_some_and(|one| one.used) { of_fit } else { Symbol::Point },
             covariance: if purpose == Purpose::Datum { point.covariance } else { shown.and_then(|one| one.covariance) }
                 .map(Into::into),
-            arrow: shown.map(|one| one.components().map(|value| value.unwrap_or(0.0)).into()),
+            arrow: shown.map(|one| filled(one.shift.components())),
             tone: one.map_or(Tone::Plain, |one| tone(one, purpose).max(of_group.unwrap_or_default())),
         }
     };
     let details = |place: usize| {
-        move_of(place).map_or(String::new(), |one| format!("{} {}", print::length(one.length()), remark(one, purpose)))
+        move_of(place)
+            .map_or(String::new(), |one| format!("{} {}", print::length(one.shift.length()), remark(one, purpose)))
     };
     let marks = &result.points.iter().enumerate().map(mark).collect::<Vec<Mark>>();
     let ellipses = format!("{} ellipses", per_cent(result.coverage.confidence));

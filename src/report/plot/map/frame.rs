@@ -2,8 +2,7 @@
 
 use nalgebra::{Matrix2x3, Vector2, Vector3};
 
-use super::Mark;
-use crate::report::plot::{Width, round_size, round_text};
+use crate::report::plot::{Mark, Width, round_size, round_text};
 use crate::survey::Axes;
 
 const MARGIN: f64 = 44.0;

@@ -61,14 +61,8 @@ fn put_axes(markup: &mut String, frame: &Frame) {
     let corner = nalgebra::Vector2::new(34.0, HEIGHT / 2.0) - (directions[0] + directions[1]) * 11.0;
     for (axis, direction) in frame.seen.into_iter().zip(directions) {
         let (tip, name) = (corner + direction * 15.0, corner + direction * 23.0);
-        put!(
-            *markup,
-            r#"<path class="axis" d="M{} {} {} {}"/>"#,
-            Short(corner.x),
-            Short(corner.y),
-            Short(tip.x),
-            Short(tip.y)
-        );
+        let [from_x, from_y, to_x, to_y] = [corner.x, corner.y, tip.x, tip.y].map(Short);
+        put!(*markup, r#"<path class="axis" d="M{from_x} {from_y} {to_x} {to_y}"/>"#);
         put_text(markup, "middle", [name.x, name.y + 3.5], ["x", "y", "z"][axis]);
     }
 }

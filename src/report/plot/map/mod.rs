@@ -188,12 +188,8 @@ impl Map<'_> {
         for (&(pin, level), name_level) in shown.iter().zip(name_levels) {
             self.put_pin(&mut layers[level][0], frame, pin, per_metre.unwrap_or(0.0));
             if let Some(name_level) = name_level {
-                put_name(
-                    &mut layers[name_level.max(level).max(first_names)][1],
-                    pin.place,
-                    frame,
-                    self.marks[pin.mark].name,
-                );
+                let layer = &mut layers[name_level.max(level).max(first_names)][1];
+                put_name(layer, pin.place, frame, self.marks[pin.mark].name);
             }
         }
         if is_crowded {
