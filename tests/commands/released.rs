@@ -25,6 +25,19 @@ fn every_command_line_is_still_accepted() {
     }
 }
 
+/// For a shot without a distance, the release's budgets took `hz_lateral` over the length from mark to mark, and its
+/// weights over that of the sight. It booked the difference as `centring`, so only the sum of the two was right.
+fn with_corrected_lines_pooled(mut result: Value) -> Value {
+    let measurands = result.get_mut("measurands").and_then(Value::as_array_mut).into_iter().flatten();
+    for lines in measurands.filter_map(|measurand| measurand.get_mut("lines")?.as_array_mut()) {
+        let corrected =
+            lines.extract_if(.., |line| line["influence"] == "hz_lateral" || line["influence"] == "centring");
+        let variance: f64 = corrected.map(|line| line["variance"].as_f64().unwrap()).sum();
+        lines.push(serde_json::json!({ "variance": variance }));
+    }
+    result
+}
+
 /// Runs the command that is recorded under this name, and holds its result and its tables against the release's.
 fn assert_gives_what_is_stored(name: &str) {
     let entries = |record_name: &str, separator: char| -> Vec<String> {
@@ -34,7 +47,7 @@ fn assert_gives_what_is_stored(name: &str) {
     let folder = Folder::copy_of("tests/frozen/release-0.1/results");
     let command = entries("results/commands.txt", ':').remove(0);
     folder.succeed(&command.split_whitespace().collect::<Vec<_>>());
-    let read = |file: &str| serde_json::from_str::<Value>(&folder.read(file)).unwrap();
+    let read = |file: &str| with_corrected_lines_pooled(serde_json::from_str(&folder.read(file)).unwrap());
     assert_keeps(&read("trunnion-out/result.json"), &read(&format!("{name}.json")));
 
     let tables = entries("results/tables.txt", '/');
