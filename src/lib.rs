@@ -46,7 +46,6 @@ mod model;
 mod monitor;
 mod report;
 mod simulation;
-mod solver;
 mod spelling;
 mod survey;
 mod threads;

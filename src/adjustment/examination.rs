@@ -11,7 +11,7 @@ use super::Network;
 use crate::error::Result;
 use crate::model::Linearisation;
 use crate::monitor::Monitor;
-use crate::solver::{SelectedInverse, dense};
+use trunnion_solver::{SelectedInverse, dense};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct RowTest {

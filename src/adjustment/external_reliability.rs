@@ -7,8 +7,8 @@ use nalgebra::{DMatrix, Vector3};
 
 use super::Solution;
 use crate::model::RowKind;
-use crate::solver::{add_scaled, dense, dot};
 use crate::survey::PointId;
+use trunnion_solver::{add_scaled, dense, dot};
 
 #[derive(Debug, Clone, Copy)]
 pub struct ExternalReliability {

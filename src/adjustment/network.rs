@@ -8,8 +8,8 @@ use super::singularity;
 use crate::error::{Error, Result, Source};
 use crate::model::{Linearisation, Problem, State};
 use crate::monitor::Monitor;
-use crate::solver::{Factor, Soundness, add_scaled, dot};
 use crate::threads::beside;
+use trunnion_solver::{Factor, Soundness, add_scaled, dot};
 
 /// A problem with its present state and the factor there.
 #[derive(Debug)]

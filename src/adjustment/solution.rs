@@ -9,9 +9,9 @@ use crate::error::{Error, Result, Source};
 use crate::geometry::Motion;
 use crate::limits::COVARIANCE_ROWS;
 use crate::model::{Influence, Linearisation, Owner, Problem, RowKind, State, Unknown, VarianceParts};
-use crate::solver::{BlockId, Design};
 use crate::survey::{PointId, Settings, Survey, Systematics};
 use crate::units::Uncertainty;
+use trunnion_solver::{BlockId, Design};
 
 #[derive(Debug)]
 pub struct Solution {

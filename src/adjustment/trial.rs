@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use super::Solution;
 use crate::error::{Error, Result};
 use crate::model::{Linearisation, State};
-use crate::solver::dot;
+use trunnion_solver::dot;
 
 /// One for each thread.
 pub struct Trial<'a> {

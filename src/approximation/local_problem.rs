@@ -4,8 +4,8 @@ use nalgebra::{DMatrix, DVector, UnitQuaternion, Vector3};
 
 use super::attitudes::{Attitudes, Pointing, attitude_of};
 use super::{Attitude, Frame, ReducedObservation, ReducedObservations, SetId};
-use crate::solver::damped;
 use crate::survey::{Extent, PointId};
+use trunnion_solver::damped;
 
 /// More of one point's observations than this add nothing to first values.
 const MOST_OBSERVATIONS: usize = 40;

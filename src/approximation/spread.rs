@@ -13,8 +13,8 @@ use super::given::Given;
 use super::join::{Strictness, register};
 use super::{Body, Frame, Mark};
 use crate::geometry::{Freedom, Pair, Turn, best_fit, best_rotation, carry, median, through, typical_radius};
-use crate::solver::{BlockId, Design, Factor, Structure};
 use crate::survey::{Extent, PointId};
+use trunnion_solver::{BlockId, Design, Factor, Structure};
 
 /// A shorter chain does not drift far enough to trouble the iteration.
 pub const FEWEST_STATIONS: usize = 50;

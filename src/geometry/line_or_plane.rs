@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, Vector3};
 
 use super::centroid;
-use crate::solver::dense;
+use trunnion_solver::dense;
 
 type Vector = Vector3<f64>;
 

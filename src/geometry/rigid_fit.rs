@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, Matrix3x6, MatrixXx3, Vector3};
 
 use super::motion::{self, TURNS};
 use super::{Turn, centroid, typical_radius};
-use crate::solver::dense;
+use trunnion_solver::dense;
 
 /// In metres. Stands in for the radius of a body of one point.
 const LEAST_RADIUS: f64 = 1e-3;

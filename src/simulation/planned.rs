@@ -10,8 +10,8 @@ use super::{Layout, Simulated, Simulation, Station, Stream, Target};
 use crate::error::{Error, Result};
 use crate::gum::Random;
 use crate::limits::SIMULATED_SHOTS;
-use crate::solver::dense;
 use crate::survey::{Kind, Observation, Plan, PlannedStation, PointId, Project, Role, Scalar, Survey};
+use trunnion_solver::dense;
 
 impl Project {
     pub fn its_plan(&self) -> Result<&Plan> {

@@ -34,7 +34,6 @@ fn a_module_imports_only_from_the_rows_above_it() {
         faults.extend(
             imports.filter(|import| row_of(import) > Some(own)).map(|import| format!("{name} imports {import}")),
         );
-        faults.extend((module != "solver" && code.contains("faer::")).then(|| format!("{name} uses faer")));
     }
     assert!(faults.is_empty(), "{faults:#?}");
 }

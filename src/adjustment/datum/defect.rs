@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::{Triangle, motions};
 use crate::geometry::motion::{MOTION_COUNT, Motion};
 use crate::model::{Problem, RowKind, Unknown, View};
-use crate::solver::Design;
 use crate::survey::PointId;
+use trunnion_solver::Design;
 
 /// Against the size of what cancels in a row. Rounding leaves 1e-15; a sight of a metre in a network of 100 km, 1e-5.
 const UNNOTICED: f64 = 1e-9;

@@ -14,8 +14,8 @@ use self::triangle::Triangle;
 use crate::error::{Error, Result, list_names};
 use crate::geometry::{Motion, STransformation, motion};
 use crate::model::{Attitude, Linearisation, Problem, State, Unknown, View};
-use crate::solver::{Design, dense};
 use crate::survey::{Gravity, PointId, Role, SetupId};
+use trunnion_solver::{Design, dense};
 
 #[derive(Debug, Clone)]
 pub struct Datum {

@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{CriticalValues, Reason, Rejection, Unit, units};
 use crate::adjustment::{Examination, Network};
-use crate::solver::add_scaled;
+use trunnion_solver::add_scaled;
 
 /// These bound a round's time and memory. What is left waits for the next round.
 const MOST_SUSPECTS: usize = 2000;

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, Vector3};
 
 use super::*;
 use crate::monitor::Unmonitored;
-use crate::solver::dot;
+use trunnion_solver::dot;
 
 /// The result, and the largest relative error of an uncertainty at the ends and in the middle.
 fn free_chain(targets: usize) -> (AdjustmentResult, f64) {

@@ -4,9 +4,9 @@
 
 use super::station::Station;
 use crate::diagnostics::Code;
-use crate::solver::condition;
 use crate::survey::{Kind, Observation, PointId, Project, Role, Scalar, Survey};
 use crate::units::Uncertainty;
+use trunnion_solver::condition;
 
 pub fn estimate(stations: &[Station], project: &mut Project) {
     let survey = &mut project.survey;

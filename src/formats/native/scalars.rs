@@ -1,5 +1,7 @@
 //! The table of other observations: one number a row.
 
+use std::sync::LazyLock;
+
 use super::angle_hints::check_turns;
 use super::conditions;
 use super::correlated::Groups;
@@ -56,8 +58,8 @@ pub fn read(table: &Table, entry: &Entry, builder: &mut ProjectBuilder) -> Resul
 
 /// All but the set-up and the size of the uncertainty.
 fn read_row(row: &Row, entry: &Entry, builder: &mut ProjectBuilder) -> Result<Scalar> {
-    let kinds: Vec<(&str, Kind)> = Kind::all().map(|kind| (kind.name(), kind)).collect();
-    let kind = row.require(C::Kind, row.choice(C::Kind, &kinds)?)?;
+    static KINDS: LazyLock<Vec<(&str, Kind)>> = LazyLock::new(|| Kind::all().map(|kind| (kind.name(), kind)).collect());
+    let kind = row.require(C::Kind, row.choice(C::Kind, &KINDS)?)?;
     let (from, to) = ends(row, kind, builder)?;
     let value = if matches!(kind, Kind::Distance | Kind::SlopeDistance | Kind::HorizontalDistance) {
         row.positive(C::Value, Measure::Length)?

@@ -7,7 +7,7 @@ use super::{AdjustmentResult, Mode};
 use crate::adjustment::Solution;
 use crate::diagnostics::Code;
 use crate::gum::Random;
-use crate::solver::dense;
+use trunnion_solver::dense;
 
 /// Up to this size the weakest mode costs next to nothing, and is found without being asked for.
 const SMALL_NETWORK: usize = 300;

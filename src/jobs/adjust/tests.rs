@@ -137,7 +137,7 @@ fn the_weakest_modes_of_a_ring_are_its_largest_eigenvalues() {
     let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
     let dense = solution.covariance_of_points(&solution.network_points()).unwrap();
     let (values, modes) = (
-        crate::solver::dense::symmetric_eigen(&dense).unwrap().0,
+        trunnion_solver::dense::symmetric_eigen(&dense).unwrap().0,
         evaluate(&project, &solution).unwrap().precision.weakest_modes,
     );
     assert_eq!(modes.len(), 3);

@@ -3,8 +3,8 @@
 use crate::adjustment::{Solution, adjust};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
-use crate::solver::condition;
 use crate::survey::{Project, Role, Survey};
+use trunnion_solver::condition;
 
 pub const ORDINALS: [&str; 2] = ["first", "second"];
 

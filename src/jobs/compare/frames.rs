@@ -6,8 +6,8 @@ use super::{Common, CommonPoint, Epoch};
 use crate::error::{Error, Result};
 use crate::geometry::motion::{self, HEIGHT_SCALE, MOTION_COUNT, Motion, PLAN_SCALE, TURNS};
 use crate::geometry::{Freedom, Pair, Turn, best_fit, median, widening_consensus_fit};
-use crate::solver::dense;
 use crate::survey::{Extent, Gravity, Observation};
+use trunnion_solver::dense;
 
 /// Points on a line straighter than this do not hold a turn about it.
 pub const SHORTEST_LEVER: f64 = 1e-3;

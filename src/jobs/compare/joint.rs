@@ -13,7 +13,7 @@ use super::normals::{EstimatedShift, ReducedNormals};
 use super::{Common, Epoch, Expression, Frames, Sharing, Substitution, Whitened};
 use crate::error::{Error, Result, Source};
 use crate::limits::GROUP_POINTS;
-use crate::solver::{BlockId, Design, Factor, SelectedInverse, Soundness, Structure, add_scaled, condition};
+use trunnion_solver::{BlockId, Design, Factor, SelectedInverse, Soundness, Structure, add_scaled, condition};
 
 /// The weight that holds a whitened displacement.
 const HOLD: f64 = condition::weight(1.0);

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::geometry::NIL_WEIGHT;
-use crate::solver::dense;
+use trunnion_solver::dense;
 
 #[derive(Debug, Clone)]
 pub struct ReducedNormals {

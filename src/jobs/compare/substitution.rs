@@ -8,7 +8,7 @@ use nalgebra::{Matrix3, Vector3};
 use super::frames::{Frames, field_of};
 use super::{Common, Epoch, Sharing};
 use crate::model::Unknown;
-use crate::solver::{BlockId, Design, Structure};
+use trunnion_solver::{BlockId, Design, Structure};
 
 /// An epoch's unknown is `offset` plus these multiples of joint unknowns.
 #[derive(Debug, Clone, Default)]

@@ -9,8 +9,8 @@ use crate::formats::covariance_file::check_size;
 use crate::formats::{self, point_list};
 use crate::jobs;
 use crate::monitor::Monitor;
-use crate::solver::dense;
 use crate::survey::{ListedPoint, PointId, PointList, Project};
+use trunnion_solver::dense;
 
 pub struct Coordinates {
     pub list: PointList,

@@ -6,8 +6,8 @@ use super::lists::{Common, Lists, stacked};
 use super::{DisplacementField, Model, RX, RZ, Transformation, Weighting, Weights};
 use crate::error::{Error, Result};
 use crate::geometry::{centroid, typical_radius};
-use crate::solver::dense;
 use crate::units::print::counted;
+use trunnion_solver::dense;
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, Matrix3};
 use super::coordinates::{block_of, by_blocks};
 use super::{Common, Lists};
 use crate::error::Result;
-use crate::solver::dense;
+use trunnion_solver::dense;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Weighting {

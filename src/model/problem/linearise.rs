@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::{Problem, RowKind, Terms};
 use crate::error::{Error, Result};
 use crate::model::{Prediction, State, View, model_of};
-use crate::solver::{BlockId, Design, Structure, dense};
 use crate::units::{Dimension, wrap_angle};
+use trunnion_solver::{BlockId, Design, Structure, dense};
 
 /// A row before whitening, in metres or radians.
 #[derive(Debug, Clone, Copy, Default)]

@@ -26,8 +26,8 @@ use nalgebra::{DMatrix, UnitQuaternion, Vector3};
 use super::{State, View};
 use crate::diagnostics::Diagnostic;
 use crate::error::Result;
-use crate::solver::Structure;
 use crate::survey::{Survey, Systematics};
+use trunnion_solver::Structure;
 
 /// Where the iteration starts.
 #[derive(Debug, Clone)]

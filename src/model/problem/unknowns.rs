@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::Roles;
 use crate::model::{Influence, Owner, model_of};
-use crate::solver::{BlockId, Structure};
 use crate::survey::{PointId, Role, Setup, SetupId, Survey, Systematics};
+use trunnion_solver::{BlockId, Structure};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Unknown {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use nalgebra::DMatrix;
 
-use crate::solver::{condition, dense};
+use trunnion_solver::{condition, dense};
 
 /// An eigenvalue of the correlation matrix below this is nil, and its direction a constraint.
 const NIL_EIGENVALUE: f64 = 1e-9;

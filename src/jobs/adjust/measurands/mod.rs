@@ -78,7 +78,7 @@ fn difference(geometry: Geometry, value: f64, other: f64) -> f64 {
 fn worst_undetected_error(solution: &Solution, contributions: &[f64]) -> Option<(usize, f64)> {
     /// A row that gives less than this share of u is rounding, and must not make the measurand unchecked.
     const NIL_SHARE: f64 = 1e-4;
-    let rounding = NIL_SHARE * crate::solver::dot(contributions, contributions).sqrt();
+    let rounding = NIL_SHARE * trunnion_solver::dot(contributions, contributions).sqrt();
     let is_measured = |row: usize| !matches!(solution.problem().terms.rows[row], RowKind::Prior { .. });
     let rows = (0..contributions.len()).filter(|&row| contributions[row].abs() > rounding && is_measured(row));
     let biases =

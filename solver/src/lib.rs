@@ -3,6 +3,10 @@
 //! A [`Structure`] says which blocks of unknowns each residual block depends on, and a [`Design`] holds the numbers.
 //! A [`Factor`] is analysed once and factorised for each iteration; its [`SelectedInverse`] holds the cofactors of every
 //! pair of blocks that share a residual. Every sum runs in an order that does not depend on the number of threads.
+//!
+//! It is a crate of its own so that an edit elsewhere does not compile faer's generic code again. It is no part of the
+//! interface that releases keep: `trunnion` asks for exactly its own version.
+#![doc(hidden)]
 
 mod assembly;
 mod check;
