@@ -53,7 +53,7 @@ fn solve(survey: Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Res
     monitor.begin("ordering")?;
     let (problem, first_state) = Problem::new(survey, roles, settings.systematics, &first)?;
     let mut warnings = first.warnings;
-    warnings.extend(first_state.blocks().flat_map(|block| block.diagnostics(&problem.survey)));
+    warnings.extend(first_state.blocks().flat_map(|block| block.diagnostics()));
     let mut network = Network::new(problem, first_state.clone())?;
     let rejects = settings.outliers != Outliers::Flag;
     let mut rejections =

@@ -3,7 +3,7 @@
 use super::{Entry, ProjectBuilder, TextFile, gama, gsi, lgc2};
 use crate::diagnostics::Code;
 use crate::error::{Error, Result, Source};
-use crate::survey::{Gravity, InstrumentId, Point, PointId, Project, Renumbering, Survey};
+use crate::survey::{Gravity, InstrumentId, Point, PointId, Project, Survey};
 
 pub fn read_gama(file: &TextFile, entry: &Entry, builder: &mut ProjectBuilder) -> Result<()> {
     merge_network(gama::read(&file.text, &file.source)?, &file.source, entry, builder)
@@ -56,39 +56,13 @@ fn merge_network(mut network: Project, file: &Source, entry: &Entry, builder: &m
 }
 
 /// `instrument` serves the set-ups that have none.
-fn merge(part: Survey, instrument: Option<InstrumentId>, builder: &mut ProjectBuilder) -> Result<()> {
+fn merge(mut part: Survey, instrument: Option<InstrumentId>, builder: &mut ProjectBuilder) -> Result<()> {
     let enter = |point: Point| match point.listed {
         true => builder.list_point(point),
         false => Ok(builder.project.survey.point_named(&point.name, &point.source)),
     };
-    let points = part.points.into_iter().map(enter).collect::<Result<Vec<PointId>>>()?;
-    let instruments: Vec<InstrumentId> = part.instruments.into_iter().map(|own| builder.add_instrument(own)).collect();
-    let survey = &mut builder.project.survey;
-    let ids = Renumbering {
-        points,
-        instruments,
-        usual_instrument: instrument,
-        first_setup: survey.setups.len(),
-        first_reflector: survey.reflectors.len(),
-    };
-    let observations = survey.observations.len();
-    survey.reflectors.extend(part.reflectors);
-    for mut setup in part.setups {
-        setup.station = ids.points[setup.station];
-        setup.instrument = ids.instrument(setup.instrument);
-        survey.add_setup(setup);
-    }
-    for mut observation in part.observations {
-        observation.renumber(&ids);
-        survey.observations.push(observation);
-    }
-    for mut group in part.correlated_groups {
-        group.observations.iter_mut().for_each(|place| *place += observations);
-        survey.correlated_groups.push(group);
-    }
-    for mut control in part.control_covariances {
-        control.coordinates.iter_mut().for_each(|(point, _)| *point = ids.points[*point]);
-        survey.control_covariances.push(control);
-    }
+    let points = part.points.drain(..).map(enter).collect::<Result<Vec<PointId>>>()?;
+    let instruments: Vec<InstrumentId> = part.instruments.drain(..).map(|own| builder.add_instrument(own)).collect();
+    builder.project.survey.append(part, points, instruments, instrument);
     Ok(())
 }

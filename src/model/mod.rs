@@ -42,7 +42,7 @@ pub trait ParameterBlock {
     /// before it in [`State`] are already there.
     fn under(&self, view: &View, motions: &mut [Motion]);
     /// What a user should know of how it is determined.
-    fn diagnostics(&self, _: &Survey) -> Vec<Diagnostic> {
+    fn diagnostics(&self) -> Vec<Diagnostic> {
         Vec::new()
     }
 }

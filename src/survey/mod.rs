@@ -86,6 +86,56 @@ impl Survey {
         self.setups.len() - 1
     }
 
+    /// Takes in another survey, whose points and instruments are here already at the given places.
+    pub fn append(
+        &mut self,
+        part: Self,
+        points: Vec<PointId>,
+        instruments: Vec<InstrumentId>,
+        usual_instrument: Option<InstrumentId>,
+    ) {
+        let ids = Renumbering {
+            points,
+            instruments,
+            usual_instrument,
+            first_setup: self.setups.len(),
+            first_reflector: self.reflectors.len(),
+        };
+        // Every field is named, so that a new one cannot be dropped here.
+        let Self {
+            setups,
+            reflectors,
+            observations,
+            correlated_groups,
+            control_covariances,
+            points: _,
+            point_ids: _,
+            instruments: _,
+            axes: _,
+            gravity: _,
+        } = part;
+        self.reflectors.extend(reflectors);
+        for setup in setups {
+            self.add_setup(Setup {
+                station: ids.points[setup.station],
+                instrument: ids.instrument(setup.instrument),
+                ..setup
+            });
+        }
+        for mut group in correlated_groups {
+            group.observations.iter_mut().for_each(|place| *place += self.observations.len());
+            self.correlated_groups.push(group);
+        }
+        for mut observation in observations {
+            observation.renumber(&ids);
+            self.observations.push(observation);
+        }
+        for mut control in control_covariances {
+            control.coordinates.iter_mut().for_each(|(point, _)| *point = ids.points[*point]);
+            self.control_covariances.push(control);
+        }
+    }
+
     /// Numbers the set-ups over each point that has several, in their order.
     pub fn label_repeated_setups(&mut self) {
         let mut counts = vec![[0_usize; 2]; self.points.len()];
