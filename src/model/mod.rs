@@ -14,6 +14,7 @@ mod pseudo;
 mod scalars;
 mod sight;
 mod view;
+mod wire;
 
 pub use corrections::{Influence, Owner};
 pub use poses::Attitude;
@@ -29,6 +30,7 @@ use self::poses::Poses;
 use self::prediction::Prediction;
 use self::problem::{Needs, Sees, Unknowns};
 use self::sight::Sight;
+use self::wire::Wires;
 use crate::diagnostics::Diagnostic;
 use crate::error::Result;
 use crate::geometry::Motion;
@@ -67,6 +69,7 @@ pub fn model_of(observation: &Observation) -> &dyn ObservationModel {
         Observation::Polar(shot) => shot,
         Observation::Cartesian(local) => local,
         Observation::Scalar(scalar) => scalar,
+        Observation::WireOffset(offset) => offset,
     }
 }
 
@@ -76,6 +79,7 @@ pub struct State {
     pub points: Points,
     pub poses: Poses,
     pub corrections: Corrections,
+    pub wires: Wires,
 }
 
 impl State {
@@ -83,18 +87,19 @@ impl State {
     fn new(survey: &Survey, roles: &Roles, first: &FirstValues, unknowns: &mut Unknowns) -> Result<Self> {
         let points = Points::new(survey, roles, first, unknowns);
         let poses = Poses::new(survey, first, &points);
-        Ok(Self { corrections: Corrections::new(unknowns), points, poses })
+        let wires = Wires::new(survey, roles, &points, unknowns)?;
+        Ok(Self { corrections: Corrections::new(unknowns), points, poses, wires })
     }
 
     pub fn retract(&mut self, unknowns: &Unknowns, step: &[f64]) {
-        let Self { points, poses, corrections } = self;
-        let blocks: [&mut dyn ParameterBlock; _] = [points, poses, corrections];
+        let Self { points, poses, corrections, wires } = self;
+        let blocks: [&mut dyn ParameterBlock; _] = [points, poses, corrections, wires];
         blocks.into_iter().for_each(|block| block.retract(unknowns, step));
     }
 
     pub fn blocks(&self) -> impl Iterator<Item = &dyn ParameterBlock> {
-        let Self { points, poses, corrections } = self;
-        let blocks: [&dyn ParameterBlock; _] = [points, poses, corrections];
+        let Self { points, poses, corrections, wires } = self;
+        let blocks: [&dyn ParameterBlock; _] = [points, poses, corrections, wires];
         blocks.into_iter()
     }
 

@@ -41,6 +41,13 @@ fn survey_of_everything(axes: Axes) -> Survey {
             Scalar { setup, backsight, instrument_height: 1.5, target_height: 0.2, reflector: Some(0), ..scalar };
         survey.observations.push(Observation::Scalar(more));
     }
+    let ends = [0, 1].map(|point| PointName { name: survey.points[point].name.to_string(), source: Source::NONE });
+    survey.wires.push(Wire { name: "W".into(), ends, source: Source::NONE });
+    for point in 0..4 {
+        let offset =
+            WireOffset { wire: 0, point, value: 0.1, uncertainty: Uncertainty::normal(1e-5), source: Source::NONE };
+        survey.observations.push(Observation::WireOffset(offset));
+    }
     let (position, uncertainties) = (Vector3::new(1.0, 2.0, 3.0), Vector3::repeat(1e-3));
     survey.observations.push(Observation::Cartesian(LocalPoint {
         setup: 0,
@@ -58,7 +65,7 @@ fn survey_of_everything(axes: Axes) -> Survey {
 }
 
 /// `left_out` is what the derivative of a length, and that of an angle, may lack.
-pub(super) fn check_jacobian(survey: Survey, systematics: Systematics, left_out: [f64; 2]) {
+fn check_jacobian(survey: Survey, systematics: Systematics, left_out: [f64; 2]) {
     const STEP: f64 = 1e-5;
     let roles = Roles::new(&survey).unwrap();
     let first = first_values(&survey, &roles.extents()).unwrap();

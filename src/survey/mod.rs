@@ -15,6 +15,7 @@ mod scalar;
 mod settings;
 mod setup;
 mod shot;
+mod wire;
 
 pub use crate::earth::{Axes, Extent, Gravity};
 pub use instrument_used::InstrumentUsed;
@@ -33,6 +34,7 @@ pub use scalar::{CorrelatedGroup, Kind, Scalar};
 pub use settings::{Outliers, Settings, Systematics, VarianceComponents};
 pub use setup::{Restrictions, Setup};
 pub use shot::Shot;
+pub use wire::{Wire, WireOffset};
 
 use std::sync::Arc;
 
@@ -58,6 +60,7 @@ pub struct Survey {
     pub setups: Vec<Setup>,
     pub instruments: Vec<Instrument>,
     pub reflectors: Vec<Reflector>,
+    pub wires: Vec<Wire>,
     /// In input order.
     pub observations: Vec<Observation>,
     pub correlated_groups: Vec<CorrelatedGroup>,
@@ -100,11 +103,13 @@ impl Survey {
             usual_instrument,
             first_setup: self.setups.len(),
             first_reflector: self.reflectors.len(),
+            first_wire: self.wires.len(),
         };
         // Every field is named, so that a new one cannot be dropped here.
         let Self {
             setups,
             reflectors,
+            wires,
             observations,
             correlated_groups,
             control_covariances,
@@ -115,6 +120,7 @@ impl Survey {
             gravity: _,
         } = part;
         self.reflectors.extend(reflectors);
+        self.wires.extend(wires);
         for setup in setups {
             self.add_setup(Setup {
                 station: ids.points[setup.station],

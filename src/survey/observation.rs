@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{Extent, InstrumentId, Kind, LocalPoint, PointId, Scalar, SetupId, Shot, Survey};
+use super::{Extent, InstrumentId, Kind, LocalPoint, PointId, Scalar, SetupId, Shot, Survey, WireOffset};
 use crate::error::{Result, Source};
 use crate::instrument::READING_NAMES;
 use crate::units::Dimension;
@@ -17,6 +17,7 @@ pub enum Observation {
     Polar(Shot),
     Cartesian(LocalPoint),
     Scalar(Scalar),
+    WireOffset(WireOffset),
 }
 
 /// What everything but the equations asks of an observation, whatever its kind.
@@ -76,6 +77,7 @@ pub struct Renumbering {
     pub usual_instrument: Option<InstrumentId>,
     pub first_setup: SetupId,
     pub first_reflector: usize,
+    pub first_wire: usize,
 }
 
 impl Renumbering {
@@ -92,6 +94,7 @@ impl Deref for Observation {
             Self::Polar(shot) => shot,
             Self::Cartesian(local) => local,
             Self::Scalar(scalar) => scalar,
+            Self::WireOffset(offset) => offset,
         }
     }
 }
@@ -102,6 +105,7 @@ impl DerefMut for Observation {
             Self::Polar(shot) => shot,
             Self::Cartesian(local) => local,
             Self::Scalar(scalar) => scalar,
+            Self::WireOffset(offset) => offset,
         }
     }
 }
@@ -139,6 +143,7 @@ pub enum ReadingKind {
     Scalar(Kind),
     /// A levelled station's lean along its x or its y axis.
     Tilt(usize),
+    WireOffset,
 }
 
 impl ReadingKind {
@@ -146,7 +151,7 @@ impl ReadingKind {
 
     pub fn all() -> impl Iterator<Item = Self> {
         let scalars = Kind::all().map(Self::Scalar);
-        (0..3).map(Self::Polar).chain(scalars).chain((0..2).map(Self::Tilt))
+        (0..3).map(Self::Polar).chain(scalars).chain((0..2).map(Self::Tilt)).chain([Self::WireOffset])
     }
 
     pub fn name(self) -> &'static str {
@@ -166,6 +171,7 @@ impl ReadingKind {
             Self::Polar(place) => (READING_NAMES[place], if place < 2 { Dimension::Angle } else { Dimension::Length }),
             Self::Scalar(kind) => (kind.name(), kind.dimension()),
             Self::Tilt(axis) => (["tilt_x", "tilt_y"][axis], Dimension::Angle),
+            Self::WireOffset => ("wire_offset", Dimension::Length),
         }
     }
 }

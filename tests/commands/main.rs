@@ -30,3 +30,4 @@ mod support;
 mod total_stations;
 mod transform;
 mod uncertainty;
+mod wire;

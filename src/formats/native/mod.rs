@@ -8,13 +8,14 @@ mod points;
 mod polar;
 mod scalars;
 mod sight;
+pub mod wire;
 
 pub use points::ROLES;
 
 use super::{Column, Entry, Layout, ProjectBuilder, Table, TextFile, covariance_file, result_file};
 use crate::error::{Error, Result};
 
-pub const OBSERVATION_LAYOUTS: &[&Layout] = &[&polar::LAYOUT, &scalars::LAYOUT, &cartesian::LAYOUT];
+pub const OBSERVATION_LAYOUTS: &[&Layout] = &[&polar::LAYOUT, &scalars::LAYOUT, &cartesian::LAYOUT, &wire::LAYOUT];
 pub const POINT_LAYOUTS: &[&Layout] = &[&covariance_file::LAYOUT, &points::LAYOUT];
 
 pub fn read_observations(file: &TextFile, entry: &Entry, builder: &mut ProjectBuilder) -> Result<()> {
@@ -27,6 +28,8 @@ pub fn read_observations(file: &TextFile, entry: &Entry, builder: &mut ProjectBu
         polar::read(&table, entry, builder)
     } else if table.is(&scalars::LAYOUT) {
         scalars::read(&table, entry, builder)
+    } else if table.is(&wire::LAYOUT) {
+        wire::read(&table, builder)
     } else {
         cartesian::read(&table, entry, builder)
     }

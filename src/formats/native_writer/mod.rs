@@ -6,6 +6,7 @@ mod tables;
 use foldhash::{HashMap, HashSet};
 
 use self::cells::table;
+use super::native::wire;
 use super::output::Files;
 use super::project_file::{frame, reflectors, settings};
 use super::yaml::{FORMAT, block, inline, items, quoted};
@@ -27,6 +28,7 @@ pub fn project_files(project: &Project) -> Result<Files> {
     let instruments = survey.instruments.iter().map(|instrument| instrument_file::write(instrument).into_bytes());
     files.extend(instrument_files.into_iter().zip(instruments));
     text += &reflectors::text(&survey.reflectors, &names.reflectors);
+    text += &wire::section_text(&survey.wires);
 
     let usual = usual_restrictions(survey);
     let mut entries = Vec::new();
@@ -54,11 +56,13 @@ fn observation_tables(survey: &Survey, names: &Names) -> Vec<(&'static str, Vec<
     let mut shots = Vec::new();
     let mut locals = Vec::new();
     let mut scalars = Vec::new();
+    let mut offsets = Vec::new();
     for (index, observation) in survey.observations.iter().enumerate() {
         match observation {
             Observation::Polar(shot) => shots.push(shot),
             Observation::Cartesian(local) => locals.push(local),
             Observation::Scalar(scalar) => scalars.push((scalar, members.get(&index))),
+            Observation::WireOffset(offset) => offsets.push(offset),
         }
     }
     let writer = tables::Writer { survey, names };
@@ -66,6 +70,7 @@ fn observation_tables(survey: &Survey, names: &Names) -> Vec<(&'static str, Vec<
         ("readings.csv", table(&shots, 5, |shot| writer.shot(shot))),
         ("sub-systems.csv", table(&locals, 8, |local| writer.local_point(local))),
         ("other-observations.csv", table(&scalars, 5, |(scalar, member)| writer.scalar(scalar, *member))),
+        ("wire-offsets.csv", table(&offsets, 4, |offset| wire::cells(survey, offset))),
     ];
     tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()
 }

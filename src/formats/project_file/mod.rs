@@ -13,6 +13,7 @@ mod stations;
 
 use std::path::Path;
 
+use super::native::wire;
 use super::text::{TextFile, has_extension};
 use super::yaml::{self, FORMAT_KEY, Key, Node, Shape};
 use super::{ProjectBuilder, registry};
@@ -35,6 +36,7 @@ const SECTIONS: &[Section] = &[
     frame::AXES,
     instruments::SECTION,
     reflectors::SECTION,
+    wire::SECTION,
     files::OBSERVATIONS,
     files::POINTS,
     stations::SECTION,
