@@ -1,6 +1,7 @@
 //! Times the `trunnion` binary from start to exit on simulated scenes: `cargo bench [-- WORD]`, where WORD picks cases.
 //! The ESRF ring needs `TRUNNION_PUBLIC_DATA`.
 
+use std::collections::HashMap;
 use std::error::Error;
 use std::fs::File;
 use std::io::Read;
@@ -31,9 +32,17 @@ const CASES: &[(&str, &str, &str)] = &[
     ("closed ring 10,000", "ring --targets 10000 --datum none", "adjust"),
     ("hall 30 x 2,000", "hall --stations 30 --targets 2000", "adjust"),
     ("side shots 100,000", "side-shots --targets 100000", "adjust"),
+    ("floor 900, 2 % blunders", "floor --targets 900 --blunders 486", "adjust --outliers reject"),
+    ("floor 9,000, 2 % blunders", "floor --targets 9000 --blunders 4970", "adjust --outliers reject"),
+    ("floor 4,900", "floor --targets 4900", "adjust"),
+    (MEASURANDS, "floor --targets 4900", "adjust"),
+    (PLANE_NET, "floor --targets 4000", "adjust"),
     ("two epochs of 10,000 targets", "tunnel --targets 10000", "compare"),
     ("Monte Carlo, 15 points, a million trials", "side-shots --targets 15", "uncertainty --monte-carlo 1000000"),
 ];
+
+const MEASURANDS: &str = "floor 4,900, 1,000 distances";
+const PLANE_NET: &str = "floor 4,000 as a plane net of directions and distances";
 
 /// What `simulate` is also given for the second epoch of a comparison.
 const LATER: &str = "--epoch 2 --moved 500 --moved-by 0.5mm";
@@ -53,6 +62,11 @@ fn main() -> Result<()> {
             println!("\n{name}: skipped, since TRUNNION_PUBLIC_DATA is not set");
             continue;
         };
+        if name == MEASURANDS {
+            add_measurands(&folder.path().join(&project))?;
+        } else if name == PLANE_NET {
+            flatten(&folder.path().join(&project))?;
+        }
         let (verb, options) = command.split_once(' ').unwrap_or((command, ""));
         let later =
             (verb == "compare").then(|| simulate(&format!("{scene} {LATER}"), "later", folder.path())).transpose()?;
@@ -73,6 +87,32 @@ fn project_of(scene: &str, folder: &Path) -> Result<Option<String>> {
         return Ok(public.map(|public| public.join(scene).join("project.yaml").to_string_lossy().into_owned()));
     }
     simulate(scene, "scene", folder).map(Some)
+}
+
+fn add_measurands(project: &Path) -> Result<()> {
+    let distance =
+        |index: usize| format!("  - distance: [P{:04}, P{:04}]\n", 1 + 4 * index, 1 + (4 * index + 1777) % 4900);
+    let measurands: String = (0..1000).map(distance).collect();
+    Ok(std::fs::write(project, std::fs::read_to_string(project)? + "measurands:\n" + &measurands)?)
+}
+
+/// Puts directions and horizontal distances between the true places in the stead of a project's shots.
+fn flatten(project: &Path) -> Result<()> {
+    let truth: Value = serde_json::from_slice(&std::fs::read(project.with_file_name("truth.json"))?)?;
+    let all = ["points", "stations"].into_iter().filter_map(|key| truth[key].as_array()).flatten();
+    let place =
+        |point: &Value| Some((point["name"].as_str()?.to_owned(), [point["x"].as_f64()?, point["y"].as_f64()?]));
+    let places: HashMap<String, [f64; 2]> = all.filter_map(place).collect();
+    let mut table = "from,to,kind,value,u\n".to_owned();
+    for line in std::fs::read_to_string(project.with_file_name("readings.csv"))?.lines() {
+        let ends: Vec<&str> = line.split(',').filter(|cell| places.contains_key(*cell)).collect();
+        let [from, to] = ends[..] else { continue };
+        let [east, north] = [0, 1].map(|axis| places[to][axis] - places[from][axis]);
+        table += &format!("{from},{to},direction,{:.6} rad,5 urad\n", east.atan2(north));
+        table += &format!("{from},{to},horizontal_distance,{:.4} m,0.5 mm\n", east.hypot(north));
+    }
+    std::fs::write(project.with_file_name("plane.csv"), table)?;
+    Ok(std::fs::write(project, "format: 1\nobservations: plane.csv\n")?)
 }
 
 /// Returns the path of the project.

@@ -1,5 +1,6 @@
 //! What can go wrong, each with its cause and a remedy.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -197,6 +198,27 @@ pub(crate) fn list_names<S: AsRef<str>>(names: &[S]) -> String {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }
+}
+
+/// ` (a.csv, lines 4, 9; b.csv, 40 lines from 2 to 80)`, or nothing where no line is known.
+pub(crate) fn lines_in_brackets<'a>(places: impl Iterator<Item = &'a Source>) -> String {
+    const MOST_LINES: usize = 6;
+    let mut by_file: BTreeMap<&str, BTreeSet<usize>> = BTreeMap::new();
+    for (file, line) in places.filter_map(|place| place.file().zip(place.line())) {
+        by_file.entry(file).or_default().insert(line);
+    }
+    let of_file = |(file, lines): (&str, BTreeSet<usize>)| match &Vec::from_iter(lines)[..] {
+        [only] => format!("{file}, line {only}"),
+        all @ [first, .., last] if all.len() == 1 + last - first && all.len() > 2 => {
+            format!("{file}, lines {first} to {last}")
+        }
+        all @ [first, .., last] if all.len() > MOST_LINES => {
+            format!("{file}, {} lines from {first} to {last}", all.len())
+        }
+        few => format!("{file}, lines {}", list_names(&few.iter().map(usize::to_string).collect::<Vec<String>>())),
+    };
+    let files: Vec<String> = by_file.into_iter().take(MOST_LINES).map(of_file).collect();
+    if files.is_empty() { String::new() } else { format!(" ({})", files.join("; ")) }
 }
 
 /// The file and line that something came from.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use nalgebra::{DMatrix, SVector};
 use rayon::prelude::*;
 
 use super::{Entries, Structure, add_scaled, dot};
@@ -90,6 +91,30 @@ impl Design {
             }
         });
         product
+    }
+
+    /// A X, column by column. Several columns share one pass over A, which is what a product's time goes to.
+    pub fn times_columns(&self, columns: &DMatrix<f64>) -> Vec<Vec<f64>> {
+        type Lanes = SVector<f64, 8>;
+        let mut products = vec![Vec::with_capacity(self.structure.row_count()); columns.ncols()];
+        for (batch, products) in products.chunks_mut(Lanes::zeros().len()).enumerate() {
+            let first = batch * Lanes::zeros().len();
+            let of_unknown =
+                |unknown: usize| Lanes::from_fn(|lane, _| columns.get((unknown, first + lane)).copied().unwrap_or(0.0));
+            let (by_unknown, mut gathered) = (Vec::from_iter((0..columns.nrows()).map(of_unknown)), Vec::new());
+            for residual in 0..self.structure.residual_count() {
+                gathered.clear();
+                for &block in self.structure.blocks_of(residual) {
+                    gathered.extend_from_slice(&by_unknown[self.structure.unknowns_of(block)]);
+                }
+                for row in 0..self.structure.rows_of(residual).len() {
+                    let entries = gathered.iter().zip(&self.jacobian_of(residual)[row * gathered.len()..]);
+                    let sums = entries.fold(Lanes::zeros(), |sums, (lanes, &entry)| sums + lanes * entry);
+                    products.iter_mut().zip(&sums).for_each(|(product, &sum)| product.push(sum));
+                }
+            }
+        }
+        products
     }
 
     /// Aᵀ P y

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use nalgebra::DVector;
+
 use super::Solution;
+use crate::error::Result;
 use crate::gum::{Input, Propagation};
 use crate::model::{Influence, Owner, PartName, RowKind, VarianceParts};
 use crate::survey::{InstrumentId, ReadingKind};
@@ -27,51 +30,67 @@ enum Cause {
 
 #[derive(Default)]
 struct Sum {
-    /// By the bits of the factor that a variance component puts on the rows.
-    variances: BTreeMap<u64, f64>,
+    /// Rows, each with the share of its variance, by the bits of the factor that a variance component puts on them.
+    shares: BTreeMap<u64, Vec<(usize, f64)>>,
     like: Uncertainty,
 }
 
-struct Collector<'a> {
+/// Which rows make up each line. That is the same in the budgets of all functions, and so is worked out once.
+pub struct BudgetLines<'a> {
     solution: &'a Solution,
-    parts: &'a VarianceParts<'a>,
-    contributions: Vec<f64>,
     sums: BTreeMap<Cause, Sum>,
-    propagation: Propagation,
+    /// The terms whose rows are correlated, or have lines of their own.
+    joint_terms: Vec<usize>,
+    /// Of the rows with each variance component.
+    redundancies: BTreeMap<u64, f64>,
 }
 
-impl Solution {
-    /// `contributions` are those of [`Self::contributions`], and `factor` multiplies the function.
-    pub fn budget(&self, parts: &VarianceParts, contributions: &[f64], factor: f64) -> Propagation {
-        let contributions: Vec<f64> = contributions.iter().map(|contribution| contribution * factor).collect();
-        let propagation = Propagation::default();
-        let mut collector = Collector { solution: self, parts, contributions, sums: BTreeMap::new(), propagation };
-        (0..self.problem().terms.count()).for_each(|term| collector.add_term(term));
-        let mut propagation = collector.finish();
-        if self.settings.apply_variance_factor && self.redundancy() > 0 {
-            propagation.scale_by_estimate(self.covariance_scale, self.redundancy() as f64);
+impl<'a> BudgetLines<'a> {
+    pub fn new(solution: &'a Solution) -> Result<Self> {
+        let (terms, parts) = (&solution.problem().terms, solution.variance_parts()?);
+        let mut lines =
+            Self { solution, sums: BTreeMap::new(), joint_terms: Vec::new(), redundancies: BTreeMap::new() };
+        for term in 0..terms.count() {
+            let is_shared = lines.shared_influences(terms.rows_of(term)).is_some();
+            lines.joint_terms.extend((is_shared || terms.whitening_of(term).is_some()).then_some(term));
+            terms.rows_of(term).filter(|_| !is_shared).for_each(|row| lines.add_row(row, &parts));
+        }
+        let tests = solution.problem().inflation.iter().zip(&solution.examination.rows);
+        for (inflation, test) in tests.filter(|(inflation, _)| **inflation != 1.0) {
+            *lines.redundancies.entry(inflation.to_bits()).or_default() += test.redundancy;
+        }
+        Ok(lines)
+    }
+
+    /// `contributions` are those of [`Solution::contributions`], and `factor` multiplies the function.
+    pub fn budget(&self, contributions: &[f64], factor: f64) -> Propagation {
+        let (solution, mut propagation) = (self.solution, Propagation::default());
+        for &term in &self.joint_terms {
+            let effects = DVector::from_column_slice(&contributions[solution.problem().terms.rows_of(term)]) * factor;
+            self.add_joint_term(term, &effects, &mut propagation);
+        }
+        for (&cause, sum) in &self.sums {
+            self.add_sum(cause, sum, |row| contributions[row] * factor, &mut propagation);
+        }
+        if solution.settings.apply_variance_factor && solution.redundancy() > 0 {
+            propagation.scale_by_estimate(solution.covariance_scale, solution.redundancy() as f64);
         }
         propagation
     }
-}
 
-impl Collector<'_> {
-    fn add_term(&mut self, term: usize) {
+    fn add_joint_term(&self, term: usize, effects: &DVector<f64>, propagation: &mut Propagation) {
         let terms = &self.solution.problem().terms;
-        let (rows, correlation) =
-            (terms.rows_of(term), terms.whitening_of(term).map(|whitening| &whitening.correlation));
-        if let Some(inputs) = self.shared_influences(rows.clone()) {
-            let inputs: Vec<(&Input, f64)> = inputs.iter().map(|(input, sensitivity)| (input, *sensitivity)).collect();
-            return self.propagation.add_correlated(&inputs, |i, j| correlation.map_or(0.0, |matrix| matrix[(i, j)]));
+        let correlation = terms.whitening_of(term).map(|whitening| &whitening.correlation);
+        if let Some(inputs) = self.shared_influences(terms.rows_of(term)) {
+            let inputs: Vec<(&Input, f64)> =
+                inputs.iter().zip(effects).map(|((input, u), effect)| (input, effect / u)).collect();
+            propagation.add_correlated(&inputs, |i, j| correlation.map_or(0.0, |matrix| matrix[(i, j)]));
+        } else if let Some(correlation) = correlation {
+            propagation.add_correlation(effects.dot(&(correlation * effects)) - effects.norm_squared());
         }
-        if let Some(correlation) = correlation {
-            let effects = nalgebra::DVector::from_column_slice(&self.contributions[rows.clone()]);
-            self.propagation.add_correlation(effects.dot(&(correlation * &effects)) - effects.norm_squared());
-        }
-        rows.for_each(|row| self.add_row(row));
     }
 
-    /// An instrument's or a reflector's priors, each of which has a line of its own, with their sensitivities.
+    /// An instrument's or a reflector's priors, each of which has a line of its own, with their uncertainties.
     fn shared_influences(&self, rows: Range<usize>) -> Option<Vec<(Input, f64)>> {
         let survey = self.solution.survey();
         let of_row = |row: usize| {
@@ -82,14 +101,14 @@ impl Collector<'_> {
                 Owner::Setup(_) | Owner::Station(..) => return None,
             };
             let input = Input::new(influence.name(), Some(owner), uncertainty, influence.dimension());
-            Some((input, self.contributions[row] / uncertainty.standard))
+            Some((input, uncertainty.standard))
         };
         rows.map(of_row).collect()
     }
 
-    fn add_row(&mut self, row: usize) {
+    fn add_row(&mut self, row: usize, parts: &VarianceParts) {
         match self.solution.problem().terms.rows[row] {
-            RowKind::Reading { observation, component } => self.add_reading(row, observation, component),
+            RowKind::Reading { observation, component } => self.add_reading(row, observation, component, parts),
             RowKind::Control { .. } => self.add(Cause::Control, Uncertainty::ZERO, row, 1.0),
             RowKind::Tilt { .. } => self.add(Cause::Levelling, Uncertainty::ZERO, row, 1.0),
             RowKind::Prior { .. } => {
@@ -99,7 +118,7 @@ impl Collector<'_> {
         }
     }
 
-    fn add_reading(&mut self, row: usize, observation: usize, component: usize) {
+    fn add_reading(&mut self, row: usize, observation: usize, component: usize, parts: &VarianceParts) {
         let survey = self.solution.survey();
         let kind = survey.observations[observation].reading_kind(component);
         let instrument = survey.instrument_of(&survey.observations[observation]);
@@ -107,7 +126,7 @@ impl Collector<'_> {
             let like = Uncertainty { evaluation: Evaluation::A, ..Uncertainty::ZERO };
             return self.add(Cause::Estimated(instrument, kind), like, row, 1.0);
         }
-        let parts = self.parts.of_row(row);
+        let parts = parts.of_row(row);
         let whole: f64 = parts.iter().map(|part| part.noise.variance()).sum();
         let stated = parts.iter().find(|part| part.name == PartName::Stated).map(|part| part.noise.shape());
         for part in parts {
@@ -129,32 +148,27 @@ impl Collector<'_> {
         if share > 0.0 {
             let sum = self.sums.entry(cause).or_insert_with(|| Sum { like, ..Sum::default() });
             let inflation = self.solution.problem().inflation[row].to_bits();
-            *sum.variances.entry(inflation).or_default() += share * self.contributions[row].powi(2);
+            sum.shares.entry(inflation).or_default().push((row, share));
         }
     }
 
-    fn finish(mut self) -> Propagation {
-        let (solution, mut redundancies) = (self.solution, BTreeMap::<u64, f64>::new());
-        let tests = solution.problem().inflation.iter().zip(&solution.examination.rows);
-        for (inflation, test) in tests.filter(|(inflation, _)| **inflation != 1.0) {
-            *redundancies.entry(inflation.to_bits()).or_default() += test.redundancy;
-        }
-        for (cause, Sum { variances, mut like }) in self.sums {
-            let variance: f64 = variances.values().sum();
-            // A variance component has its group's redundancy as its degrees of freedom.
-            let of_groups = variances.iter().filter_map(|(group, part)| Some(part * part / redundancies.get(group)?));
-            like.dof = Some(variance * variance / of_groups.sum::<f64>()).filter(|dof| dof.is_finite()).or(like.dof);
-            let (name, instrument) = match cause {
-                Cause::Random(id, kind, key) => (format!("{kind}{key}"), id),
-                Cause::Centring(id) => ("centring".to_owned(), id),
-                Cause::Stated(id, kind, _) | Cause::Estimated(id, kind) => (kind.to_string(), id),
-                Cause::AtEachStation(id, influence) => (influence.name().to_owned(), id),
-                Cause::Control => ("control".to_owned(), None),
-                Cause::Levelling => ("levelling".to_owned(), None),
-            };
-            let owner = instrument.map(|id| &*solution.survey().instruments[id].name);
-            self.propagation.add_sum(&name, owner, variance, &like);
-        }
-        self.propagation
+    fn add_sum(&self, cause: Cause, sum: &Sum, contribution: impl Fn(usize) -> f64, propagation: &mut Propagation) {
+        let of_rows = |rows: &[(usize, f64)]| rows.iter().map(|&(row, share)| share * contribution(row).powi(2)).sum();
+        let variances: Vec<(&u64, f64)> = sum.shares.iter().map(|(group, rows)| (group, of_rows(rows))).collect();
+        let variance: f64 = variances.iter().map(|(_, part)| part).sum();
+        // A variance component has its group's redundancy as its degrees of freedom.
+        let of_groups = variances.iter().filter_map(|(group, part)| Some(part * part / self.redundancies.get(group)?));
+        let mut like = sum.like;
+        like.dof = Some(variance * variance / of_groups.sum::<f64>()).filter(|dof| dof.is_finite()).or(like.dof);
+        let (name, instrument) = match cause {
+            Cause::Random(id, kind, key) => (format!("{kind}{key}"), id),
+            Cause::Centring(id) => ("centring".to_owned(), id),
+            Cause::Stated(id, kind, _) | Cause::Estimated(id, kind) => (kind.to_string(), id),
+            Cause::AtEachStation(id, influence) => (influence.name().to_owned(), id),
+            Cause::Control => ("control".to_owned(), None),
+            Cause::Levelling => ("levelling".to_owned(), None),
+        };
+        let owner = instrument.map(|id| &*self.solution.survey().instruments[id].name);
+        propagation.add_sum(&name, owner, variance, &like);
     }
 }

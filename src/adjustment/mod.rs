@@ -1,6 +1,7 @@
 //! The bundle adjustment: from a survey to its solution.
 
 mod budget;
+pub mod causes;
 pub mod datum;
 mod examination;
 mod external_reliability;
@@ -12,40 +13,64 @@ pub mod outliers;
 mod singularity;
 mod solution;
 mod trial;
+mod unchecked_control;
+mod undetermined;
 pub mod variance_components;
 
+pub use budget::BudgetLines;
 pub use global_test::GlobalTest;
 pub use monte_carlo::FurtherOutput;
 pub use outliers::CriticalValues;
 pub use solution::Solution;
 pub use trial::Trial;
+pub use undetermined::adjust_what_is_determined;
 
 use std::sync::Arc;
 
 use self::examination::Examination;
-use self::network::Network;
+use self::network::{Network, Steps};
 use self::outliers::Rejections;
 use self::variance_components::Reweighting;
 use crate::approximation::first_values;
+use crate::diagnostics::Code;
 use crate::error::{Error, Result};
 use crate::model::{Problem, Roles};
 use crate::monitor::Monitor;
 use crate::survey::{Outliers, Settings, Survey};
 use crate::threads::beside;
 
+/// The solution, with the causes of its misfits. A survey that has none is refused by its cause, where one is found.
 pub fn adjust(survey: Survey, settings: &Settings, monitor: &dyn Monitor) -> Result<Solution> {
-    /// No stated uncertainty is wrong by a factor of a hundred.
-    const ABSURD_VARIANCE_FACTOR: f64 = 1e4;
     let survey = Arc::new(survey);
-    let mut solution = solve(survey.clone(), settings, monitor).map_err(|error| with_hint(error, &survey))?;
-    let is_absurd = solution.variance_factor().is_some_and(|factor| factor > ABSURD_VARIANCE_FACTOR);
-    if is_absurd || solution.rejections.by_row.len() * 5 > solution.examination.rows.len() {
-        solution.warnings.extend(crate::approximation::diagnose(&survey));
-    }
+    let mut solution = solve(survey.clone(), settings, Steps::Full, monitor)
+        .or_else(|error| after_failure(error, &survey, settings, monitor))?;
+    solution.causes = causes::of_solution(&solution, monitor)?;
+    monitor.begin("results")?;
     Ok(solution)
 }
 
-fn solve(survey: Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Result<Solution> {
+/// A gross mistake or poor approximations show as a failure far from their cause.
+fn after_failure(error: Error, survey: &Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Result<Solution> {
+    // Running away may also end in a singular network, or with a point on a station's axis.
+    if settings.check().is_err()
+        || !matches!(error, Error::NotConverged { .. } | Error::Undetermined { .. } | Error::Input { .. })
+    {
+        return Err(error);
+    }
+    if let Some(refusal) = causes::gross_refusal(survey, monitor)? {
+        return Err(refusal);
+    }
+    if error.code() == Some(Code::NoFirstValues) {
+        return Err(error);
+    }
+    solve(survey.clone(), settings, Steps::Damped, monitor).map_err(|_| {
+        let may_reject = settings.outliers == Outliers::Flag && matches!(error, Error::NotConverged { .. });
+        let refusal = may_reject.then(|| causes::refusal_after_rejection(survey, settings, monitor)).flatten();
+        monitor.check().err().or(refusal).unwrap_or(error)
+    })
+}
+
+fn solve(survey: Arc<Survey>, settings: &Settings, steps: Steps, monitor: &dyn Monitor) -> Result<Solution> {
     settings.check()?;
     monitor.begin("first values")?;
     let roles = Roles::new(&survey)?;
@@ -56,6 +81,7 @@ fn solve(survey: Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Res
     warnings.extend(first_state.blocks().flat_map(|block| block.diagnostics()));
     let mut network = Network::new(problem, first_state.clone())?;
     let rejects = settings.outliers != Outliers::Flag;
+    (network.steps, network.rejects) = (steps, rejects);
     let mut rejections =
         if rejects { Rejections::after_screening(&mut network, settings, monitor)? } else { Rejections::default() };
     if let Some(limit) = settings.reject_beyond.filter(|_| !rejects) {
@@ -93,21 +119,12 @@ fn solve(survey: Arc<Survey>, settings: &Settings, monitor: &dyn Monitor) -> Res
                 critical,
                 first_state,
                 warnings,
+                causes: Vec::new(),
                 datum_part,
                 covariance_scale: estimated.unwrap_or(1.0),
             });
         }
     }
-}
-
-/// A wrong unit or sense shows as a failure far from its cause.
-fn with_hint(mut error: Error, survey: &Survey) -> Error {
-    if let Error::NotConverged { remedy, .. } | Error::Undetermined { remedy, .. } = &mut error
-        && let Some(hint) = crate::approximation::diagnose(survey)
-    {
-        *remedy = format!("{}; otherwise {remedy}", hint.message);
-    }
-    error
 }
 
 #[cfg(test)]

@@ -195,6 +195,20 @@ mod tests {
         }
     }
 
+    /// A distance of 5 cm would give the shot's angles a lateral uncertainty hundreds of times too large.
+    #[test]
+    fn a_rejected_distance_does_not_weight_the_angles_of_its_shot() {
+        let mut project = Simulation::new(1).run(&Layout::hall(3, 6, 1).listed_as(Role::Datum)).unwrap().project;
+        project.survey.observations[2].set_reading(2, 0.05);
+        project.settings.outliers = crate::survey::Outliers::Reject;
+        let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
+        assert_eq!(Vec::from_iter(solution.rejections.by_row.keys().copied()), [8]);
+        for output in solution.monte_carlo(PLAN, &[], &Unmonitored).unwrap().0.outputs {
+            let scatter = output.linear_u / (2.0 * TRIALS as f64).sqrt();
+            assert!((output.u - output.linear_u).abs() < 4.0 * scatter, "{output:?}");
+        }
+    }
+
     /// A limit of 1,000 ppm on the scale outweighs all else, so a length lies within 95 % of that limit in 95 % of trials.
     #[test]
     fn a_priors_shape_reaches_a_further_output() {

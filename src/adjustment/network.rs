@@ -2,7 +2,7 @@
 
 use nalgebra::DVector;
 
-use super::datum::Datum;
+use super::datum::{Datum, frame_station};
 use super::near_singular::WeakestRotation;
 use super::singularity;
 use crate::error::{Error, Result, Source};
@@ -24,8 +24,23 @@ pub struct Network {
     pub datum: Datum,
     /// The most that one adjustment took.
     pub iterations: usize,
+    pub steps: Steps,
+    /// Readings that fail are being rejected, so no remedy need say so.
+    pub rejects: bool,
+    /// It could not be turned into the frame of its first station.
+    pub keeps_own_frame: bool,
     /// Known from the first step on.
     may_be_near_singular: Option<bool>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Steps {
+    /// Quickest from good first values: a long tunnel gets worse before it gets better.
+    Full,
+    /// Each is shortened until omega falls, so that poor first values cannot make the estimate run away.
+    Damped,
+    /// After damped ones, into a station's frame. A turn is taken as linear and strains the network, so each is small.
+    Turning,
 }
 
 pub struct Step {
@@ -49,7 +64,19 @@ impl Network {
         let factor = factor.map_err(|_| Error::limit(&Source::NONE, cause, "adjust it in parts"))?;
         let datum = Datum::without_defect(problem.unknowns.count());
         let linearised_at = state.clone();
-        Ok(Self { problem, state, linearised_at, linear, factor, datum, iterations: 0, may_be_near_singular: None })
+        Ok(Self {
+            problem,
+            state,
+            linearised_at,
+            linear,
+            factor,
+            datum,
+            iterations: 0,
+            steps: Steps::Full,
+            rejects: false,
+            keeps_own_frame: false,
+            may_be_near_singular: None,
+        })
     }
 
     pub fn redundancy(&self) -> usize {
@@ -98,7 +125,12 @@ impl Network {
             weakest.refuse_collinear(self)?;
         }
         let mut in_datum = DVector::from_column_slice(&constrained);
-        let datum_turn = self.datum.place(&self.problem, &self.state, &mut in_datum);
+        let most_turn = match self.steps {
+            Steps::Full => f64::INFINITY,
+            Steps::Damped => 0.0,
+            Steps::Turning => 0.15,
+        };
+        let datum_turn = self.datum.place(&self.problem, &self.state, &mut in_datum, most_turn);
         self.linearised_at = self.state.clone();
         self.state.retract(&self.problem.unknowns, in_datum.as_slice());
         Ok(Step { gain, constrained, in_datum, datum_turn })
@@ -119,7 +151,18 @@ impl Network {
 
     pub fn converge(&mut self, max_iterations: usize, monitor: &dyn Monitor) -> Result<()> {
         // A cancelled linearisation must not pass for one that has failed.
-        let outcome = self.iterate(max_iterations, monitor).or_else(|error| monitor.check().and(Err(error)));
+        let mut outcome = self.iterate(max_iterations, monitor);
+        if outcome.is_ok() && self.steps == Steps::Damped && frame_station(&self.problem).is_some() {
+            let settled = self.state.clone();
+            self.steps = Steps::Turning;
+            self.keeps_own_frame = self.keeps_own_frame || self.iterate(max_iterations, monitor).is_err();
+            self.steps = Steps::Damped;
+            if self.keeps_own_frame {
+                self.state = settled;
+                outcome = self.iterate(max_iterations, monitor);
+            }
+        }
+        let outcome = outcome.or_else(|error| monitor.check().and(Err(error)));
         // A station that turns about collinear points may come to rest anywhere, or keep the iteration from ending.
         if self.may_be_near_singular == Some(true) && matches!(outcome, Ok(()) | Err(Error::NotConverged { .. })) {
             WeakestRotation::of(self).refuse_collinear(self)?;
@@ -132,7 +175,7 @@ impl Network {
         const GROSS: f64 = 100.0;
         /// With those, omega may grow so many times before the estimate counts as running away.
         const FAR_UPHILL: f64 = 1e4;
-        /// Full steps are best at first: a long tunnel gets worse before it gets better.
+        /// After so many, full steps too are shortened where they disappoint.
         const FULL_STEPS: usize = 10;
         /// A step that turns the datum by more, in radians, is no guide to omega.
         const LINEAR_TURN: f64 = 1e-2;
@@ -151,11 +194,16 @@ impl Network {
                 self.iterations = self.iterations.max(iteration);
                 return Ok(());
             }
+            if self.steps == Steps::Turning {
+                self.linearise(monitor)?;
+                continue;
+            }
             let ceiling = if variance_factor > GROSS { far_uphill } else { f64::MAX };
             let may_overshoot = iteration > FULL_STEPS || (variance_factor > GROSS && step.gain < 0.1 * omega);
             let is_defined = self.linearise(monitor).is_ok() && self.linear.omega() < ceiling;
             let disappoints = step.datum_turn < LINEAR_TURN && omega - self.linear.omega() < 0.5 * step.gain;
-            let must_shorten = !is_defined || (may_overshoot && disappoints);
+            let is_uphill = self.steps == Steps::Damped && self.linear.omega() > omega;
+            let must_shorten = !is_defined || is_uphill || (may_overshoot && disappoints);
             if (must_shorten && self.shorten(&step, omega, monitor).is_err()) || self.linear.omega() > ceiling {
                 return Err(self.not_converged(iteration, "the estimate runs away"));
             }
@@ -179,9 +227,9 @@ impl Network {
 
     /// Takes the last step again, half as long each time, until omega falls.
     fn shorten(&mut self, step: &Step, omega: f64, monitor: &dyn Monitor) -> Result<()> {
-        const MOST_HALVINGS: i32 = 6;
+        let most_halvings = if self.steps == Steps::Damped { 20 } else { 6 };
         let mut outcome = Ok(());
-        for halvings in 1..=MOST_HALVINGS {
+        for halvings in 1..=most_halvings {
             self.state = self.linearised_at.clone();
             self.state.retract(&self.problem.unknowns, (&step.in_datum * 0.5f64.powi(halvings)).as_slice());
             outcome = self.linearise(monitor);
@@ -198,7 +246,10 @@ impl Network {
         let worst = used.max_by(|first, second| first.1.total_cmp(&second.1)).map(|(row, misfit)| {
             format!("; {} fits worst, by {misfit:.1} times its uncertainty", self.problem.row_name_and_place(row))
         });
-        let remedy = "check that reading and the names, set `outliers: reject`, or raise `max_iterations`";
+        let remedy = match self.rejects {
+            true => "check that reading and the names, or raise `max_iterations`",
+            false => "check that reading and the names, set `outliers: reject`, or raise `max_iterations`",
+        };
         Error::not_converged(iterations, format!("{cause}{}", worst.unwrap_or_default()), remedy)
     }
 }

@@ -3,6 +3,7 @@
 
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
+use super::causes::Cause;
 use super::{CriticalValues, Examination, Network, Rejections};
 use crate::diagnostics::Diagnostic;
 use crate::error::{Error, Result, Source};
@@ -23,6 +24,8 @@ pub struct Solution {
     /// The robust first values, which a wrong name has not bent.
     pub first_state: State,
     pub warnings: Vec<Diagnostic>,
+    /// The best explanation of its misfits first.
+    pub causes: Vec<Cause>,
     /// Y, where the cofactors in the datum are Q − G Yᵀ − Y Gᵀ.
     pub datum_part: DMatrix<f64>,
     /// The estimated variance factor if the project asks for it, and 1 otherwise.
@@ -240,14 +243,19 @@ impl Solution {
         product * self.covariance_scale
     }
 
-    /// For each row, by how much a function changes when the row's observed value grows by its standard uncertainty
+    /// For each of some functions and each row, by how much the function changes when the row's observed value grows by its standard uncertainty
     /// (`examination.rows[row].u`). Where rows are independent, the squares sum to the function's variance at a
     /// `covariance_scale` of 1; the rest of that variance is due to correlation.
-    pub fn contributions(&self, gradient: &DVector<f64>) -> Vec<f64> {
-        let mut gradient = DMatrix::from_column_slice(gradient.len(), 1, gradient.as_slice());
-        self.network.datum.s_transformation.apply_to_gradients(&mut gradient);
+    pub fn contributions(&self, gradients: &[DVector<f64>]) -> Vec<Vec<f64>> {
+        let mut gradients = DMatrix::from_columns(gradients);
+        self.network.datum.s_transformation.apply_to_gradients(&mut gradients);
+        let products = self.network.linear.design.times_columns(&self.network.factor.solve_columns(gradients));
+        products.into_iter().map(|by_row| self.weighted(by_row)).collect()
+    }
+
+    /// P y, in units of the rows' uncertainties, for a whitened y.
+    fn weighted(&self, mut by_row: Vec<f64>) -> Vec<f64> {
         let (problem, design) = (self.problem(), &self.network.linear.design);
-        let mut by_row = design.times(&self.network.factor.solve(gradient.as_slice()));
         by_row.iter_mut().zip(&design.weights).for_each(|(entry, weight)| *entry *= weight);
         for term in problem.terms.correlated() {
             let rows = problem.terms.rows_of(term);

@@ -48,6 +48,7 @@ struct Neighbour {
     updates: usize,
     tried_at: usize,
     found: Option<Mark>,
+    is_confirmed: bool,
 }
 
 /// The open points that touch a frame.
@@ -100,13 +101,17 @@ impl<'a> Points<'a> {
         for point in std::mem::take(&mut self.changed) {
             let missing = self.missing(frame, point);
             let Some(neighbour) = self.neighbours.get_mut(&point).filter(|n| n.updates > n.tried_at) else { continue };
+            // It has its place in the queue, and is located once more when its turn comes.
+            if neighbour.is_confirmed && neighbour.found.is_some() {
+                continue;
+            }
             if postpone && self.reduced.of_point[point].len() > MANY && neighbour.updates < 2 * neighbour.tried_at {
                 self.postponed.push(point);
                 continue;
             }
             neighbour.tried_at = neighbour.updates;
             if let Location::Found(mark, grade) = locate(self.reduced, frame, &self.attitudes, point, missing) {
-                neighbour.found = Some(mark);
+                (neighbour.found, neighbour.is_confirmed) = (Some(mark), grade == Grade::Confirmed);
                 self.clock += 1;
                 self.ready.push((grade, Reverse(self.clock), point, neighbour.updates));
             }
@@ -121,11 +126,19 @@ impl<'a> Points<'a> {
         self.try_changed(frame, !last_resort);
         while let Some(&(_, _, point, updates)) = self.ready.peek().filter(|entry| entry.0 >= least) {
             self.ready.pop();
-            let current = self.neighbours.get_mut(&point).filter(|neighbour| neighbour.tried_at == updates);
-            if let Some(mark) = current.and_then(|neighbour| neighbour.found.take()) {
-                frame.place(mark);
-                return true;
+            let missing = self.missing(frame, point);
+            let Some(neighbour) = self.neighbours.get_mut(&point).filter(|own| own.tried_at == updates) else {
+                continue;
+            };
+            let Some(mut mark) = neighbour.found.take() else { continue };
+            if neighbour.is_confirmed
+                && neighbour.updates > updates
+                && let Location::Found(better, _) = locate(self.reduced, frame, &self.attitudes, point, missing)
+            {
+                mark = better;
             }
+            frame.place(mark);
+            return true;
         }
         false
     }

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, Vector3};
 
 use super::loci::candidates;
-use super::{Attitudes, Frame, LocalProblem, Mark, ReducedObservations, Trial};
+use super::{Attitudes, Frame, LocalProblem, Mark, Measure, ReducedObservation, ReducedObservations, Trial};
 use crate::geometry::median;
 use crate::survey::{Extent, PointId};
 
@@ -63,12 +63,20 @@ fn best_place(problem: &LocalProblem, frame: &Frame) -> Location {
     const AGREES: f64 = 10.0;
     /// Of candidates that are far apart, so many are improved before they are compared.
     const MOST_RIVALS: usize = 3;
+    /// The mean cost of observations that are met within about their tolerance.
+    const FITS_ALL: f64 = 0.5;
     let (point, sought) = problem.open[0];
     let known = frame.mark(point).map_or_else(Vector3::zeros, |mark| mark.position);
     let start = Trial { positions: vec![known], attitudes: Vec::new() };
     let judged = |trial: Trial| (problem.cost(&trial, 1.0), trial);
-    let mut trials: Vec<(f64, Trial)> =
-        candidates(problem, &start, 0).into_iter().map(|place| judged(problem.trial(vec![place]))).collect();
+    let (mut trials, has_one_place) = (Vec::new(), has_two_polar_sights(problem));
+    for trial in candidates(problem, &start, 0).into_iter().map(|place| judged(problem.trial(vec![place]))) {
+        if has_one_place && trial.0 < FITS_ALL * problem.equations.len() as f64 {
+            trials = vec![trial];
+            break;
+        }
+        trials.push(trial);
+    }
     trials.sort_by(|a, b| a.0.total_cmp(&b.0));
     let Some((_, first)) = trials.first() else { return Location::Open };
     let size =
@@ -110,6 +118,18 @@ fn best_place(problem: &LocalProblem, frame: &Frame) -> Location {
         _ => Grade::Doubtful,
     };
     Location::Found(Mark::new(point, best.positions[0], sought), grade)
+}
+
+/// Two sights of one set or of known sets, each with direction and distance, leave no second place to look for.
+fn has_two_polar_sights(problem: &LocalProblem) -> bool {
+    let reduced = || problem.equations.iter().map(|equation| equation.observation);
+    let has_length = |of: &ReducedObservation| {
+        reduced()
+            .any(|one| (one.from, one.to) == (of.from, of.to) && matches!(one.measure, Measure::HorizontalDistance(_)))
+    };
+    let mut sights = reduced().filter(|one| matches!(one.measure, Measure::Bearing { .. }) && has_length(one));
+    problem.sets.len() <= 1
+        && sights.next().is_some_and(|first| sights.any(|other| (other.from, other.to) != (first.from, first.to)))
 }
 
 /// The two best miss every observation by the same amount.

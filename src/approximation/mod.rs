@@ -12,7 +12,6 @@ mod body;
 mod clouds;
 mod curvature;
 mod datum;
-mod diagnosis;
 mod given;
 mod growth;
 mod join;
@@ -20,6 +19,7 @@ mod local_datum;
 mod local_problem;
 mod locate;
 mod loci;
+mod misfits;
 mod parts;
 mod pool;
 mod reduced_observation;
@@ -32,7 +32,7 @@ mod spread;
 mod tests;
 mod theodolites;
 
-pub use diagnosis::diagnose;
+pub use misfits::Misfits;
 
 use nalgebra::{UnitQuaternion, Vector3};
 
@@ -47,8 +47,9 @@ use self::reduced_observation::{Attitude, Measure, ReducedObservation, SetId};
 use self::reduction::ReducedObservations;
 use self::search::GROSS;
 use crate::error::Result;
+use crate::geometry::about_z;
 use crate::model::FirstValues;
-use crate::survey::{Extent, Observation, Survey};
+use crate::survey::{Extent, Gravity, Kind, Observation, Survey};
 
 /// In the frame of the given coordinates; with none, in that of the first levelled station, or else of the first station.
 pub fn first_values(survey: &Survey, extents: &[Extent]) -> Result<FirstValues> {
@@ -106,5 +107,24 @@ fn collect(assembly: Assembly) -> FirstValues {
     for (position, _) in positions.iter_mut().zip(extents).filter(|(_, extent)| **extent == Extent::SPACE) {
         position.z -= curvature.map_or(0.0, |curvature| curvature.drop_at(position));
     }
-    FirstValues { positions, rotations, scales, warnings: assembly.warnings }
+    let mut values = FirstValues { positions, rotations, scales, warnings: assembly.warnings };
+    if !assembly.task.given.held.iter().any(|held| held.plan) && assembly.task.given.all.body.marks.is_empty() {
+        face_first_levelled_station(survey, &mut values);
+    }
+    values
+}
+
+/// The adjustment would end in that station's axes in any case, but takes a turn of the whole network as linear.
+fn face_first_levelled_station(survey: &Survey, values: &mut FirstValues) {
+    let knows_north = |observation: &Observation| {
+        observation.as_scalar().is_some_and(|scalar| matches!(scalar.kind, Kind::Azimuth | Kind::Difference(0 | 1)))
+    };
+    let is_free = survey.gravity == Gravity::Parallel
+        && survey.setups.iter().all(|setup| setup.restrictions.angles[2].is_none())
+        && !survey.observations.iter().any(knows_north);
+    let first = survey.setups.iter().position(|setup| setup.restrictions.is_levelled());
+    let Some(first) = first.filter(|_| is_free) else { return };
+    let turn = about_z(-values.rotations[first].euler_angles().2);
+    values.positions.iter_mut().for_each(|position| *position = turn * *position);
+    values.rotations.iter_mut().for_each(|rotation| *rotation = turn * *rotation);
 }

@@ -51,6 +51,8 @@ pub struct ReducedObservation {
     pub tolerance: f64,
     /// It follows from other observations, and so cannot confirm them.
     pub derived: bool,
+    /// The place of its observation in the survey.
+    pub origin: usize,
 }
 
 /// How the set or the set-up of an observation is turned.
@@ -61,7 +63,7 @@ pub enum Attitude {
 }
 
 impl ReducedObservation {
-    pub fn new(from: PointId, to: PointId, measure: Measure, uncertainty: f64) -> Self {
+    pub fn new(origin: usize, [from, to]: [PointId; 2], measure: Measure, uncertainty: f64) -> Self {
         /// Standard uncertainties in a tolerance.
         const COVERAGE: f64 = 5.0;
         /// In metres. A shorter length is as rough as this one.
@@ -73,7 +75,7 @@ impl ReducedObservation {
             _ => 1.0,
         };
         let tolerance = COVERAGE * uncertainty + ROUGHNESS * size.max(LEAST_LENGTH);
-        Self { from, to, measure, tolerance, derived: false }
+        Self { from, to, measure, tolerance, derived: false, origin }
     }
 
     pub fn other(&self, point: PointId) -> PointId {
@@ -101,6 +103,10 @@ impl ReducedObservation {
             Measure::SlopeDistance { .. } => LocalDatum { scale_known: true, ..none },
             Measure::Zenith { .. } => LocalDatum { plumb_known: true, ..none },
             Measure::Bearing { .. } => LocalDatum { plumb_known: true, handedness_known: true, ..none },
+            // One point over another is so in any axes.
+            Measure::CoordinateDifference { .. } if self.derived => {
+                LocalDatum { north_known: false, ..LocalDatum::ALL }
+            }
             Measure::CoordinateDifference { .. } => LocalDatum::ALL,
             Measure::Ray { .. } => LocalDatum { handedness_known: true, ..none },
         }
@@ -139,6 +145,8 @@ impl ReducedObservation {
 /// Sorts the observations by their points. Adds the horizontal distances, height differences and azimuths that follow
 /// from two observations between the same points.
 pub fn add_derived(reduced: &mut Vec<ReducedObservation>, north: SetId) {
+    /// In metres. Nearer than this in plan, an instrument stands over its mark.
+    const CENTRED: f64 = 0.05;
     let ends =
         |observation: &ReducedObservation| (observation.from.min(observation.to), observation.from.max(observation.to));
     reduced.sort_by_key(ends);
@@ -165,9 +173,15 @@ pub fn add_derived(reduced: &mut Vec<ReducedObservation>, north: SetId) {
             && let Some(vector) = pair.iter().find_map(|second| plan_vector(first, second))
         {
             let tolerance = first.tolerance + ROUGHNESS * vector.norm();
-            add(first, Measure::HorizontalDistance(vector.norm()), tolerance);
-            let bearing = Measure::Bearing { set: north, angle: vector.y.atan2(vector.x) };
-            add(first, bearing, tolerance / vector.norm().max(tolerance));
+            if vector.norm() < CENTRED {
+                for axis in [Vector2::x(), Vector2::y()] {
+                    add(first, Measure::CoordinateDifference { axis, length: 0.0 }, tolerance + vector.norm());
+                }
+            } else {
+                add(first, Measure::HorizontalDistance(vector.norm()), tolerance);
+                let bearing = Measure::Bearing { set: north, angle: vector.y.atan2(vector.x) };
+                add(first, bearing, tolerance / vector.norm().max(tolerance));
+            }
         }
     }
     reduced.extend(derived);

@@ -21,13 +21,15 @@ pub struct ReducedObservations {
 impl ReducedObservations {
     pub fn of(survey: &Survey) -> Self {
         let north = survey.setups.len();
-        let mut reader = Reader { survey, models: Models::of(survey), north, all: Vec::new() };
+        let mut reader = Reader { survey, models: Models::of(survey), north, all: Vec::new(), origin: 0 };
         let mut angles = Vec::new();
-        for observation in survey.observations.iter().filter_map(|observation| observation.classical()) {
+        for (index, observation) in survey.observations.iter().enumerate() {
+            let Some(observation) = observation.classical() else { continue };
+            reader.origin = index;
             match observation {
                 Classical::Polar(shot) => reader.shot(shot),
                 Classical::Cartesian(local) => reader.local_point(local),
-                Classical::Scalar(scalar) if scalar.kind == Kind::Angle => angles.push(scalar),
+                Classical::Scalar(scalar) if scalar.kind == Kind::Angle => angles.push((index, scalar)),
                 Classical::Scalar(scalar) => reader.scalar(scalar),
             }
         }
@@ -60,6 +62,8 @@ struct Reader<'a> {
     models: Models<'a>,
     north: SetId,
     all: Vec<ReducedObservation>,
+    /// The observation that is being read.
+    origin: usize,
 }
 
 /// A shot or a Cartesian point as a direction and a length in its set-up's axes, as far as they were read.
@@ -115,7 +119,7 @@ impl Reader<'_> {
         let (set, [u_hz, u_v, u_length]) = (self.set_of(polar.setup), polar.uncertainties);
         let lift = polar.heights[1] - polar.heights[0];
         let mut add = |measure, uncertainty| {
-            self.all.push(ReducedObservation::new(setup.station, polar.target, measure, uncertainty))
+            self.all.push(ReducedObservation::new(self.origin, [setup.station, polar.target], measure, uncertainty))
         };
         if let Some((length, scale)) = polar.length.zip(setup.restrictions.scale) {
             add(Measure::SlopeDistance { length: length / scale, lift }, u_length);
@@ -162,7 +166,12 @@ impl Reader<'_> {
             },
             (Kind::Direction | Kind::Angle | Kind::Coordinate(_), _) => return,
         };
-        self.all.push(ReducedObservation::new(scalar.from, scalar.to, measure, scalar.uncertainty.standard));
+        self.all.push(ReducedObservation::new(
+            self.origin,
+            [scalar.from, scalar.to],
+            measure,
+            scalar.uncertainty.standard,
+        ));
     }
 
     fn corrected(&self, scalar: &Scalar) -> f64 {
@@ -175,26 +184,29 @@ impl Reader<'_> {
     }
 
     /// Angles at one point that hang together by their legs become one set of directions.
-    fn angles(&mut self, angles: &[&Scalar]) {
-        let mut neighbours: HashMap<[PointId; 2], Vec<(PointId, f64)>> = HashMap::default();
-        let with_backsight = || angles.iter().filter_map(|angle| Some((angle, angle.backsight?)));
-        for (angle, back) in with_backsight() {
+    fn angles(&mut self, angles: &[(usize, &Scalar)]) {
+        // For each leg, those that an angle joins it to: their targets, the turns to them, and those angles' places.
+        let mut neighbours: HashMap<[PointId; 2], Vec<Leg>> = HashMap::default();
+        let with_backsight = || angles.iter().filter_map(|&(index, angle)| Some((index, angle, angle.backsight?)));
+        for (index, angle, back) in with_backsight() {
             let turn = self.counter_clockwise(angle.value);
-            neighbours.entry([angle.from, back]).or_default().push((angle.to, turn));
-            neighbours.entry([angle.from, angle.to]).or_default().push((back, -turn));
+            neighbours.entry([angle.from, back]).or_default().push((angle.to, turn, index));
+            neighbours.entry([angle.from, angle.to]).or_default().push((back, -turn, index));
         }
-        for (set, (first, back)) in (self.north + 1..).zip(with_backsight()) {
-            let mut open = std::collections::VecDeque::from([(back, 0.0)]);
-            while let Some((target, angle)) = open.pop_front() {
+        for (set, (index, first, back)) in (self.north + 1..).zip(with_backsight()) {
+            let mut open = std::collections::VecDeque::from([(back, 0.0, index)]);
+            while let Some((target, angle, origin)) = open.pop_front() {
                 if let Some(next) = neighbours.remove(&[first.from, target]) {
-                    let bearing = Measure::Bearing { set, angle };
-                    self.all.push(ReducedObservation::new(first.from, target, bearing, first.uncertainty.standard));
-                    open.extend(next.into_iter().map(|(other, turn)| (other, angle + turn)));
+                    let (bearing, u) = (Measure::Bearing { set, angle }, first.uncertainty.standard);
+                    self.all.push(ReducedObservation::new(origin, [first.from, target], bearing, u));
+                    open.extend(next.into_iter().map(|(other, turn, origin)| (other, angle + turn, origin)));
                 }
             }
         }
     }
 }
+
+type Leg = (PointId, f64, usize);
 
 /// The rotation of a levelled set-up whose set of directions has this heading.
 pub fn attitude_with_heading(survey: &Survey, setup: SetupId, heading: f64) -> Option<UnitQuaternion<f64>> {

@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use super::growth::grow;
 use super::search::{cluster, search_in, search_shape};
-use super::theodolites::{orient_pair, resect};
+use super::theodolites::{has_rays, orient_pair, resect};
 use super::{Assembly, Attitudes, Body, LocalDatum, Mark, Measure, NOISE_MARGIN, ReducedObservation};
 use crate::survey::{Extent, PointId};
 
@@ -56,19 +56,16 @@ impl Assembly<'_> {
             || self.pool.hold_both(observation.from, observation.to)
     }
 
-    /// Resects tilted stations that read angles alone, and starts frames on pairs of those that are left.
+    /// Resects tilted stations that read angles alone, and starts frames on pairs of the stations that are left.
     pub fn seed_on_theodolites(&mut self) {
         let (reduced, mut failures) = (self.reduced(), 0);
         while resect(&mut self.world, reduced) {
             grow(&mut self.world, &mut self.pool, reduced, self.extents);
         }
-        for setup in self.survey.setups.iter().filter(|setup| !setup.restrictions.is_levelled()) {
+        for setup in &self.survey.setups {
             let is_placed =
                 self.world.extent(setup.station).plan || self.pool.holders_of(setup.station).next().is_some();
-            if is_placed
-                || failures >= MOST_FAILED_SEARCHES
-                || !reduced.at(setup.station).any(|observation| matches!(observation.measure, Measure::Ray { .. }))
-            {
+            if is_placed || failures >= MOST_FAILED_SEARCHES || !has_rays(reduced, setup.station) {
                 continue;
             }
             match orient_pair(reduced, setup.station) {

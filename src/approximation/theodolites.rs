@@ -1,4 +1,4 @@
-//! Tilted stations that read angles alone: the relative orientation of two, and the resection of further ones.
+//! Stations that read angles alone: the relative orientation of two, and the resection of further tilted ones.
 
 use foldhash::HashMap;
 use nalgebra::{Matrix3, Matrix6, UnitQuaternion, Vector3, Vector6};
@@ -12,8 +12,9 @@ use crate::geometry::{median, principal_deviations};
 use crate::gum::Random;
 use crate::survey::{Extent, PointId, SetupId};
 
-/// Five rays fit in up to ten ways.
+/// Five rays fit in up to ten ways, and three between levelled stations in up to four.
 const FEWEST_COMMON_RAYS: usize = 6;
+const FEWEST_LEVELLED_RAYS: usize = 4;
 const MOST_COMMON_RAYS: usize = 40;
 /// Three rays fit a station in up to four ways.
 const FEWEST_RESECTION_RAYS: usize = 4;
@@ -24,13 +25,39 @@ struct Ray<'a> {
     setup: SetupId,
     direction: Vector3<f64>,
     heights: [f64; 2],
+    is_levelled: bool,
 }
 
 impl<'a> Ray<'a> {
     fn of(observation: &'a ReducedObservation) -> Option<Self> {
         let Measure::Ray { setup, direction, heights } = observation.measure else { return None };
-        Some(Self { observation, setup, direction, heights })
+        Some(Self { observation, setup, direction, heights, is_levelled: false })
     }
+
+    /// A direction of a set with the zenith angle of the same sight.
+    fn levelled(observation: &'a ReducedObservation, reduced: &ReducedObservations) -> Option<Self> {
+        let Measure::Bearing { set, angle } = observation.measure else { return None };
+        let mut same_sight = reduced.at(observation.to).filter(|other| other.from == observation.from);
+        let with_zenith = |other: &ReducedObservation| {
+            let Measure::Zenith { angle: zenith, lift } = other.measure else { return None };
+            let direction = Vector3::new(angle.cos() * zenith.sin(), angle.sin() * zenith.sin(), zenith.cos());
+            Some(Self { observation, setup: set, direction, heights: [0.0, lift], is_levelled: true })
+        };
+        same_sight.find_map(with_zenith).filter(|_| set != reduced.north)
+    }
+}
+
+/// Those that start or end at a point.
+fn rays_at(reduced: &ReducedObservations, point: PointId) -> impl Iterator<Item = Ray<'_>> {
+    reduced.at(point).filter_map(|observation| Ray::of(observation).or_else(|| Ray::levelled(observation, reduced)))
+}
+
+pub fn has_rays(reduced: &ReducedObservations, station: PointId) -> bool {
+    rays_at(reduced, station).any(|ray| ray.observation.from == station)
+}
+
+fn are_levelled(rays: &[[Ray; 2]]) -> bool {
+    rays[0].iter().all(|ray| ray.is_levelled)
 }
 
 /// The second station in the axes of the first, at the distance 1.
@@ -61,8 +88,8 @@ pub fn orient_pair(reduced: &ReducedObservations, station: PointId) -> Option<Bo
     /// So many other stations are tried.
     const MOST_PARTNERS: usize = 3;
     let mut shared: HashMap<[SetupId; 2], Vec<[Ray; 2]>> = HashMap::default();
-    for own in reduced.at(station).filter_map(Ray::of).filter(|ray| ray.observation.from == station) {
-        let rays = reduced.at(own.observation.to).filter_map(Ray::of);
+    for own in rays_at(reduced, station).filter(|ray| ray.observation.from == station) {
+        let rays = rays_at(reduced, own.observation.to);
         for other in rays.filter(|ray| ray.observation.to == own.observation.to && ray.observation.from != station) {
             let rays = shared.entry([own.setup, other.setup]).or_default();
             if rays.len() < MOST_COMMON_RAYS && rays.iter().all(|[seen, _]| seen.observation.to != own.observation.to) {
@@ -70,7 +97,8 @@ pub fn orient_pair(reduced: &ReducedObservations, station: PointId) -> Option<Bo
             }
         }
     }
-    let mut pairs: Vec<Vec<[Ray; 2]>> = shared.into_values().filter(|rays| rays.len() >= FEWEST_COMMON_RAYS).collect();
+    let mut pairs: Vec<Vec<[Ray; 2]>> = shared.into_values().collect();
+    pairs.retain(|rays| rays.len() >= if are_levelled(rays) { FEWEST_LEVELLED_RAYS } else { FEWEST_COMMON_RAYS });
     pairs.sort_by_key(|rays| (std::cmp::Reverse(rays.len()), rays[0].map(|ray| ray.setup)));
     pairs.iter().take(MOST_PARTNERS).find_map(|rays| Some(body_of(reduced, rays, &best_orientation(rays)?)))
 }
@@ -85,11 +113,16 @@ fn best_orientation(rays: &[[Ray; 2]]) -> Option<Orientation> {
     let mut random = Random::new(rays.len() as u64);
     let mut found: Vec<(f64, Orientation)> = Vec::new();
     for _ in 0..STARTS {
-        let start = UnitQuaternion::new_normalize(nalgebra::Vector4::from_fn(|_, _| random.normal()).into());
+        let mut start = nalgebra::Vector4::from_fn(|_, _| random.normal());
+        if are_levelled(rays) {
+            start.fixed_rows_mut::<2>(0).fill(0.0);
+        }
+        let start = UnitQuaternion::new_normalize(start.into());
         let Orientation { rotation, base } = descend(rays, start);
         // The rays also lie in one plane if the base is reversed, or the second station is turned about it.
         let twisted = UnitQuaternion::from_scaled_axis(base * std::f64::consts::PI) * rotation;
-        for (rotation, base) in [(rotation, base), (rotation, -base), (twisted, base), (twisted, -base)] {
+        let ways = [(rotation, base), (rotation, -base), (twisted, base), (twisted, -base)];
+        for (rotation, base) in ways.into_iter().take(if are_levelled(rays) { 2 } else { 4 }) {
             let orientation = Orientation { rotation, base };
             found.push((rays.iter().map(|pair| loss(&Vector3::repeat(orientation.meet(pair).1))).sum(), orientation));
         }
@@ -120,7 +153,10 @@ fn descend(rays: &[[Ray; 2]], mut rotation: UnitQuaternion<f64>) -> Orientation 
         for [first, second] in rays {
             let turned = rotation * second.direction;
             let across = first.direction.cross(&turned);
-            let (misfit, by_turn) = (base.dot(&across), turned.cross(&base.cross(&first.direction)));
+            let (misfit, mut by_turn) = (base.dot(&across), turned.cross(&base.cross(&first.direction)));
+            if are_levelled(rays) {
+                by_turn.fixed_rows_mut::<2>(0).fill(0.0);
+            }
             let row = Vector6::from_iterator(by_turn.iter().chain(&(across - base * misfit)).copied());
             let weight = 1.0 / (1.0 + (misfit / loss_scale).powi(2));
             normal += row * row.transpose() * weight;
@@ -169,11 +205,19 @@ fn body_of(reduced: &ReducedObservations, rays: &[[Ray; 2]], orientation: &Orien
     for (ray, (centre, rotation)) in rays[0].iter().zip(stands) {
         let foot = centre * scale - rotation * Vector3::z() * ray.heights[0];
         body.marks.push(Mark::new(ray.observation.from, foot, Extent::SPACE));
-        body.poses.push(Pose { setup: ray.setup, rotation, scale: 1.0 });
+        body.poses.extend((!ray.is_levelled).then_some(Pose { setup: ray.setup, rotation, scale: 1.0 }));
     }
     body.marks.extend(targets.iter().map(|(ray, place)| Mark {
         lift: ray.heights[1],
         ..Mark::new(ray.observation.to, place * scale, Extent::SPACE)
     }));
+    if let Some((_, (_, rotation))) = rays[0].iter().zip(stands).find(|(ray, _)| ray.is_levelled) {
+        body.turn_by(rotation.inverse(), 1.0);
+        body.datum.plumb_known = true;
+        // Only the zenith angles, once there is a scale, can take the heights of instruments and targets off.
+        if rays.iter().flatten().any(|ray| ray.is_levelled && ray.heights[1] != 0.0) {
+            body.drop_heights();
+        }
+    }
     body
 }

@@ -7,9 +7,12 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use serde::Serialize;
+
 use super::Ending;
 use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::error::{Error, Result};
+use crate::formats::output::write_json;
 use crate::monitor::Monitor;
 use crate::report::wording::grouped;
 use crate::report::{Tone, terminal};
@@ -22,7 +25,23 @@ pub fn print(text: &str) -> Result<()> {
     unless_closed(stream.write_all(text.as_bytes()).and_then(|()| stream.flush()))
 }
 
-pub fn unless_closed(outcome: io::Result<()>) -> Result<()> {
+/// JSON itself escapes only some of what steers a terminal.
+pub fn print_json(result: &impl Serialize) -> Result<()> {
+    struct ForTerminal;
+    impl serde_json::ser::Formatter for ForTerminal {
+        fn write_string_fragment<W: ?Sized + Write>(&mut self, writer: &mut W, text: &str) -> io::Result<()> {
+            text.split_inclusive(terminal::steers_terminal).try_for_each(|part| match part.char_indices().next_back() {
+                Some((end, last)) if terminal::steers_terminal(last) => {
+                    write!(writer, "{}\\u{:04x}", &part[..end], u32::from(last))
+                }
+                _ => writer.write_all(part.as_bytes()),
+            })
+        }
+    }
+    unless_closed(write_json(io::stdout().lock(), result, ForTerminal))
+}
+
+fn unless_closed(outcome: io::Result<()>) -> Result<()> {
     match outcome {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::file("write", "standard output", error)),
         _ => Ok(()),
@@ -31,7 +50,7 @@ pub fn unless_closed(outcome: io::Result<()>) -> Result<()> {
 
 pub fn warn(warning: &Diagnostic) {
     let label = format!("warning[{}]:", warning.code.name());
-    tell(&format!("{} {}", paint(Tone::Doubtful, &label), printable(&warning.message)));
+    tell(&format!("{} {}", paint(Tone::Doubtful, &label), printable(&terminal::printable_line(&warning.message))));
 }
 
 pub fn show_error(error: &Error) {
@@ -120,7 +139,7 @@ impl Console {
 
     pub fn finish(&self, summary: &str) -> Result<Ending> {
         self.clear();
-        print(summary).map(|()| Ending::Done)
+        print(&terminal::printable(summary)).map(|()| Ending::Done)
     }
 
     pub fn warn_of(&self, diagnostics: &Diagnostics) {

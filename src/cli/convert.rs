@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::console;
 use super::output::{DEFAULT_FOLDER, write_project};
 use super::{Console, Ending, InputArguments};
 use crate::error::Result;
@@ -30,8 +31,8 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
     let conversion = convert::Options.run(&arguments.input.request(), console)?;
     console.warn_of(&conversion.diagnostics);
     let written = write_project(&arguments.out, &conversion.files, &conversion.inputs, "adjust")?;
-    console.finish(&match arguments.json {
-        true => serde_json::json!(conversion).to_string(),
-        false => format!("{}\n{written}", conversion.summary.text()),
-    })
+    match arguments.json {
+        true => console::print_json(&conversion).map(|()| Ending::Done),
+        false => console.finish(&format!("{}\n{written}", conversion.summary.text())),
+    }
 }

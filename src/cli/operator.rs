@@ -14,6 +14,7 @@ use crate::diagnostics::Code;
 use crate::error::{Error, Result};
 use crate::jobs::capture::Operator;
 use crate::limits;
+use crate::report::terminal::printable;
 
 pub struct Terminal {
     /// Raised by Ctrl-C.
@@ -52,11 +53,11 @@ fn start_reading() -> Receiver<io::Result<Option<String>>> {
 
 impl Operator for Terminal {
     fn show(&mut self, text: &str) -> Result<()> {
-        console::print(text)
+        console::print(&printable(text))
     }
 
     fn tell(&mut self, text: &str) {
-        console::tell(text);
+        console::tell(&printable(text));
     }
 
     fn warn(&mut self, code: Code, text: &str) {
@@ -66,7 +67,7 @@ impl Operator for Terminal {
     fn ask(&mut self, prompt: &str) -> Result<Option<String>> {
         let is_typed = io::stdin().is_terminal();
         if is_typed {
-            drop(write!(io::stderr(), "{prompt}"));
+            drop(write!(io::stderr(), "{}", printable(prompt)));
         }
         let lines = self.lines.get_or_insert_with(start_reading);
         let line = loop {

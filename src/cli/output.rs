@@ -1,14 +1,14 @@
 //! Delivers what a job has made: its files, and its summary or its JSON.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use super::console::{self, Console, paint};
 use super::{DEFAULT_PROJECT, Ending};
 use crate::error::Result;
-use crate::formats::output::{Files, write_files, write_json};
+use crate::formats::output::{Files, write_files};
 use crate::jobs::JobResult;
 use crate::monitor::Monitor;
+use crate::report::terminal::printable_line;
 use crate::survey::InputFile;
 
 pub const DEFAULT_FOLDER: &str = "trunnion-out";
@@ -46,7 +46,7 @@ impl OutputArguments {
         }
         match summary {
             Some(summary) => console::print(&summary)?,
-            None => console::unless_closed(write_json(io::stdout().lock(), result))?,
+            None => console::print_json(result)?,
         }
         let has_failed = self.strict && !result.diagnostics().judgement().tests_passed;
         Ok(if has_failed { Ending::TestFailed } else { Ending::Done })
@@ -61,5 +61,5 @@ pub fn write_project(folder: &Path, files: &Files, inputs: &[InputFile], next: &
 }
 
 fn written(folder: &Path, names: &[String]) -> String {
-    format!("Written to {}: {}", folder.display(), names.join(", "))
+    printable_line(&format!("Written to {}: {}", folder.display(), names.join(", ")))
 }

@@ -4,6 +4,7 @@ use trunnion_drivers::transport::serial_ports;
 
 use super::{Ending, console};
 use crate::error::Result;
+use crate::report::terminal::printable_line;
 
 /// List this computer's serial ports, without opening any
 #[derive(Debug, clap::Args)]
@@ -17,7 +18,7 @@ impl Arguments {
             console::tell("No serial port was found. Plug the adapter in, or pair the instrument over Bluetooth.");
         }
         for port in ports {
-            console::print(format!("{:<16} {}", port.name, port.description).trim_end())?;
+            console::print(&printable_line(format!("{:<16} {}", port.name, port.description).trim_end()))?;
         }
         Ok(Ending::Done)
     }

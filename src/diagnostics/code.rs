@@ -16,6 +16,7 @@ pub enum Listed {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Strict {
     IfFailed,
+    IfCheck,
     Always,
 }
 
@@ -51,23 +52,29 @@ codes! {
     SetupAssumed         "setup-assumed"          Warnings  IfFailed,
     SimilarNames         "similar-names"          Warnings  IfFailed,
     StaleFile            "stale-file"             Warnings  IfFailed,
-    WrongFace            "wrong-face"             Warnings  IfFailed,
+    WrongFace            "wrong-face"             Warnings  IfCheck,
     // The model and the datum
     CorrectionNotApplied "correction-not-applied" Warnings  IfFailed,
+    ControlUnchecked     "control-unchecked"      Attention IfFailed,
     DatumAssumed         "datum-assumed"          Warnings  IfFailed,
     DatumIdle            "datum-idle"             Warnings  IfFailed,
     DatumMisfit          "datum-misfit"           Warnings  IfFailed,
     DatumPointMisfit     "datum-point-misfit"     Warnings  IfFailed,
-    DirectionReversed    "direction-reversed"     Warnings  IfFailed,
+    DirectionReversed    "direction-reversed"     Warnings  IfCheck,
     EarthCurvature       "earth-curvature"        Warnings  IfFailed,
-    MirrorAmbiguous      "mirror-ambiguous"       Warnings  IfFailed,
+    MirrorAmbiguous      "mirror-ambiguous"       Warnings  IfCheck,
     Mirrored             "mirrored"               Warnings  IfFailed,
+    PointUndetermined    "point-undetermined"     Warnings  IfCheck,
     PointUnobserved      "point-unobserved"       Warnings  IfFailed,
     VerticalAssumed      "vertical-assumed"       Warnings  IfFailed,
     // Tests and rejections
     ChecksNothing        "checks-nothing"         Warnings  IfFailed,
+    DistanceOffset       "distance-offset"        Warnings  IfFailed,
+    DistanceScale        "distance-scale"         Warnings  IfFailed,
     GlobalTestFailed     "global-test-failed"     Attention Always,
     ManyRejected         "many-rejected"          Warnings  IfFailed,
+    NamesSwapped         "names-swapped"          Warnings  IfCheck,
+    NotLevelled          "not-levelled"           Warnings  IfFailed,
     NoRedundancy         "no-redundancy"          Attention IfFailed,
     PointMoved           "point-moved"            Warnings  IfFailed,
     PointUnchecked       "point-unchecked"        Attention IfFailed,
@@ -111,6 +118,7 @@ codes! {
     StableStrained       "stable-strained"        Attention IfFailed,
     // transform
     EarlierFailure       "earlier-failure"        Warnings  IfFailed,
+    FrameFar             "frame-far"              Attention IfFailed,
     GroupMisshapen       "group-misshapen"        Attention Always,
     GroupUndetermined    "group-undetermined"     Attention Always,
     ListFailed           "list-failed"            Attention Always,

@@ -8,7 +8,7 @@ fn the_manual_explains_every_code_and_no_other_and_says_which_are_strict() {
     let rows = include_str!("../../docs/diagnostics.md").split("\n## Codes").nth(1).unwrap().lines();
     let cells = rows.filter_map(|row| row.strip_prefix("| `")?.split_once('`'));
     let explained: Vec<(&str, bool)> = cells.map(|(name, rest)| (name, rest.starts_with(" (strict)"))).collect();
-    let known: BTreeSet<_> = TABLE.iter().map(|&(name, _, strict)| (name, strict == Strict::Always)).collect();
+    let known: BTreeSet<_> = TABLE.iter().map(|&(name, _, strict)| (name, strict != Strict::IfFailed)).collect();
     assert_eq!(known, explained.iter().copied().collect());
     assert_eq!((explained.len(), known.len()), (TABLE.len(), TABLE.len()));
 }

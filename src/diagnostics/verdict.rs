@@ -53,6 +53,12 @@ impl Diagnostics {
         }
     }
 
+    /// Puts diagnostics before all others. They must be as grave as any.
+    pub fn lead_with(&mut self, found: Vec<Diagnostic>) {
+        self.warnings.splice(..0, found.iter().filter(|one| one.is_warning()).map(|one| one.message.clone()));
+        self.diagnostics.splice(..0, found);
+    }
+
     pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
         self.diagnostics.iter()
     }
@@ -67,7 +73,14 @@ impl Diagnostics {
 
     /// The verdict is that of the gravest diagnostic.
     pub fn judgement(&self) -> Judgement {
-        let fails = |found: &Diagnostic| found.severity == Severity::Failed || found.code.strict() == Strict::Always;
+        let fails = |found: &Diagnostic| {
+            found.severity
+                >= match found.code.strict() {
+                    Strict::IfFailed => Severity::Failed,
+                    Strict::IfCheck => Severity::Check,
+                    Strict::Always => Severity::Note,
+                }
+        };
         Judgement {
             verdict: match self.diagnostics.first().map(|gravest| gravest.severity) {
                 None | Some(Severity::Note) => Verdict::Passed,

@@ -1,5 +1,6 @@
 //! What can be checked and completed only when all files have been read.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
@@ -23,7 +24,8 @@ pub fn finish(mut builder: ProjectBuilder) -> Result<Project> {
         warnings.extend(provenance.warnings.iter().map(|warning| note(warning).about(SubjectKind::Instrument, [name])));
     }
     let mut project = builder.into_project();
-    project.warnings.extend(similar);
+    let groups = project.survey.points.iter().filter_map(|point| point.group.as_deref());
+    project.warnings.extend(similar.into_iter().chain(similar_groups(groups.collect())));
     Ok(project)
 }
 
@@ -47,20 +49,32 @@ pub fn check_observations(survey: &Survey) -> Result<()> {
     survey.observations.iter().try_for_each(|observation| observation.check(survey))
 }
 
-fn similar_names(survey: &Survey) -> Option<Diagnostic> {
-    let mut first_of: HashMap<u64, &str> = HashMap::with_capacity_and_hasher(survey.points.len(), Default::default());
-    let mut pairs = Vec::new();
-    let mut names = Vec::new();
+/// Each name that differs from an earlier one only in letter case or spacing, by its place, with that earlier one.
+fn look_alikes<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> Vec<(&'a str, &'a str, usize)> {
+    let mut first_of: HashMap<u64, &str> = HashMap::with_capacity_and_hasher(names.len(), Default::default());
     let mut plain = String::new();
-    for point in &survey.points {
+    let with_first = names.enumerate().map(|(place, name)| {
         plain.clear();
-        plain.extend(point.name.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase));
-        let first = *first_of.entry(FixedState::default().hash_one(&plain)).or_insert(&point.name);
-        if first != &*point.name {
-            pairs.push(format!("`{first}` and `{}` ({})", point.name, point.source));
-            names.extend([first, &point.name]);
-        }
-    }
+        plain.extend(name.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase));
+        (*first_of.entry(FixedState::default().hash_one(&plain)).or_insert(name), name, place)
+    });
+    with_first.filter(|(first, name, _)| first != name).collect()
+}
+
+pub fn similar_groups(groups: BTreeSet<&str>) -> Option<Diagnostic> {
+    let found = look_alikes(groups.into_iter());
+    let pairs: Vec<String> = found.iter().map(|(first, name, _)| format!("`{first}` and `{name}`")).collect();
+    let names: Vec<&str> = found.iter().flat_map(|&(first, name, _)| [first, name]).collect();
+    let text = "groups differ only in letter case or spacing, and count as different groups";
+    Code::SimilarNames.note(format!("{text}: {}", list_names(&pairs))).about_any(SubjectKind::Group, &names)
+}
+
+fn similar_names(survey: &Survey) -> Option<Diagnostic> {
+    let found = look_alikes(survey.points.iter().map(|point| &*point.name));
+    let pair =
+        |&(first, name, id): &(&str, &str, usize)| format!("`{first}` and `{name}` ({})", survey.points[id].source);
+    let pairs: Vec<String> = found.iter().map(pair).collect();
+    let names: Vec<&str> = found.iter().flat_map(|&(first, name, _)| [first, name]).collect();
     let text = "names differ only in letter case or spacing, and count as different points";
     Code::SimilarNames.note(format!("{text}: {}", list_names(&pairs))).about_any(SubjectKind::Point, &names)
 }

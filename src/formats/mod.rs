@@ -29,6 +29,7 @@ pub mod text;
 pub mod yaml;
 
 pub use checks::check_observations;
+pub use checks::similar_groups;
 pub use load::{Request, load, load_points};
 
 use self::project_builder::{Entry, ProjectBuilder};

@@ -3,9 +3,11 @@
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use rayon::prelude::*;
 use serde::Serialize;
+use serde_json::ser::{CompactFormatter, Formatter, Serializer};
 use tempfile::TempDir;
 
 use super::durable_file::DurableFile;
@@ -17,10 +19,13 @@ pub type Files = Vec<(String, Vec<u8>)>;
 
 pub const RESULT_FILE: &str = "result.json";
 
+const STAGING_PREFIX: &str = ".trunnion-";
+const STAGED_FILES: [&str; 2] = ["new", "earlier"];
+
 /// Streams, since a large result has half a gigabyte.
-pub fn write_json(stream: impl Write, result: &impl Serialize) -> io::Result<()> {
+pub fn write_json(stream: impl Write, result: &impl Serialize, formatter: impl Formatter) -> io::Result<()> {
     let mut stream = BufWriter::with_capacity(1 << 18, stream);
-    serde_json::to_writer(&mut stream, result)?;
+    result.serialize(&mut Serializer::with_formatter(&mut stream, formatter))?;
     stream.write_all(b"\n").and_then(|()| stream.flush())
 }
 
@@ -45,7 +50,9 @@ pub fn write_result(
     all_or_none(folder, inputs, || {
         let mut json = None;
         let others = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| json = Some(Staged::write(folder.join(RESULT_FILE), |file| write_json(file, result))));
+            scope.spawn(|_| {
+                json = Some(Staged::write(folder.join(RESULT_FILE), |file| write_json(file, result, CompactFormatter)))
+            });
             let files = other_files()?;
             names.extend(files.iter().map(|(name, _)| name.clone()));
             stage(folder, &files)
@@ -61,6 +68,9 @@ fn stage(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<Vec<Staged>> {
 
 fn all_or_none(folder: &Path, inputs: &[InputFile], stage: impl FnOnce() -> Result<Vec<Staged>>) -> Result<()> {
     let new_folders: Vec<&Path> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
+    // Every run holds the folder while it has files waiting there, and the system lets go of it for one that is killed.
+    let hold =
+        fs::create_dir_all(folder).and_then(|()| fs::File::open(folder)).ok().filter(|hold| hold.lock_shared().is_ok());
     let outcome = stage().and_then(|staged| {
         check_targets(&staged.iter().map(|file| file.target.clone()).collect::<Vec<PathBuf>>(), inputs)?;
         put_in_place(&staged)
@@ -68,8 +78,30 @@ fn all_or_none(folder: &Path, inputs: &[InputFile], stage: impl FnOnce() -> Resu
     if outcome.is_err() {
         // Only empty folders go, and the failure that is reported is the first one.
         new_folders.into_iter().for_each(|folder| drop(fs::remove_dir(folder)));
+    } else if hold.as_ref().is_none_or(|hold| hold.unlock().is_ok() && hold.try_lock().is_ok()) {
+        clear_leftovers(folder, hold.is_some());
     }
     outcome
+}
+
+/// Removes what a killed run left waiting. Where folders cannot be locked, only its age tells that from another run's.
+fn clear_leftovers(folder: &Path, is_alone: bool) {
+    const STALE: Duration = Duration::from_secs(3600);
+    let is_stale = |entry: &fs::DirEntry| {
+        entry
+            .metadata()
+            .and_then(|about| about.modified())
+            .is_ok_and(|time| time.elapsed().is_ok_and(|age| age > STALE))
+    };
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let is_ours = entry.file_name().to_string_lossy().starts_with(STAGING_PREFIX)
+            && entry.file_type().is_ok_and(|kind| kind.is_dir());
+        if is_ours && (is_alone || is_stale(&entry)) {
+            // Nothing but our own two files goes.
+            STAGED_FILES.iter().for_each(|name| drop(fs::remove_file(entry.path().join(name))));
+            drop(fs::remove_dir(entry.path()));
+        }
+    }
 }
 
 fn check_targets(targets: &[PathBuf], inputs: &[InputFile]) -> Result<()> {
@@ -102,7 +134,7 @@ impl Staged {
             fs::create_dir_all(parent)?;
             let staged = Self {
                 target: target.clone(),
-                folder: tempfile::Builder::new().prefix(".trunnion-").tempdir_in(parent)?,
+                folder: tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(parent)?,
             };
             DurableFile::create(&staged.new_file(), fill)?;
             Ok(staged)
@@ -111,11 +143,11 @@ impl Staged {
     }
 
     fn new_file(&self) -> PathBuf {
-        self.folder.path().join("new")
+        self.folder.path().join(STAGED_FILES[0])
     }
 
     fn earlier_file(&self) -> PathBuf {
-        self.folder.path().join("earlier")
+        self.folder.path().join(STAGED_FILES[1])
     }
 
     fn replace(&self) -> io::Result<()> {
@@ -157,6 +189,22 @@ mod tests {
         write_files(folder.path(), &files(&["a", "b/below-a-file"], "second"), &[]).unwrap_err();
         assert_eq!(fs::read_to_string(folder.path().join("a")).unwrap(), "first");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn what_a_killed_run_left_goes_unless_another_run_is_writing() {
+        let folder = tempfile::tempdir().unwrap();
+        let left = folder.path().join(".trunnion-a1B2c3");
+        fs::create_dir(&left).unwrap();
+        fs::write(left.join("new"), "half").unwrap();
+        let other_run = fs::File::open(folder.path()).unwrap();
+        other_run.lock_shared().unwrap();
+        write_files(folder.path(), &files(&["a"], "first"), &[]).unwrap();
+        assert!(left.exists());
+        other_run.unlock().unwrap();
+        write_files(folder.path(), &files(&["a"], "second"), &[]).unwrap();
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }
 
     #[test]

@@ -16,6 +16,7 @@ pub const KEYS: &[Key] = &[
     Key("rz", HELD, "Holds the turn about z at this angle."),
     Key("scale", HELD, "By how much the sub-system's lengths are too long, as in `12 ppm`; 0 ppm if absent."),
     Key("levelled", Shape::Either(&[Shape::Flag, UNCERTAINTY]), "Holds both tilts at zero, exactly or this well."),
+    Key("inverted", Shape::Flag, "The instrument hangs upside down."),
 ];
 
 const MEASURES: [Measure; 7] =
@@ -32,6 +33,7 @@ pub enum Levelling {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct RestrictionChanges {
     pub levelling: Option<Levelling>,
+    is_inverted: Option<bool>,
     /// In the order of [`KEYS`]; an inner `None` frees the parameter.
     held: [Option<Option<f64>>; 7],
 }
@@ -39,7 +41,7 @@ pub struct RestrictionChanges {
 impl RestrictionChanges {
     /// From `levelled` alone.
     pub fn of_levelling(keys: &Keys) -> Result<Self> {
-        Ok(Self { levelling: keys.read("levelled", levelling)?, held: [None; 7] })
+        Ok(Self { levelling: keys.read("levelled", levelling)?, ..Self::default() })
     }
 
     pub fn read(keys: &Keys) -> Result<Self> {
@@ -47,8 +49,14 @@ impl RestrictionChanges {
         for ((held, key), measure) in changes.held.iter_mut().zip(KEYS).zip(MEASURES) {
             *held = keys.read(key.0, |node| held_value(node, measure))?;
         }
+        changes.is_inverted = keys.read("inverted", Node::flag)?;
+        let is_levelled = changes.levelling.is_some_and(|levelling| levelling != Levelling::No);
+        if let Some(inverted) = keys.get("inverted").filter(|_| is_levelled && changes.is_inverted == Some(true)) {
+            let remedy = "for one that hangs plumb, hold `rx: 200 gon` and `ry: 0 gon` instead";
+            return Err(inverted.fault("a levelled station stands upright", remedy));
+        }
         let tilt = ["rx", "ry"].into_iter().find_map(|key| keys.get(key));
-        match tilt.filter(|_| changes.levelling.is_some_and(|levelling| levelling != Levelling::No)) {
+        match tilt.filter(|_| is_levelled) {
             Some(tilt) => Err(tilt.fault("`levelled` holds this tilt already", "keep one of the two")),
             None => Ok(changes),
         }
@@ -58,7 +66,9 @@ impl RestrictionChanges {
         fn differ<T: PartialEq>(first: Option<T>, second: Option<T>) -> bool {
             first.zip(second).is_some_and(|(first, second)| first != second)
         }
-        differ(self.levelling, other.levelling) || self.held.iter().zip(other.held).any(|(a, b)| differ(*a, b))
+        differ(self.levelling, other.levelling)
+            || differ(self.is_inverted, other.is_inverted)
+            || self.held.iter().zip(other.held).any(|(a, b)| differ(*a, b))
     }
 
     pub fn applied_to(&self, mut restrictions: Restrictions) -> Restrictions {
@@ -66,6 +76,7 @@ impl RestrictionChanges {
             restrictions.angles[..2].fill((levelling == Levelling::Exact).then_some(0.0));
             restrictions.levelling_uncertainty = if let Levelling::Within(u) = levelling { Some(u) } else { None };
         }
+        restrictions.is_inverted = self.is_inverted.unwrap_or(restrictions.is_inverted);
         if self.held[3].or(self.held[4]).is_some() {
             restrictions.levelling_uncertainty = None;
         }
@@ -97,8 +108,8 @@ fn held_value(node: &Node, measure: Measure) -> Result<Option<f64>> {
 
 /// The keys that turn the default restrictions into these.
 pub fn entries(restrictions: &Restrictions) -> Vec<(&'static str, String)> {
-    let Restrictions { position, mut angles, scale, levelling_uncertainty } = *restrictions;
-    let mut entries = Vec::new();
+    let Restrictions { position, mut angles, scale, levelling_uncertainty, is_inverted } = *restrictions;
+    let mut entries = Vec::from_iter(is_inverted.then(|| ("inverted", "true".to_owned())));
     if levelling_uncertainty.is_some() || angles[..2] == [Some(0.0); 2] {
         entries.push(("levelled", levelling_uncertainty.map_or("true".into(), |u| print::exact(u, Measure::Angle))));
         angles[..2].fill(None);

@@ -27,18 +27,17 @@ impl ParameterBlock for Corrections {
         unknowns.of_owner.values().cloned().flatten().for_each(|unknown| self.departures[unknown] += step[unknown]);
     }
 
-    /// Only what has no prior can follow a change of scale.
+    /// An instrument's small lengths grow with the network; its scale follows only where that has no prior.
     fn under(&self, view: &View, motions: &mut [Motion]) {
         for &owner in view.unknowns.of_owner.keys() {
             for (unknown, influence) in view.unknowns.corrections_of(owner) {
                 let value = owner.stated_value(view.survey, influence) + self.departures[unknown];
+                let is_free = owner.knowledge(view.survey, influence) == Knowledge::Estimated;
                 let growth = match influence {
-                    _ if owner.knowledge(view.survey, influence) != Knowledge::Estimated => 0.0,
-                    Influence::Parameter(Parameter::Scale) => 1.0 + value,
+                    Influence::Parameter(Parameter::Scale) if is_free => 1.0 + value,
                     Influence::Parameter(parameter) if parameter.dimension() == Dimension::Length => value,
-                    Influence::Parameter(_) | Influence::Air(_) | Influence::Centre(_) | Influence::DistanceOffset => {
-                        0.0
-                    }
+                    Influence::Centre(_) => value,
+                    Influence::Parameter(_) | Influence::Air(_) | Influence::DistanceOffset => 0.0,
                 };
                 motions[unknown] = motion::unit(PLAN_SCALE) * growth;
             }

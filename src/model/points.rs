@@ -28,7 +28,7 @@ pub struct Points {
 pub struct Position<'a> {
     pub value: Vector3<f64>,
     points: &'a Points,
-    point: PointId,
+    pub(super) point: PointId,
 }
 
 impl<'a> Position<'a> {

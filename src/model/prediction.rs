@@ -5,7 +5,7 @@ use num_dual::{DualNum, DualSVec64};
 
 use super::Position;
 use crate::instrument::{Combination, RandomTerm};
-use crate::survey::Centring;
+use crate::survey::{Centring, PointId};
 use crate::units::Uncertainty;
 
 #[derive(Debug, Clone, Default)]
@@ -15,6 +15,8 @@ pub struct Prediction<'a> {
     pub partials: Vec<(usize, Vector3<f64>)>,
     /// Each part with the place of its reading.
     pub variance_parts: Vec<(usize, VariancePart<'a>)>,
+    /// For those who ask: the derivatives by each point's position, whether or not it is an unknown.
+    pub by_points: Option<Vec<(PointId, Matrix3<f64>)>>,
 }
 
 /// One of the independent errors of a reading. Weights sum them, budgets list them, and Monte Carlo trials draw them.
@@ -77,6 +79,7 @@ impl<'a> Prediction<'a> {
 
     /// Adds the derivatives by whatever moves a point, given those by its east, north and up.
     pub fn depends_on_position(&mut self, position: Position, by_position: &Matrix3<f64>) {
+        self.by_points.iter_mut().for_each(|all| all.push((position.point, *by_position)));
         position.derivatives().for_each(|(unknown, along)| self.partials.push((unknown, by_position * along)));
     }
 

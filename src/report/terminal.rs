@@ -8,9 +8,10 @@ impl Document<'_> {
     /// `paint` gives the headline its colour.
     pub fn summary(&self, paint: impl Fn(Tone, &str) -> String) -> String {
         let findings = &self.findings;
-        let attention: String = findings.attention.iter().map(|item| format!("  - {item}\n")).collect();
-        let headline = paint(findings.tone, &printable(&findings.headline));
-        format!("{headline}\n{}\n{}", printable(&attention), self.details())
+        let attention: String =
+            findings.attention.iter().map(|item| format!("  - {}\n", printable_line(item))).collect();
+        let headline = paint(findings.tone, &printable_line(&findings.headline));
+        format!("{headline}\n{attention}\n{}", self.details())
     }
 
     /// The summary without the findings.
@@ -35,9 +36,24 @@ impl fmt::Display for Document<'_> {
     }
 }
 
-/// Text from the input must not steer the terminal.
+/// Control characters, and those that change the direction of text.
+pub fn steers_terminal(letter: char) -> bool {
+    letter.is_control()
+        || matches!(letter, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Text from the input must not steer the terminal, so such characters are spelt out. Line ends stay.
 pub fn printable(text: &str) -> String {
-    text.replace(|letter: char| letter.is_control() && letter != '\n', " ")
+    text.split('\n').map(printable_line).collect::<Vec<String>>().join("\n")
+}
+
+/// The same for what must stay on one line, so that a name cannot pass for a line of ours.
+pub fn printable_line(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if steers_terminal(letter) { shown.extend(letter.escape_default()) } else { shown.push(letter) }
+    }
+    shown
 }
 
 /// One line for each label with its text. Further lines of a text stand under its first.
@@ -50,7 +66,9 @@ fn aligned(excerpt: &Excerpt) -> String {
     let mut lines = vec![String::new(); 1 + excerpt.tones.len()];
     for column in &excerpt.columns {
         let is_number = matches!(column.style, Style::Number | Style::Bar);
-        let cell = |text: &String| if is_number && text.is_empty() { "-".to_owned() } else { text.replace('\n', " ") };
+        let cell = |text: &String| {
+            if is_number && text.is_empty() { "-".to_owned() } else { printable_line(&text.replace('\n', " ")) }
+        };
         let cells: Vec<String> = std::iter::once(heading(column)).chain(column.texts.iter().map(cell)).collect();
         let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
         for (line, cell) in lines.iter_mut().zip(cells) {

@@ -65,6 +65,40 @@ impl Layout {
         Self::chain(targets, true, seed)
     }
 
+    /// A square floor of nests 5 m apart. A station stands every 10 m, and sees its 36 nearest.
+    pub fn floor(targets: usize, seed: u64) -> Self {
+        const SPACING: f64 = 5.0;
+        const IN_SIGHT: usize = 6;
+        let random = &mut Random::stream(seed, Stream::Layout as u64);
+        let side = (targets as f64).sqrt().ceil() as usize;
+        let nests = numbered_targets("P", targets, |index| {
+            Vector3::new((index % side) as f64, (index / side) as f64, random.between(0.0, 0.02)) * SPACING
+        });
+        let across = side.div_ceil(2);
+        let seen = |place: usize| {
+            let first = (2 * place).saturating_sub(IN_SIGHT / 2 - 1).min(side.saturating_sub(IN_SIGHT));
+            first..side.min(first + IN_SIGHT)
+        };
+        let station = |index: usize| {
+            let (column, row) = (index % across, index / across);
+            let sights = seen(row).flat_map(|row| seen(column).map(move |column| row * side + column));
+            let mut along = |place: usize| (2.0 * place as f64 + random.between(0.3, 0.7)) * SPACING;
+            let position = Vector3::new(along(column), along(row), 1.5);
+            Station::tilted(
+                numbered("S", index, across * across),
+                position,
+                sights.filter(|&at| at < targets).collect(),
+                random,
+            )
+        };
+        Self {
+            name: "floor".into(),
+            stations: (0..across * across).map(station).collect(),
+            targets: nests,
+            ..Self::default()
+        }
+    }
+
     /// One station, and targets at 2 to 60 m all round it.
     pub fn side_shots(targets: usize, seed: u64) -> Self {
         let random = &mut Random::stream(seed, Stream::Layout as u64);

@@ -63,6 +63,8 @@ pub struct Survey {
     pub wires: Vec<Wire>,
     /// In input order.
     pub observations: Vec<Observation>,
+    /// The observations that say when they were made, in rising order, each with its time in milliseconds.
+    pub times: Vec<(usize, i64)>,
     pub correlated_groups: Vec<CorrelatedGroup>,
     pub control_covariances: Vec<ControlCovariance>,
     pub axes: Axes,
@@ -111,6 +113,7 @@ impl Survey {
             reflectors,
             wires,
             observations,
+            times,
             correlated_groups,
             control_covariances,
             points: _,
@@ -128,6 +131,7 @@ impl Survey {
                 ..setup
             });
         }
+        self.times.extend(times.into_iter().map(|(place, time)| (place + self.observations.len(), time)));
         for mut group in correlated_groups {
             group.observations.iter_mut().for_each(|place| *place += self.observations.len());
             self.correlated_groups.push(group);
@@ -139,6 +143,29 @@ impl Survey {
         for mut control in control_covariances {
             control.coordinates.iter_mut().for_each(|(point, _)| *point = ids.points[*point]);
             self.control_covariances.push(control);
+        }
+    }
+
+    /// Keeps the observations at the places that `keep` chooses.
+    pub fn retain_observations(&mut self, keep: impl Fn(usize) -> bool) {
+        let mut next = 0..;
+        let places: Vec<Option<usize>> =
+            (0..self.observations.len()).map(|old| keep(old).then(|| next.next())?).collect();
+        let mut old = places.iter();
+        self.observations.retain(|_| old.next().is_some_and(Option::is_some));
+        self.times = self.times.iter().filter_map(|&(old, time)| Some((places[old]?, time))).collect();
+        for group in &mut self.correlated_groups {
+            let kept: Vec<usize> = (0..group.observations.len()).filter(|&row| keep(group.observations[row])).collect();
+            group.covariance = group.covariance.select_rows(&kept).select_columns(&kept);
+            group.observations = group.observations.iter().filter_map(|&old| places[old]).collect();
+        }
+    }
+
+    /// Puts observations in the order of their times, if all have one.
+    pub fn sort_by_time(&self, observations: &mut [usize]) {
+        let time = |index: &usize| Some(self.times[self.times.binary_search_by_key(index, |one| one.0).ok()?].1);
+        if observations.iter().all(|index| time(index).is_some()) {
+            observations.sort_by_cached_key(time);
         }
     }
 

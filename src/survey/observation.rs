@@ -81,6 +81,10 @@ pub struct Renumbering {
 }
 
 impl Renumbering {
+    pub fn unchanged(survey: &Survey) -> Self {
+        let (points, instruments) = ((0..survey.points.len()).collect(), (0..survey.instruments.len()).collect());
+        Self { points, instruments, usual_instrument: None, first_setup: 0, first_reflector: 0, first_wire: 0 }
+    }
     pub fn instrument(&self, id: Option<InstrumentId>) -> Option<InstrumentId> {
         id.map(|id| self.instruments[id]).or(self.usual_instrument)
     }
@@ -160,6 +164,10 @@ impl ReadingKind {
 
     pub fn dimension(self) -> Dimension {
         self.name_and_dimension().1
+    }
+
+    pub fn is_distance(self) -> bool {
+        matches!(self, Self::Polar(2) | Self::Scalar(Kind::Distance | Kind::SlopeDistance | Kind::HorizontalDistance))
     }
 
     pub fn is_zenith_angle(self) -> bool {

@@ -35,7 +35,7 @@ pub struct Point {
     /// In the input's axes. x and y come together or not at all. A control or fixed coordinate is always given.
     pub given: [Option<f64>; 3],
     pub roles: [Role; 3],
-    /// Of control coordinates that no [`ControlCovariance`] covers.
+    /// Of control coordinates that no [`ControlCovariance`] covers, and of datum coordinates that state one.
     pub uncertainties: [Option<f64>; 3],
     pub group: Option<Arc<str>>,
     /// It stands in a points table.

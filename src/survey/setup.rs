@@ -35,11 +35,19 @@ pub struct Restrictions {
     pub scale: Option<f64>,
     /// rx and ry are not held but observed as zero, with this standard uncertainty.
     pub levelling_uncertainty: Option<f64>,
+    /// It is declared to hang upside down. That holds nothing, and tells which of two mirror images is meant.
+    pub is_inverted: bool,
 }
 
 impl Default for Restrictions {
     fn default() -> Self {
-        Self { position: [None; 3], angles: [None; 3], scale: Some(1.0), levelling_uncertainty: None }
+        Self {
+            position: [None; 3],
+            angles: [None; 3],
+            scale: Some(1.0),
+            levelling_uncertainty: None,
+            is_inverted: false,
+        }
     }
 }
 

@@ -25,6 +25,14 @@ fn hall_with(file: &str, old: &str, new: &str) -> Folder {
     folder
 }
 
+fn assert_caused(result: &Value, code: &str, subject: &str) {
+    let first = &result["diagnostics"][0];
+    assert!(
+        first["code"] == code && first["subjects"][0]["name"] == subject && first["severity"] == "failed",
+        "{first}"
+    );
+}
+
 fn assert_doubted(result: &Value, words: &str) {
     let summary = &result["summary"];
     assert!(summary["verdict"] == "check" && summary["attention"].to_string().contains(words), "{summary}");
@@ -51,14 +59,14 @@ fn a_wrong_name_among_three_common_points_is_no_pass() {
 #[test]
 fn two_set_ups_under_one_name_are_told() {
     let folder = hall_with_lines(|line| Some(line.replace("S3,P1", "S2,P1")));
-    assert_doubted(&folder.json(&REJECT), "from S2 (10 of 34)");
+    assert_caused(&folder.json(&REJECT), "station-moved", "S2");
 }
 
 #[test]
 fn a_point_that_is_fixed_at_wrong_coordinates_is_named() {
     let folder = hall_with("points.csv", "P04,17.2941", "P04,17.2991");
     folder.write("points.csv", folder.read("points.csv").replace("datum", "fixed"));
-    assert_doubted(&folder.json(&REJECT), "to P04 (5 of 5)");
+    assert_caused(&folder.json(&REJECT), "point-moved", "P04");
 }
 
 #[test]

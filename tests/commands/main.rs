@@ -11,6 +11,7 @@ mod compare;
 mod diagnostics;
 #[cfg(unix)]
 mod escaping;
+mod faults;
 mod first_values;
 mod getting_started;
 mod layers;

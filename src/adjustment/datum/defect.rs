@@ -67,13 +67,15 @@ fn orthonormal_basis(view: &View, by_unknown: &[Motion]) -> (Basis, usize) {
     (basis, done.len())
 }
 
-/// A H without the control rows. Each row is divided by the size of its terms, so that no unit or weight matters.
+/// A H without the rows of control and priors: a beam's offset of micrometres, however well known, gives no scale. Each row is divided by the size of its terms, so that no unit or weight matters.
 fn noticed_by_observations(problem: &Problem, design: &Design, in_basis: &[Motion]) -> Triangle {
     let (structure, sizes): (_, Vec<f64>) = (design.structure(), in_basis.iter().map(Motion::amax).collect());
     let of_batch = |batch: std::ops::Range<usize>| {
         let mut triangle = Triangle::default();
         for (term, row) in batch.flat_map(|term| structure.rows_of(term).map(move |row| (term, row))) {
-            if design.weights[row] == 0.0 || matches!(problem.terms.rows[row], RowKind::Control { .. }) {
+            if design.weights[row] == 0.0
+                || matches!(problem.terms.rows[row], RowKind::Control { .. } | RowKind::Prior { .. })
+            {
                 continue;
             }
             let (mut effect, mut size) = (Motion::zeros(), 0.0);

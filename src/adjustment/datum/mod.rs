@@ -92,19 +92,23 @@ impl Datum {
         dense::spanning_columns(rows)
     }
 
-    /// Moves a step so that it ends in the datum. Returns by how much that turned or scaled the network.
-    pub fn place(&self, problem: &Problem, state: &State, step: &mut DVector<f64>) -> f64 {
+    /// Moves a step so that it ends in the datum, but turns the network towards a station's axes by no more than
+    /// `most_turn`. Returns by how much all that turned or scaled the network.
+    pub fn place(&self, problem: &Problem, state: &State, step: &mut DVector<f64>, most_turn: f64) -> f64 {
         if self.kinds.is_empty() {
             return 0.0;
         }
         let motions = &self.s_transformation.motions;
         let mut amounts = -(self.s_transformation.amounts(step) + &self.excess);
+        let turn = |amounts: &DVector<f64>| {
+            motion::turn_and_scale(&self.kinds.iter().zip(amounts).map(|(kind, &amount)| kind * amount).sum())
+        };
         if let Some(setup) = frame_station(problem) {
-            amounts += self.onto_station(problem, state, setup, &(&*step + motions * &amounts));
+            let onto = self.onto_station(problem, state, setup, &(&*step + motions * &amounts));
+            amounts += &onto * (most_turn / turn(&onto)).min(1.0);
         }
         *step += motions * &amounts;
-        let motion: Motion = self.kinds.iter().zip(&amounts).map(|(kind, &amount)| kind * amount).sum();
-        motion::turn_and_scale(&motion)
+        turn(&amounts)
     }
 
     /// The amounts of the motions that bring a station to the origin, with its axes along the network's.

@@ -1,6 +1,7 @@
 //! Finds wrong readings and control points, and takes them out.
 
 mod gross;
+mod isolated;
 mod joint;
 mod look_alike;
 mod screening;
@@ -8,6 +9,7 @@ mod snooping;
 
 pub use joint::{CriticalValues, JointTest, Unit, units};
 pub use look_alike::look_alike;
+pub use screening::robust_spread;
 
 use std::collections::BTreeMap;
 use std::ops::Range;

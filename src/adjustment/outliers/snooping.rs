@@ -6,6 +6,7 @@
 use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
+use super::isolated::isolated;
 use super::{CriticalValues, Reason, Rejection, Unit, units};
 use crate::adjustment::{Examination, Network};
 use trunnion_solver::add_scaled;
@@ -13,6 +14,8 @@ use trunnion_solver::add_scaled;
 /// These bound a round's time and memory. What is left waits for the next round.
 const MOST_SUSPECTS: usize = 2000;
 const MOST_REJECTIONS: usize = 600;
+/// A new factorisation costs about as much as solving for so many.
+const MANY_SUSPECTS: usize = 160;
 const SOLVES_AT_ONCE: usize = 16;
 /// Tests that correlate more than this cannot say which of two rows is wrong.
 const INSEPARABLE: f64 = 0.999;
@@ -50,6 +53,12 @@ pub fn snoop(network: &Network, examination: &Examination, critical: &CriticalVa
     let mut failed: Vec<(f64, Unit)> =
         all.map(|unit| (unit.test().excess(critical), unit)).filter(|unit| unit.0 > 0.0).collect();
     failed.sort_by(|first, second| second.0.total_cmp(&first.0));
+    if failed.len() > MANY_SUSPECTS {
+        let found = isolated(&network.problem, examination, critical, failed.iter().map(|unit| &unit.1));
+        if found.len() > MANY_SUSPECTS / 2 {
+            return (found, false);
+        }
+    }
     // Below this, a unit that is not among the suspects might be the worst.
     let least_excess = failed.get(MOST_SUSPECTS).map_or(0.0, |unit| unit.0);
     let mut round = Round::new(network, critical, failed.into_iter().take(MOST_SUSPECTS).map(|unit| unit.1));

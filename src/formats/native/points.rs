@@ -69,7 +69,9 @@ fn with_roles(mut point: Point, row: &Row) -> Result<Point> {
     for (axis, role) in roles.into_iter().enumerate() {
         point.roles[axis] = if point.given[axis].is_none() && role >= Role::Control { Role::New } else { role };
         if point.roles[axis] != Role::Control {
-            point.uncertainties[axis] = None;
+            // A datum point's serve the test of its misfit alone.
+            point.uncertainties[axis] =
+                point.uncertainties[axis].filter(|&u| point.roles[axis] == Role::Datum && u > 0.0);
         } else if point.uncertainties[axis] == Some(0.0) {
             let remedy = "give one above zero, or give the point the role `fixed`";
             return Err(row.fault(C::POSITION_UNCERTAINTY[axis], "the uncertainty is zero", remedy));

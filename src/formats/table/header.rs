@@ -1,7 +1,7 @@
 //! Finds a table's header, its separator, and which kind of table it is.
 
 use super::columns::{Column, Heading, join_words};
-use super::split::{Separator, comment, is_ruler, join_units};
+use super::split::{Cells, Separator, TOO_MANY_CELLS, comment, is_ruler, join_units};
 use crate::error::{Error, Result, Source, list_names};
 use crate::formats::{Layout, TableOptions, TextFile};
 use crate::limits;
@@ -37,10 +37,42 @@ impl Header {
             let headings: Vec<Heading> = options.columns.iter().map(|name| Heading::parse(name)).collect();
             Self::best_layout(&headings, separator, skipped, layouts, options)
         };
+        if best.as_ref().is_none_or(|header| header.missing.is_some()) && options.columns.is_empty() {
+            Self::refuse_beyond_limits(file, skipped, separators, layouts, options)?;
+        }
         match best {
             Some(header) if header.missing.is_none() || header.found() >= 2 => header.checked(&file.source),
             _ => Err(no_header(&file.source, layouts)),
         }
+    }
+
+    /// Where a limit is why no header was found, says so.
+    fn refuse_beyond_limits(
+        file: &TextFile,
+        skipped: usize,
+        separators: &[Separator],
+        layouts: &[&'static Layout],
+        options: &TableOptions,
+    ) -> Result<()> {
+        /// So much further a header is sought, only to tell where it is.
+        const FURTHER_LINES: usize = 20_000;
+        let lines = file.text.lines().enumerate().skip(skipped).filter(|(_, line)| !line.trim().is_empty());
+        let is_too_wide = |line: &str| {
+            separators.iter().any(|separator| separator.split(line, &mut Cells::new()) == Err(TOO_MANY_CELLS))
+        };
+        if let Some((index, _)) = lines.clone().take(limits::TITLE_LINES).find(|(_, line)| is_too_wide(line)) {
+            let cause = format!("the line has more than {} columns, which is the limit", limits::COLUMNS);
+            return Err(Error::limit(
+                &file.source.at_line(index + 1),
+                cause,
+                "take out the columns that are not needed",
+            ));
+        }
+        let further = Self::search(lines.skip(limits::TITLE_LINES).take(FURTHER_LINES), separators, layouts, options);
+        let Some(header) = further.filter(|header| header.missing.is_none()) else { return Ok(()) };
+        let cause = format!("more than {} lines stand above this header, which is the limit", limits::TITLE_LINES);
+        let remedy = format!("take them out, or pass over them with `skip: {}` in the file's entry", header.lines - 1);
+        Err(Error::limit(&file.source.at_line(header.lines), cause, remedy))
     }
 
     pub fn looks_like_row(&self, line: &str) -> bool {

@@ -17,6 +17,8 @@ pub enum Separator {
 
 pub type Cells<'a> = Vec<Cow<'a, str>>;
 
+pub const TOO_MANY_CELLS: &str = "the row has more cells than the limit of 16384";
+
 impl Separator {
     pub const USUAL: [Self; 5] = [Self::Mark('\t'), Self::Mark(';'), Self::Mark(','), Self::Mark('|'), Self::Blanks];
 
@@ -50,7 +52,7 @@ impl Separator {
                 Some(_) => text = if self == Self::Blanks { rest } else { letters.as_str() },
             }
         }
-        Err("the row has more cells than the limit of 16384")
+        Err(TOO_MANY_CELLS)
     }
 
     fn quoted_cell(self, within: &str) -> Result<(Cow<'_, str>, &str), &'static str> {

@@ -1,6 +1,7 @@
 //! Adjusts a network: coordinates, their uncertainties, and a test of every reading.
 
-mod datum_misfit;
+mod causes;
+mod datum_points;
 mod diagnostics;
 pub mod document;
 mod measurands;
@@ -20,7 +21,7 @@ pub use precision_result::*;
 pub use result::*;
 
 use super::Job;
-use crate::adjustment::{Solution, adjust};
+use crate::adjustment::{Solution, adjust_what_is_determined};
 use crate::error::Result;
 use crate::gum::TrialPlan;
 use crate::monitor::Monitor;
@@ -38,7 +39,7 @@ impl Job for Options {
     type Output = AdjustmentResult;
 
     fn run(&self, project: &Project, monitor: &dyn Monitor) -> Result<AdjustmentResult> {
-        let solution = adjust(project.survey.clone(), &project.settings, monitor)?;
+        let solution = adjust_what_is_determined(&project.survey, &project.settings, monitor)?;
         let mut result = evaluate(project, &solution)?;
         result.full_covariance =
             self.covariance_of.as_deref().map(|names| solution.full_covariance(names)).transpose()?;

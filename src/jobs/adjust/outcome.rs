@@ -1,10 +1,11 @@
 //! A solution as plain results.
 
 use super::{
-    AdjustmentResult, Reading, SelfCheck, Summary, diagnostics, method, parameters, points, readings, stations,
+    AdjustmentResult, Reading, SelfCheck, Summary, causes, datum_points, diagnostics, method, parameters, points,
+    readings, stations,
 };
 use crate::adjustment::{GlobalTest, Solution};
-use crate::diagnostics::{Diagnostics, Judgement};
+use crate::diagnostics::{Diagnostics, Judgement, Severity};
 use crate::jobs::{JobKind, Stamp};
 use crate::survey::Project;
 
@@ -14,6 +15,7 @@ impl Solution {
         let of_points = || (points::adjusted(self), diagnostics::of_model(self));
         let ((points, of_model), observations) = rayon::join(of_points, || readings::observations(self));
         let control = readings::control(self);
+        let (datum_points, datum_misfit) = datum_points::test(self, &points);
         let mut result = AdjustmentResult {
             stamp: Stamp::of(JobKind::Adjust),
             name: project.name.clone(),
@@ -31,6 +33,8 @@ impl Solution {
             variance_components: parameters::variance_components(self),
             instrument_parameters: parameters::estimated(self),
             joint_tests: readings::failed_joint_tests(self),
+            causes: causes::evidence(self),
+            datum_points,
             full_covariance: None,
             points,
             stations: stations::adjusted(self),
@@ -38,7 +42,13 @@ impl Solution {
             control,
             monte_carlo: None,
         };
-        result.add(diagnostics::of_result(self, &result));
+        result.add(diagnostics::of_result(self, &result, datum_misfit));
+        // One severity for all causes keeps their order, and keeps them before their symptoms.
+        let told = |least: Severity| self.causes.iter().map(move |cause| cause.diagnostic(self.survey(), least));
+        let of_symptoms = result.diagnostics.iter().next().map_or(Severity::Note, |gravest| gravest.severity);
+        let gravest = told(of_symptoms).map(|cause| cause.severity).max().unwrap_or(of_symptoms);
+        result.diagnostics.lead_with(told(gravest).collect());
+        result.summary.judgement = result.diagnostics.judgement();
         result
     }
 }

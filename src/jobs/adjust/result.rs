@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{MeasurandResult, Precision};
 use crate::adjustment::GlobalTest;
-use crate::diagnostics::{Diagnostic, Diagnostics, Judgement};
+use crate::diagnostics::{Code, Diagnostic, Diagnostics, Judgement};
 use crate::formats::result_file::FullCovariance;
-use crate::gum::{Regions, UncertainPosition};
+use crate::gum::{Regions, Shift, UncertainPosition};
 use crate::jobs::{JobResult, Stamp};
 use crate::survey::{Axes, Conditions, InputFile, InstrumentUsed, Particulars, ReadingKind, Role, Settings};
 use crate::units::Dimension;
@@ -49,6 +49,12 @@ pub struct AdjustmentResult {
     /// The shots, baselines and control points that fail the test of all their readings together.
     #[serde(default)]
     pub joint_tests: Vec<FailedJointTest>,
+    /// For each cause that was found, in the order of the diagnostics.
+    #[serde(default)]
+    pub causes: Vec<CauseEvidence>,
+    /// Of a free network with given coordinates.
+    #[serde(default)]
+    pub datum_points: Vec<DatumPoint>,
     /// On request.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub full_covariance: Option<FullCovariance>,
@@ -249,6 +255,29 @@ pub struct Finding {
     pub estimated_error: f64,
     /// The point that the shot fits better than the one it names.
     pub looks_like: Option<Arc<str>>,
+}
+
+/// The readings that show a cause, in the order of measurement.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct CauseEvidence {
+    pub code: Code,
+    /// Places in `observations`.
+    pub readings: Vec<usize>,
+    /// For each, whether its row has the mistake.
+    pub spoiled: Vec<bool>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct DatumPoint {
+    pub name: Arc<str>,
+    /// Adjusted less given.
+    #[serde(flatten)]
+    pub gap: Shift,
+    /// The same, had the datum rested only on the points that pass.
+    pub misfit: Shift,
+    /// Of its worst coordinate, the misfit over its uncertainty; `None` where the points are too few to check each other.
+    pub w: Option<f64>,
+    pub fails: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -50,12 +50,13 @@ impl ToDocument for ComparisonResult {
 /// The first line, and how grave it is.
 fn headline(result: &ComparisonResult) -> (Verdict, String) {
     let summary = &result.summary;
-    let count = |state: &str, is_meant: fn(&&GroupMotion) -> bool| match result.groups.iter().filter(is_meant).count() {
+    let count = |count: usize, state: &str| match count {
         0 => String::new(),
         count => format!("; {} {state}", counted(count, "group")),
     };
-    let groups = count("moved as a body", |group| group.moved && !group.deformed)
-        + &count("changed shape", |group| group.deformed);
+    let deformed: Vec<&str> = result.groups.iter().filter(|group| group.deformed).map(|group| &*group.name).collect();
+    let groups = count(result.groups.iter().filter(|group| group.moved && !group.deformed).count(), "moved as a body")
+        + &count(deformed.len(), &format!("changed shape ({})", list_names(&deformed)));
     match (summary.judgement.verdict, summary.movement) {
         (Verdict::Failed, _) => (Verdict::Failed, "FAILED: do not trust this comparison as it stands".to_owned()),
         (_, Movement::Found) => {
@@ -217,7 +218,9 @@ fn groups(result: &ComparisonResult) -> Table<'_, &GroupMotion> {
     let mut table = Table::of(&result.groups)
         .file("groups.csv")
         .in_summary("Groups", SUMMARY_ROWS)
-        .ranked("groups that are most significant", |group| CongruenceTest::ratio(group.test))
+        .ranked("groups that are most significant", |group| {
+            CongruenceTest::ratio(group.test).max(CongruenceTest::ratio(group.shape_test))
+        })
         .text(shown("Group").csv("name"), |group| &group.name)
         .number(csv("points"), |group| group.points);
     for (place, name) in ["dx", "dy", "dz", "rx", "ry", "rz"].into_iter().enumerate() {

@@ -1,10 +1,11 @@
 //! One epoch as a free network, since the points that hold its datum may themselves have moved.
 
-use crate::adjustment::{Solution, adjust};
+use trunnion_solver::condition;
+
+use crate::adjustment::{Solution, adjust, adjust_what_is_determined};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::survey::{Project, Role, Survey};
-use trunnion_solver::condition;
 
 pub const ORDINALS: [&str; 2] = ["first", "second"];
 
@@ -18,12 +19,18 @@ pub struct Epoch<'a> {
 impl<'a> Epoch<'a> {
     /// `index` counts the epochs from 0.
     pub fn adjust(project: &'a Project, index: usize, monitor: &dyn Monitor) -> Result<Self> {
-        let with_anchors = |role: Role| adjust(with_anchors_as(&project.survey, role), &project.settings, monitor);
-        let adjusted = match with_anchors(Role::Datum) {
+        let [free, held] = [Role::Datum, Role::Control].map(|role| move || with_anchors_as(&project.survey, role));
+        let settings = &project.settings;
+        let adjusted = match adjust(free(), settings, monitor) {
             Err(Error::Disconnected { .. } | Error::Undetermined { .. } | Error::Datum { .. }) => {
-                with_anchors(Role::Control).map(|solution| (solution, true))
+                // A backsight that only its coordinates place is worth more than a free datum.
+                let kept = adjust(held(), settings, monitor).map(|solution| (solution, true));
+                kept.or_else(|error| {
+                    let rest = adjust_what_is_determined(&free(), settings, monitor).map(|solution| (solution, false));
+                    rest.or_else(|_| Ok((adjust_what_is_determined(&held(), settings, monitor).or(Err(error))?, true)))
+                })
             }
-            free => free.map(|solution| (solution, false)),
+            whole => whole.map(|solution| (solution, false)),
         };
         let (solution, is_held) =
             adjusted.map_err(|error| error.within(&format!("in the {} epoch, ", ORDINALS[index])))?;

@@ -22,7 +22,7 @@ pub struct Options {
     /// A built-in scene
     #[arg(required_unless_present_any = ["points", "plan"], conflicts_with = "points")]
     scene: Option<Scene>,
-    /// How many targets the scene has [default: 24, 15 in the calibration field, 200 in tunnel and ring]
+    /// How many targets the scene has [default: 24, 15 in the calibration field, 100 on the floor, 200 in tunnel and ring]
     #[arg(long, value_name = "N", conflicts_with = "points", value_parser = clap::value_parser!(u32).range(3..))]
     targets: Option<u32>,
     /// How many stations the hall or the calibration field has [default: 4]
@@ -93,6 +93,8 @@ enum Scene {
     Tunnel,
     /// The tunnel as a closed circle
     Ring,
+    /// Nests 5 m apart on a square floor, and a station every 10 m that sees 36
+    Floor,
     /// One station
     SideShots,
 }
@@ -202,6 +204,7 @@ impl Options {
             Scene::Hall => (24, true, self.stations.unwrap_or(4)),
             Scene::CalibrationField => (15, true, self.stations.unwrap_or(4)),
             Scene::Tunnel | Scene::Ring => (200, false, 4),
+            Scene::Floor => (100, false, 9),
             Scene::SideShots => (24, false, 1),
         };
         if self.stations.is_some() && !has_stations {
@@ -212,6 +215,7 @@ impl Options {
         self.check_size(targets.saturating_mul(stations))?;
         Ok(match scene {
             Scene::Hall => Layout::hall(stations, targets, self.seed),
+            Scene::Floor => Layout::floor(targets, self.seed),
             Scene::CalibrationField => Layout::calibration_field_of(stations, targets, self.seed),
             Scene::Tunnel => Layout::tunnel(targets, self.seed),
             Scene::Ring => Layout::ring(targets, self.seed),

@@ -1,8 +1,9 @@
 //! A list of points with its covariance, which for a network is never formed.
 
 use nalgebra::{DMatrix, Matrix3};
+use trunnion_solver::dense;
 
-use crate::adjustment::{Solution, adjust};
+use crate::adjustment::{Solution, adjust_what_is_determined};
 use crate::diagnostics::{Code, Diagnostic, Verdict};
 use crate::error::{Result, Source};
 use crate::formats::covariance_file::check_size;
@@ -10,7 +11,6 @@ use crate::formats::{self, point_list};
 use crate::jobs;
 use crate::monitor::Monitor;
 use crate::survey::{ListedPoint, PointId, PointList, Project};
-use trunnion_solver::dense;
 
 pub struct Coordinates {
     pub list: PointList,
@@ -39,7 +39,7 @@ impl Coordinates {
     }
 
     fn of_network(name: String, project: &Project, monitor: &dyn Monitor) -> Result<Self> {
-        let solution = adjust(project.survey.clone(), &project.settings, monitor)?;
+        let solution = adjust_what_is_determined(&project.survey, &project.settings, monitor)?;
         let survey = solution.survey();
         let result = solution.result(project);
         let ids = solution.network_points();

@@ -1,10 +1,12 @@
 //! Whether a fit can be trusted, and whether the points are within their tolerances.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Basis, GroupMove, Lists, PointMove, Purpose, TransformationResult, TransformationSettings};
 use crate::diagnostics::{Code, Diagnostic, Severity, SubjectKind, worst_of_many};
 use crate::error::list_names;
+use crate::formats::similar_groups;
 use crate::geometry::typical_radius;
 use crate::gum::{Decision, filled};
 use crate::units::print::{self, counted};
@@ -34,7 +36,9 @@ pub fn conclude(result: &mut TransformationResult, lists: Lists, of_start: Vec<D
 pub fn of_lists(lists: Lists, basis: Basis, settings: &TransformationSettings) -> Vec<Diagnostic> {
     let (source, target) = (&lists.source.list, &lists.target.list);
     let name = &source.name;
-    let mut found = Vec::new();
+    let groups: BTreeSet<&str> =
+        source.points.iter().chain(&target.points).filter_map(|point| point.group.as_deref()).collect();
+    let mut found = Vec::from_iter(similar_groups(groups));
     if basis == Basis::Unknown && settings.decision_rule.is_some() {
         let text = format!("{name} states no uncertainties, so the verdicts allow for none: give --source-u");
         found.push(Code::UncertaintyMissing.note(text).about(SubjectKind::File, [name]));
@@ -102,11 +106,31 @@ fn of_tests(result: &TransformationResult) -> Vec<Diagnostic> {
     found
 }
 
+fn wrong_shape(group: &GroupMove) -> Option<Diagnostic> {
+    let (GroupMove { name, suspects, .. }, misfit) = (group, print::length(group.misfit));
+    let found = match &suspects[..] {
+        [] => return None,
+        [first, second] if group.are_swapped => Code::NamesSwapped.failed(format!(
+            "the fiducials of {name} miss their design by {misfit}, and fit if {first} and {second} are exchanged: correct these \
+             names in one of the lists, and do not make its move"
+        )),
+        [first, others @ ..] => {
+            let rivals = if others.is_empty() { String::new() } else { format!(", or else {}", list_names(others)) };
+            Code::GroupMisshapen.check(format!(
+                "the fiducials of {name} miss the shape of their design by {misfit}, more than the measurement explains; the \
+                 likely culprit is {first}{rivals}: check it before you make this move, or state how well the design values \
+                 are known with --target-u"
+            ))
+        }
+    };
+    Some(found.about(SubjectKind::Point, suspects).about(SubjectKind::Group, [name]).of_size(group.misfit, None))
+}
+
 fn of_tolerances(result: &TransformationResult) -> Vec<Diagnostic> {
     let groups = |is_meant: &dyn Fn(&GroupMove) -> bool| -> Vec<Arc<str>> {
         result.groups.iter().filter(|group| is_meant(group)).map(|group| group.name.clone()).collect()
     };
-    let mut found = Vec::new();
+    let mut found: Vec<Diagnostic> = result.groups.iter().filter_map(wrong_shape).collect();
     let near = "too near the tolerance to pass for certain";
     for (decisions, code, severity, words) in [
         (&[Decision::Fail, Decision::ConditionalFail][..], Code::OutOfTolerance, Severity::Failed, "out of tolerance"),
@@ -121,7 +145,7 @@ fn of_tolerances(result: &TransformationResult) -> Vec<Diagnostic> {
             found.extend(code.with(severity, text).about_any(kind, &names));
         }
     }
-    let misshapen = groups(&GroupMove::is_misshapen);
+    let misshapen = groups(&|group| group.exceeds_tolerance_in_shape() && group.suspects.is_empty());
     let text = format!(
         "no rigid move brings the fiducials of {} within the tolerance: check their readings and design values",
         list_names(&misshapen)

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{Matrix3, MatrixXx3, Rotation3, Vector3};
+use nalgebra::{DMatrix, DVector, Matrix3, MatrixXx3, Rotation3, Vector3};
 
-use super::{Common, Examined, GroupMove, Request};
-use crate::diagnostics::{Code, Diagnostics, SubjectKind};
+use super::coordinates::by_blocks;
+use super::{Common, Examined, GroupMove, PointTest, Request, shape};
+use crate::diagnostics::{Code, Diagnostic, Diagnostics, SubjectKind, worst_of_many};
 use crate::error::{Error, Result};
-use crate::geometry::{BodyPoint, Freedom, Pair, RigidFit, Turn, centroid, least_motion, typical_radius};
+use crate::geometry::{BodyPoint, Freedom, Pair, RigidFit, Turn, carry, centroid, least_motion, typical_radius};
 use crate::gum::Shift;
 use crate::survey::{DesignFrame, Extent};
 
@@ -17,6 +18,9 @@ const SHORTEST_LEVER: f64 = 1e-3;
 const SHORTEST_LINE: f64 = 0.1;
 /// In metres. Stands in for the radius of a single fiducial.
 const LEAST_RADIUS: f64 = 1e-3;
+
+/// As a share of a group's radius. No measurement misses by so much, so it needs no uncertainty to be wrong.
+const GROSS_MISFIT: f64 = 0.02;
 
 pub struct Groups<'a> {
     pub examined: &'a Examined<'a>,
@@ -42,11 +46,53 @@ impl Groups<'_> {
         diagnostics.extend(Code::InputIgnored.note(text).about_any(SubjectKind::Group, &empty));
         let by_group: foldhash::HashMap<&str, &DesignFrame> =
             frames.iter().map(|frame| (&*frame.group, frame)).collect();
-        let wanted = members.into_iter().filter(|(group, _)| frames.is_empty() || by_group.contains_key(group));
-        wanted.map(|(group, places)| self.of_group(group, &places, by_group.get(group).copied())).collect()
+        members.retain(|group, _| frames.is_empty() || by_group.contains_key(group));
+        diagnostics.extend(members.iter().filter_map(|(group, places)| self.far_frame(by_group.get(group)?, places)));
+        let of_group = |(group, places): (&&str, &Vec<usize>)| {
+            self.of_group(group, places, by_group.get(group).copied(), members.len())
+        };
+        members.iter().map(of_group).collect()
     }
 
-    fn of_group(&self, name: &str, places: &[usize], frame: Option<&DesignFrame>) -> Result<GroupMove> {
+    /// Every turn of a group shifts such an origin by far more than the group itself.
+    fn far_frame(&self, frame: &DesignFrame, places: &[usize]) -> Option<Diagnostic> {
+        /// In metres, and in radii of the fiducials: an origin is far beyond both.
+        const FAR: [f64; 2] = [3.0, 5.0];
+        let nominal = || places.iter().map(|&place| self.examined.propagation.lists.pair(&self.common[place]).to);
+        let distance = self.extent.keep(&(frame.origin - centroid(nominal()))).norm();
+        let text = format!(
+            "the origin of the design frame of {} lies {distance:.1} m from its fiducials, so its moves are those of another \
+             place: check the frame's row and its units",
+            frame.group
+        );
+        let found = Code::FrameFar.check(text).about(SubjectKind::Group, [&frame.group]).at(&frame.source);
+        (distance > FAR[0].max(FAR[1] * typical_radius(nominal()))).then(|| found.of_size(distance, None))
+    }
+
+    /// `leftover` takes the points' moves to what the rigid move leaves of them.
+    fn shape_test(
+        &self,
+        members: &[Common],
+        misfits: &DVector<f64>,
+        leftover: impl Fn() -> DMatrix<f64>,
+    ) -> Result<Option<PointTest>> {
+        /// The test's cost grows with the cube of this.
+        const MOST_POINTS: usize = 100;
+        let Examined { propagation, fit, variance, .. } = self.examined;
+        let Some(variance) = variance.filter(|_| members.len() <= MOST_POINTS) else { return Ok(None) };
+        let covariance = propagation.of_combination(members, &fit.field, &leftover())? * variance;
+        let own = members.iter().map(|one| propagation.lists.difference_of(one, &fit.linear).trace());
+        Ok(shape::test(misfits, &covariance, own.fold(0.0, f64::max) * variance, self.request.settings.significance))
+    }
+
+    /// `group_count` is the number of groups that are tested.
+    fn of_group(
+        &self,
+        name: &str,
+        places: &[usize],
+        frame: Option<&DesignFrame>,
+        group_count: usize,
+    ) -> Result<GroupMove> {
         let lists = self.examined.propagation.lists;
         let members: Vec<Common> = places.iter().map(|&place| self.common[place]).collect();
         let nominal: Vec<Vector3<f64>> = members.iter().map(|one| self.extent.keep(&lists.pair(one).to)).collect();
@@ -67,12 +113,22 @@ impl Groups<'_> {
         let whitening = MatrixXx3::<f64>::identity(3) * self.extent.mask();
         let points: Vec<BodyPoint> =
             pairs.iter().map(|pair| BodyPoint { arm: pair.from, whitening: whitening.clone() }).collect();
-        let RigidFit { mut gain, is_determined, .. } = RigidFit::new(&points, None, freedom.turn, SHORTEST_LEVER);
+        let RigidFit { mut gain, is_determined, design, .. } =
+            RigidFit::new(&points, None, freedom.turn, SHORTEST_LEVER);
         for first in (0..gain.ncols()).step_by(3) {
             let in_target_axes = gain.fixed_columns::<3>(first) * into_frame;
             gain.fixed_columns_mut::<3>(first).copy_from(&in_target_axes);
         }
         let covariance = self.examined.propagation.of_combination(&members, &self.examined.fit.field, &gain)?;
+        let misfits = pairs.iter().flat_map(|pair| <[f64; 3]>::from(pair.to - carry(&motion, &pair.from)));
+        let into_frame = self.extent.mask() * into_frame;
+        let leftover = || by_blocks(pairs.len(), |i, k| into_frame * f64::from(u8::from(i == k))) - &design * &gain;
+        let shape_test = self.shape_test(&members, &DVector::from_iterator(3 * pairs.len(), misfits), leftover)?;
+        let misfit = pairs.iter().map(|pair| pair.misfit(&motion)).fold(0.0, f64::max);
+        let is_wrong = shape_test.map_or(misfit > GROSS_MISFIT * radius, |test| {
+            !test.passed && worst_of_many(test.probability, group_count, self.request.settings.confidence).is_some()
+        });
+        let suspects = is_wrong.then(|| shape::suspects(&pairs, freedom, lists.typical_uncertainty(&members)));
         let values = [shift.x, shift.y, shift.z, roll, pitch, yaw];
         let components: [Option<f64>; 6] = std::array::from_fn(|k| is_determined[k].then_some(values[k]));
         let u = std::array::from_fn(|k| {
@@ -96,7 +152,14 @@ impl Groups<'_> {
             tolerances,
             decisions,
             decision: decisions.into_iter().flatten().max(),
-            misfit: pairs.iter().map(|pair| pair.misfit(&motion)).fold(0.0, f64::max),
+            misfit,
+            shape_test,
+            suspects: suspects
+                .iter()
+                .flat_map(|own| &own.places)
+                .map(|&place| lists.name(&members[place]).into())
+                .collect(),
+            are_swapped: suspects.is_some_and(|own| own.are_swapped),
         })
     }
 

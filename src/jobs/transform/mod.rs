@@ -13,6 +13,7 @@ mod model;
 mod options;
 mod parameters;
 mod result;
+mod shape;
 mod start;
 #[cfg(test)]
 mod tests;

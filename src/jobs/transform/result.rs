@@ -211,6 +211,15 @@ pub struct GroupMove {
     pub decision: Option<Decision>,
     /// The longest move of a point that the rigid move leaves.
     pub misfit: f64,
+    /// Of all that the rigid move leaves, against the lists' uncertainties.
+    #[serde(default)]
+    pub shape_test: Option<PointTest>,
+    /// Where the shape is wrong beyond chance: the points to blame, the likeliest first.
+    #[serde(default)]
+    pub suspects: Vec<Arc<str>>,
+    /// The two suspects fit once their names are exchanged.
+    #[serde(default)]
+    pub are_swapped: bool,
 }
 
 impl GroupMove {
@@ -220,8 +229,12 @@ impl GroupMove {
         [self.shift.dx, self.shift.dy, self.shift.dz, self.roll, self.pitch, self.yaw]
     }
 
-    /// It is judged as a whole, but its fiducials differ from their design by more than its finest tolerance.
     pub fn is_misshapen(&self) -> bool {
+        self.exceeds_tolerance_in_shape() || !self.suspects.is_empty()
+    }
+
+    /// It is judged as a whole, but its fiducials differ from their design by more than its finest tolerance.
+    pub fn exceeds_tolerance_in_shape(&self) -> bool {
         self.has_design_frame && self.tolerances[..3].iter().flatten().any(|&limit| self.misfit > limit)
     }
 }

@@ -21,12 +21,12 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use nalgebra::{DMatrix, UnitQuaternion, Vector3};
+use nalgebra::{DMatrix, Matrix3, UnitQuaternion, Vector3};
 
-use super::{State, View};
+use super::{Prediction, State, View, model_of};
 use crate::diagnostics::Diagnostic;
 use crate::error::Result;
-use crate::survey::{Survey, Systematics};
+use crate::survey::{PointId, Survey, Systematics};
 use trunnion_solver::Structure;
 
 /// Where the iteration starts.
@@ -69,6 +69,18 @@ impl Problem {
     pub fn rows_of_observation(&self, observation: usize) -> Range<usize> {
         let first = self.terms.first_rows[observation];
         first..first + self.survey.observations[observation].components().count()
+    }
+
+    /// Each row of an observation with each of its points, and the reading's gradient by that point's position.
+    pub fn gradients_by_points(&self, view: &View, index: usize) -> Vec<(usize, PointId, Vector3<f64>)> {
+        let observation = &view.survey.observations[index];
+        let mut prediction = Prediction { by_points: Some(Vec::new()), ..Prediction::default() };
+        let outcome = model_of(observation).evaluate(view, true, &mut prediction);
+        let of_point = |(point, derivatives): (PointId, Matrix3<f64>)| {
+            let rows = self.rows_of_observation(index).zip(observation.components());
+            rows.map(move |(row, component)| (row, point, derivatives.row(component).transpose()))
+        };
+        outcome.ok().and(prediction.by_points).into_iter().flatten().flat_map(of_point).collect()
     }
 
     /// W for a correlated term, with its rows' present weights.

@@ -1,10 +1,12 @@
 //! What an adjustment has to say: its tests, and whether its uncertainties can be trusted.
 
+mod datum;
+mod mirror;
 mod model;
 mod rejections;
 
 pub use self::model::of_model;
-use super::{AdjustmentResult, SelfCheck, Summary, datum_misfit};
+use super::{AdjustmentResult, SelfCheck, Summary};
 use crate::adjustment::Solution;
 use crate::diagnostics::{BEYOND_CHANCE, Code, Diagnostic, Severity, SubjectKind, worst_of_many};
 use crate::error::list_names;
@@ -12,11 +14,13 @@ use crate::gum;
 use crate::survey::Outliers;
 use crate::units::print::{counted, three_digits};
 
-pub fn of_result(solution: &Solution, result: &AdjustmentResult) -> Vec<Diagnostic> {
+pub fn of_result(solution: &Solution, result: &AdjustmentResult, datum_misfit: Option<Diagnostic>) -> Vec<Diagnostic> {
     let summary = &result.summary;
+    // What no residual shows comes before what chance may explain.
+    let unseen = [mirror::of(solution), datum::misfit(solution, datum_misfit)];
     let tests = [global_test(summary), single_tests(solution, summary), rounding(summary), linearity(result)];
-    let remarks = [too_good(summary), reweighted(result), unchecked(result), datum_misfit::of(solution)];
-    tests.into_iter().chain(rejections::of(solution, summary)).chain(remarks).flatten().collect()
+    let remarks = [too_good(summary), reweighted(result), unchecked(result), datum::unchecked_control(solution)];
+    unseen.into_iter().chain(tests).chain(rejections::of(solution, summary)).chain(remarks).flatten().collect()
 }
 
 fn global_test(summary: &Summary) -> Option<Diagnostic> {
@@ -42,7 +46,8 @@ fn single_tests(solution: &Solution, summary: &Summary) -> Option<Diagnostic> {
         let expected = solution.settings.significance * sizes.len() as f64;
         text += &format!("; {} fail in all, where chance explains about {expected:.0}", summary.flagged);
     }
-    if solution.settings.outliers == Outliers::Flag {
+    // Rejection would remove the evidence of a cause, and leave its error in all that nothing checks.
+    if solution.settings.outliers == Outliers::Flag && solution.causes.is_empty() {
         text += "; check them, or use --outliers reject";
     }
     let (size, u) = solution.examination.estimated_error(row).unzip();

@@ -9,14 +9,24 @@ use crate::survey::{Gravity, Kind, Observation, Role};
 use crate::units::print;
 
 pub fn of_model(solution: &Solution) -> Vec<Diagnostic> {
-    let checks =
-        [unobserved_points, assumed_datum, idle_datum, flat_earth, heights_without_vertical, unused_corrections];
+    let checks = [
+        unobserved_points,
+        assumed_datum,
+        own_frame,
+        idle_datum,
+        flat_earth,
+        heights_without_vertical,
+        unused_corrections,
+    ];
     checks.into_iter().filter_map(|check| check(solution)).collect()
 }
 
 fn unobserved_points(solution: &Solution) -> Option<Diagnostic> {
     let points = solution.survey().points.iter().zip(&solution.problem().roles.points);
-    let names: Vec<&str> = points.filter(|(_, role)| role.extent.is_empty()).map(|(point, _)| &*point.name).collect();
+    let set_aside = solution.warnings.iter().filter(|warning| warning.code == Code::PointUndetermined);
+    let set_aside: Vec<&str> = set_aside.flat_map(|warning| &warning.subjects).map(|subject| &*subject.name).collect();
+    let unobserved = points.filter(|(_, role)| role.extent.is_empty()).map(|(point, _)| &*point.name);
+    let names: Vec<&str> = unobserved.filter(|name| !set_aside.contains(name)).collect();
     let count = print::counted(names.len(), "listed point");
     let text = format!("no observation reaches {count}, left out of the result: {}", list_names(&names));
     Code::PointUnobserved.note(text).about_any(SubjectKind::Point, &names)
@@ -26,6 +36,12 @@ fn assumed_datum(solution: &Solution) -> Option<Diagnostic> {
     let text = "no observed point has the role `datum`, `control` or `fixed`, so all listed points carry a free datum";
     (solution.problem().roles.datum_is_assumed && solution.network.datum.defect() > 0)
         .then(|| Code::DatumAssumed.note(text))
+}
+
+fn own_frame(solution: &Solution) -> Option<Diagnostic> {
+    let text = "the observations keep the network from being turned into its first station's axes, so it stands as its first \
+     values did; give coordinates of three points to choose the frame";
+    solution.network.keeps_own_frame.then(|| Code::DatumAssumed.note(text))
 }
 
 fn idle_datum(solution: &Solution) -> Option<Diagnostic> {

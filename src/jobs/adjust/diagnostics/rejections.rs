@@ -4,6 +4,7 @@ use crate::adjustment::Solution;
 use crate::adjustment::outliers::units;
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::list_names;
+use crate::gum::chi_squared_tail;
 use crate::jobs::adjust::Summary;
 use crate::survey::Observation;
 use crate::units::print::counted;
@@ -11,6 +12,9 @@ use crate::units::print::counted;
 pub fn of(solution: &Solution, summary: &Summary) -> Vec<Option<Diagnostic>> {
     if summary.rejected == 0 {
         return Vec::new();
+    }
+    if !solution.causes.is_empty() {
+        return vec![Some(how_many(summary))];
     }
     let of_rows = inseparable(solution).or_else(|| unchecked_rest(solution));
     vec![of_rows, moved_stations(solution), moved_points(solution), Some(how_many(summary))]
@@ -66,10 +70,16 @@ fn tally(solution: &Solution, count: usize, group: impl Fn(&Observation) -> Opti
 /// The groups with at least `fewest` and `share` of their observations spoiled, and thrice the others' share:
 /// their names, and a list of them with their counts.
 fn outstanding(tallies: &[Tally], fewest: usize, share: f64, name: impl Fn(usize) -> String) -> (Vec<String>, String) {
+    /// How often scattered blunders may gather so at some group.
+    const BY_CHANCE: f64 = 0.01;
     let [all_spoiled, all] = [0, 1].map(|part| tallies.iter().map(|tally| tally[part]).sum::<usize>());
     let stands_out = |&(_, &[spoiled, count]): &(usize, &[usize; 2])| {
         let elsewhere = (all_spoiled - spoiled) as f64 / (all - count).max(1) as f64;
-        spoiled >= fewest && spoiled as f64 >= count as f64 * share.max(3.0 * elsewhere)
+        // Poisson's chance of so many, where blunders fall anywhere alike.
+        let chance = || 1.0 - chi_squared_tail(2.0 * elsewhere * count as f64, 2.0 * spoiled as f64);
+        spoiled >= fewest
+            && spoiled as f64 >= count as f64 * share.max(3.0 * elsewhere)
+            && chance() * (tallies.len() as f64) < BY_CHANCE
     };
     let found = tallies.iter().enumerate().filter(stands_out);
     let (names, entries): (Vec<String>, Vec<String>) =

@@ -1,5 +1,6 @@
 //! The document of an adjustment, in parts that those of a calibration and of a plan use too.
 
+pub mod causes;
 pub mod measurands;
 pub mod network;
 pub mod precision;
@@ -27,6 +28,7 @@ impl ToDocument for AdjustmentResult {
         document.key_figures.extend(largest_expanded(self));
         document.attachments.extend(self.full_covariance.as_ref().map(|full| covariance_file(full, points)));
         document.sections = vec![
+            causes::section(self),
             measurands::section(self),
             readings::suspects_section(self, worst_readings),
             network::section(network.clone()),
@@ -38,6 +40,7 @@ impl ToDocument for AdjustmentResult {
         ];
         document.annexes = vec![
             unknowns::points_annex(self),
+            unknowns::datum_annex(self),
             precision::regions_annex(self),
             unknowns::stations_annex(self),
             unknowns::parameters_annex(self),

@@ -22,6 +22,22 @@ pub fn points_annex(result: &AdjustmentResult) -> Section<'_> {
     Section::new("Annex: points").table(with_sightings(table))
 }
 
+pub fn datum_annex(result: &AdjustmentResult) -> Section<'_> {
+    let format = NumberFormat::suiting(result.datum_points.iter().map(|point| point.gap.length()));
+    let table = Table::of(&result.datum_points)
+        .in_summary("Datum points, adjusted less given", 3 * usize::from(result.datum_points.iter().any(|point| point.fails)))
+        .ranked("datum points that fit worst", |point| point.w.unwrap_or(0.0))
+        .text("Point", |point| &point.name)
+        .numbers(AXES, shown("d{}").unit(format), |point| point.gap.components())
+        .number(shown("Misfit").unit(format), |point| point.w.map(|_| point.misfit.length()))
+        .number(shown("w").decimals(1), |point| point.w)
+        .text("State", |point| point.fails.then_some("fails"))
+        .tone(|point| Tone::Doubtful.when(point.fails))
+        .note("Adjusted less given coordinates. The misfit is a point's distance from where the datum points that pass put it;")
+        .note("w holds its worst coordinate against its uncertainty and the scatter of the others.");
+    Section::new("Annex: datum points").table(table)
+}
+
 /// The last columns of a table of points.
 pub fn with_sightings<'a>(table: Table<'a, &'a AdjustedPoint>) -> Table<'a, &'a AdjustedPoint> {
     table

@@ -9,25 +9,38 @@ use rayon::prelude::*;
 use self::corrections::Corrections;
 use self::geometry::Function;
 use super::{AdjustmentResult, MeasurandResult};
-use crate::adjustment::{FurtherOutput, Solution};
+use crate::adjustment::{BudgetLines, FurtherOutput, Solution};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Result, list_names};
-use crate::gum::{Conformity, Decision, LinearOutput};
-use crate::model::{RowKind, VarianceParts};
+use crate::gum::{Conformity, Decision, LinearOutput, Propagation};
+use crate::model::RowKind;
 use crate::survey::{Geometry, Measurand, PointId};
 use crate::units::wrap_angle;
 
 pub fn add(solution: &Solution, measurands: &[Measurand], result: &mut AdjustmentResult) -> Result<()> {
     /// Nearer than so many u to a kink, a measurand's distribution is visibly folded.
     const CLEAR_OF_KINK: f64 = 5.0;
+    /// So many share one pass over the factor and the design.
+    const AT_ONCE: usize = 8;
     if measurands.is_empty() {
         return Ok(());
     }
-    let parts = solution.variance_parts()?;
+    let lines = BudgetLines::new(solution)?;
+    let is_measured = |row: usize| !matches!(solution.problem().terms.rows[row], RowKind::Prior { .. });
+    let detectable = |row: usize| is_measured(row).then(|| solution.detectable_size(row).unwrap_or(f64::INFINITY));
+    let detectable_sizes: Vec<Option<f64>> = (0..solution.examination.rows.len()).map(detectable).collect();
     let functions: Vec<Function> =
         measurands.iter().map(|measurand| Function::new(solution, measurand)).collect::<Result<_>>()?;
-    let pairs = measurands.par_iter().zip(&functions);
-    result.measurands = pairs.map(|(measurand, function)| evaluate(solution, &parts, measurand, function)).collect();
+    let of_batch = |(measurands, functions): (&[Measurand], &[Function])| {
+        let gradients: Vec<_> = functions.iter().map(|function| solution.gradient(&function.gradient())).collect();
+        let all = measurands.iter().zip(functions).zip(solution.contributions(&gradients));
+        let evaluated = all.map(|((measurand, function), contributions)| {
+            let worst = worst_undetected_error(&detectable_sizes, &contributions);
+            evaluate(solution, measurand, function, |factor| lines.budget(&contributions, factor), worst)
+        });
+        evaluated.collect::<Vec<MeasurandResult>>()
+    };
+    result.measurands = measurands.par_chunks(AT_ONCE).zip(functions.par_chunks(AT_ONCE)).flat_map(of_batch).collect();
     let mut found = Vec::new();
     for (MeasurandResult { name, uncorrected, budget, .. }, function) in result.measurands.iter().zip(&functions) {
         if function.margin_to_kink(*uncorrected) < CLEAR_OF_KINK * budget.u {
@@ -43,16 +56,21 @@ pub fn add(solution: &Solution, measurands: &[Measurand], result: &mut Adjustmen
     Ok(())
 }
 
-fn evaluate(solution: &Solution, parts: &VarianceParts, measurand: &Measurand, function: &Function) -> MeasurandResult {
+/// `through_network` gives the function's budget, times a factor.
+fn evaluate(
+    solution: &Solution,
+    measurand: &Measurand,
+    function: &Function,
+    through_network: impl Fn(f64) -> Propagation,
+    worst: Option<(usize, f64)>,
+) -> MeasurandResult {
     let (measured, by_points) = (function.value(solution.state()), function.gradient());
-    let (corrections, contributions) =
-        (Corrections::of(measurand), solution.contributions(&solution.gradient(&by_points)));
-    let mut propagation = solution.budget(parts, &contributions, corrections.sensitivity());
+    let corrections = Corrections::of(measurand);
+    let mut propagation = through_network(corrections.sensitivity());
     corrections.add_lines(&mut propagation, measured);
     let (value, geometry) = (corrections.applied_to(measured), measurand.geometry);
     let budget = propagation.finish(value, geometry.dimension(), solution.settings.confidence);
     let deviation = measurand.nominal.map(|nominal| difference(geometry, value, nominal));
-    let worst = worst_undetected_error(solution, &contributions);
     MeasurandResult {
         name: measurand.name.clone(),
         kind: geometry,
@@ -75,14 +93,12 @@ fn difference(geometry: Geometry, value: f64, other: f64) -> f64 {
 }
 
 /// The row whose undetected error does most, and what that is: infinite where nothing tests the row.
-fn worst_undetected_error(solution: &Solution, contributions: &[f64]) -> Option<(usize, f64)> {
+fn worst_undetected_error(detectable_sizes: &[Option<f64>], contributions: &[f64]) -> Option<(usize, f64)> {
     /// A row that gives less than this share of u is rounding, and must not make the measurand unchecked.
     const NIL_SHARE: f64 = 1e-4;
     let rounding = NIL_SHARE * trunnion_solver::dot(contributions, contributions).sqrt();
-    let is_measured = |row: usize| !matches!(solution.problem().terms.rows[row], RowKind::Prior { .. });
-    let rows = (0..contributions.len()).filter(|&row| contributions[row].abs() > rounding && is_measured(row));
-    let biases =
-        rows.map(|row| (row, contributions[row].abs() * solution.detectable_size(row).unwrap_or(f64::INFINITY)));
+    let rows = (0..contributions.len()).filter(|&row| contributions[row].abs() > rounding);
+    let biases = rows.filter_map(|row| Some((row, contributions[row].abs() * detectable_sizes[row]?)));
     let size = |(row, bias): &(usize, f64)| (*bias, contributions[*row].abs());
     biases.reduce(|worst, next| if size(&next) > size(&worst) { next } else { worst })
 }

@@ -7,10 +7,11 @@ use super::{
     CalibratedParameter, Calibration, CalibrationResult, EncoderCurves, InstrumentCalibration, ParameterStatus,
     ParametersTest, TwoFace,
 };
+use crate::diagnostics::Verdict;
 use crate::formats::instrument_file;
 use crate::instrument::PARAMETER_COUNT;
 use crate::jobs::adjust::document::network::{self, Network};
-use crate::jobs::adjust::document::{frame, readings, residuals, unknowns};
+use crate::jobs::adjust::document::{causes, frame, readings, residuals, unknowns};
 use crate::report::table::page;
 use crate::report::terminal::labelled;
 use crate::report::{Attachment, Document, KeyFigure, Section, ToDocument, Tone};
@@ -36,6 +37,13 @@ impl ToDocument for CalibrationResult {
         let network = Network::of(adjustment);
         let worst_readings = if adjustment.summary.flagged + adjustment.summary.rejected > 0 { 5 } else { 0 };
         let mut document = Document { title: "Calibration report", ..frame(adjustment) };
+        if adjustment.summary.judgement.verdict == Verdict::Passed {
+            // The errors that it has found may be of any size.
+            document.findings.headline =
+                "DONE: the fit is valid; conformity to a specification was not assessed".to_owned();
+            document.findings.tone = Tone::Plain;
+        }
+        document.sections.push(causes::section(adjustment));
         document.key_figures.push(key_figure(&self.parameters));
         document.facts.insert(0, (page("Model"), MODEL.to_owned()));
         document.record.settings.extend(self.parameters.iter().filter_map(treatment));

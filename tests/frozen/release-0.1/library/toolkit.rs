@@ -381,7 +381,15 @@ fn each_fault_keeps_its_kind_of_error() {
         take_apart(project.adjust().unwrap_err())
     };
     assert_eq!(refusal(|project| project.add_length("far", "farther", 1.0, 1e-5)), "disconnected");
-    assert_eq!(refusal(|project| project.add_length("A", "loose", 1.0, 1e-5)), "undetermined");
+    assert_eq!(
+        refusal(|project| ["A", "B", "C"].iter().try_for_each(|from| project.add_length(
+            from,
+            "either side",
+            6.0,
+            1e-5
+        ))),
+        "undetermined"
+    );
     assert_eq!(refusal(|project| project.add_datum_point("A", [0.0; 3])), "datum");
 
     let readings = json!(frozen("format-1/survey/readings.csv"));
