@@ -2,11 +2,10 @@
 
 use crate::formats::fuzzing as readers;
 pub use crate::formats::fuzzing::{instrument, points, project, quantity, workbook};
-use crate::jobs::transform::{self, Coordinates, Purpose, Rejection, TransformationSettings};
+use crate::jobs::transform::{self, Coordinates, Purpose, TransformationSettings};
 use crate::jobs::{self, Job};
 use crate::monitor::Unmonitored;
 use crate::report::ToDocument;
-use crate::survey::Settings;
 
 /// A table of observations, or a file of Gama, LGC2 or GSI.
 pub fn observations(bytes: &[u8]) {

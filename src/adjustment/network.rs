@@ -189,8 +189,7 @@ impl Network {
             let step = self.step(monitor)?;
             let variance_factor = (omega - step.gain) / self.redundancy().max(1) as f64;
             if self.is_last(&step, std::mem::replace(&mut last_gain, step.gain), variance_factor) {
-                let change = self.linear.design.times(&step.constrained);
-                add_scaled(&mut self.linear.design.misclosures, 1.0, &change);
+                self.take_as_linear(&step);
                 self.iterations = self.iterations.max(iteration);
                 return Ok(());
             }
@@ -209,6 +208,18 @@ impl Network {
             }
         }
         Err(self.not_converged(max_iterations, "the coordinates still change"))
+    }
+
+    /// After a small change of a network that has converged, one step gives residuals that are good enough for tests.
+    pub fn step_once(&mut self, monitor: &dyn Monitor) -> Result<()> {
+        self.linearise(monitor)?;
+        self.step(monitor).map(|step| self.take_as_linear(&step))
+    }
+
+    /// Makes residuals of the misclosures.
+    fn take_as_linear(&mut self, step: &Step) {
+        let change = self.linear.design.times(&step.constrained);
+        add_scaled(&mut self.linear.design.misclosures, 1.0, &change);
     }
 
     fn is_last(&self, step: &Step, last_gain: f64, variance_factor: f64) -> bool {

@@ -83,7 +83,11 @@ pub fn search_shape(
     let datum = LocalDatum {
         plumb_known: plumb,
         north_known: false,
-        scale_known: needs(|needed| needed.scale_known),
+        // A height difference gives the plan no scale.
+        scale_known: problem
+            .equations
+            .iter()
+            .any(|one| one.observation.needs().scale_known && one.observation.extent().plan),
         handedness_known: needs(|needed| needed.handedness_known),
     };
     let (solutions, size) = best_solutions(&problem, &most)?;

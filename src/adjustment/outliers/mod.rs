@@ -47,8 +47,8 @@ impl Rejections {
     pub fn after_screening(network: &mut Network, settings: &Settings, monitor: &dyn Monitor) -> Result<Self> {
         let mut rejections = Self::default();
         screening::screen(network, settings.outliers, monitor)?;
+        network.converge(settings.max_iterations, monitor)?;
         loop {
-            network.converge(settings.max_iterations, monitor)?;
             let (examination, mut critical) = (Examination::new(network, monitor)?, CriticalValues::new(settings));
             monitor.begin("snooping")?;
             // Until it is known whether the stated uncertainties hold, only what stands out from the rest must go.
@@ -61,6 +61,7 @@ impl Rejections {
             if is_finished {
                 break;
             }
+            network.step_once(monitor)?;
         }
         network.problem.weights.iter_mut().for_each(|weight| *weight = weight.ceil());
         Ok(rejections)

@@ -58,6 +58,8 @@ fn what_converges_from_the_truth_converges_without_it_or_is_ambiguous() {
     let trial = |seed: u64| {
         let (mut scene, description) = draw(seed);
         let bare = scene.survey.clone();
+        // Without any height a straight length counts as horizontal, so the truth would be that of another model.
+        (!bare.lengths_lie_in_plane()).then_some(())?;
         let others: Vec<PointId> =
             (0..scene.truth.len()).filter(|&point| bare.points[point].given[0].is_none()).collect();
         scene.give(&others, Role::New, 0.0);
