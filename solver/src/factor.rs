@@ -18,7 +18,7 @@ use super::design::take;
 use super::ordering::Ordering;
 use super::{Design, Entries, Structure};
 
-/// The factor would have more entries than [`MOST_ENTRIES`], or than the memory holds.
+/// The factor would have more entries than the limit, or than the memory holds.
 #[derive(Debug, Clone, Copy)]
 pub struct TooLarge;
 

@@ -11,10 +11,11 @@ use crate::report::{Section, Tone};
 /// A reading's place along the plot, and whether the cause spoils it.
 type Sample<'a> = (f64, &'a Reading, bool);
 
-/// The causes lead the diagnostics, in the same order.
+/// The diagnostics tell the causes in the same order.
 pub fn section(result: &AdjustmentResult) -> Section<'_> {
     Section::new("Cause").on_page(|page| {
-        let causes = result.causes.iter().zip(result.diagnostics.iter());
+        let mut told = result.diagnostics.iter();
+        let causes = result.causes.iter().filter_map(|cause| Some((cause, told.find(|one| one.code == cause.code)?)));
         causes.fold(page, |page, (cause, told)| {
             page.statement(told.message.clone(), Tone::Bad).figures([figure(result, cause)])
         })
