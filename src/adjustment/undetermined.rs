@@ -26,7 +26,9 @@ pub fn adjust_what_is_determined(survey: &Survey, settings: &Settings, monitor: 
     let mut solution = adjust(rest, settings, monitor).map_err(|other| match other {
         // Where the rest falls apart without them, something did depend on them.
         Error::Disconnected { .. } | Error::Datum { .. } => error,
-        other => other,
+        other => {
+            other.within(&format!("with {} set aside for too few readings, ", list_names(&names(survey, &points))))
+        }
     })?;
     solution.warnings.push(diagnostic(survey, &points, &observations));
     Ok(solution)
@@ -73,8 +75,12 @@ fn different_readings(survey: &Survey, observations: &[usize]) -> usize {
     different.len()
 }
 
+fn names<'a>(survey: &'a Survey, points: &BTreeSet<PointId>) -> Vec<&'a str> {
+    points.iter().map(|&point| &*survey.points[point].name).collect()
+}
+
 fn diagnostic(survey: &Survey, points: &BTreeSet<PointId>, observations: &BTreeSet<usize>) -> Diagnostic {
-    let names: Vec<&str> = points.iter().map(|&point| &*survey.points[point].name).collect();
+    let names = names(survey, points);
     let sources = || observations.iter().map(|&index| survey.observations[index].source());
     let text = format!(
         "too few readings reach {}, set aside with {}: {}{}; add a distance or a sight from another station, or check the names",

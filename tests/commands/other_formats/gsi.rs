@@ -100,10 +100,16 @@ fn field_files_adjust_alike_directly_and_converted() {
     for name in ["leica_gsi16_gurob", "tps_data"] {
         adjust_both_ways(&Folder::new(), &[&public_data(&format!("gsi/{name}.gsi")), "--instrument", "total-station"]);
     }
-    // The third job is no network: its point 132 is seen once, and without a distance.
+    // In the third job, point 132 is seen once and without a distance, and its free stations hang on one point.
     let (folder, file) = (Folder::new(), public_data("gsi/leica_gsi8_ertola.gsi"));
     folder.succeed(&["convert", &file, "--out", "converted"]);
     for input in [&*file, "converted/project.yaml"] {
-        folder.refuse(&["adjust", input, "--instrument", "total-station"], &["do not determine 132"]);
+        folder.refuse(&["adjust", input, "--instrument", "total-station"], &["132 set aside", "not rigid"]);
     }
+    // Its first station alone has 495 shots.
+    let text = std::fs::read_to_string(&file).unwrap();
+    folder.write("first.gsi", text.lines().take(495).collect::<Vec<&str>>().join("\n"));
+    let result = folder.json(&["adjust", "first.gsi", "--instrument", "total-station"]);
+    let set_aside = list(&result["diagnostics"]).iter().find(|found| found["code"] == "point-undetermined").unwrap();
+    assert!(set_aside["subjects"][0]["name"] == "132" && result["summary"]["readings"] == 3 * 494, "{set_aside}");
 }
