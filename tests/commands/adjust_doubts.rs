@@ -70,6 +70,14 @@ fn a_point_that_is_fixed_at_wrong_coordinates_is_named() {
 }
 
 #[test]
+fn a_mistyped_height_among_five_rough_datum_points_is_named() {
+    let rows = "P01,20.00,0.63,0.25\nP04,17.29,10.00,3.10\nP07,-0.31,10.00,1.98\nP10,-20.00,7.39,2.73\nP13,-20.00,-0.08,3.57\n";
+    let folder = hall();
+    folder.write("points.csv", format!("name,x [m],y [m],z [m]\n{rows}"));
+    assert_doubted(&folder.json(&FLAG), "datum point P04");
+}
+
+#[test]
 fn a_mistyped_datum_point_is_named() {
     assert_doubted(&hall_with("points.csv", "P04,17.2941", "P04,17.2491").json(&FLAG), "datum point P04");
 }

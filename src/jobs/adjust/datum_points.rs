@@ -41,6 +41,8 @@ pub fn test(solution: &Solution, points: &[AdjustedPoint]) -> (Vec<DatumPoint>, 
     /// The search ends so many points after the last that stood out.
     const PATIENCE: usize = 3;
     const MOST_MISFITS: usize = 30;
+    /// In w. A few points tell their own roughness so poorly that no typing error would be significant.
+    const GROSS: f64 = 30.0;
     let (members, gaps) = gaps(solution, points);
     if members.is_empty() {
         return (Vec::new(), None);
@@ -65,7 +67,8 @@ pub fn test(solution: &Solution, points: &[AdjustedPoint]) -> (Vec<DatumPoint>, 
         // Few points agree closely by chance, so a later one must stand out further.
         let level = BEYOND_CHANCE / (gaps.len() * taken.len().pow(2)) as f64;
         let own = (0..gaps.len()).filter(|&row| gaps[row].place == gaps[worst].place);
-        if own.into_iter().any(|row| rest.chance(&gaps, row) < level && rest.square(&gaps, row) > worst_in_use) {
+        let stands_out = |row: usize| rest.chance(&gaps, row) < level || rest.square(&gaps, row) > GROSS * GROSS;
+        if own.into_iter().any(|row| stands_out(row) && rest.square(&gaps, row) > worst_in_use) {
             misfit_count = taken.len();
         }
         fits.push(rest);
