@@ -9,6 +9,7 @@ mod rigid_fit;
 mod robust_fit;
 mod s_transformation;
 mod scatter;
+pub mod shapes;
 #[cfg(test)]
 mod tests;
 

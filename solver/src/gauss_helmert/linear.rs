@@ -87,14 +87,20 @@ impl LinearSolution {
 
     /// Baarda's w of each condition; `None` where no other condition checks it.
     pub fn normalised_residuals(&self) -> Vec<Option<f64>> {
+        let weighted = self.weighted_residuals();
+        self.sharpness().into_iter().zip(&weighted).map(|(sharpness, weighted)| Some(weighted / sharpness?)).collect()
+    }
+
+    /// By how much an error of 1 in each condition raises its w; `None` where no other condition checks it.
+    pub fn sharpness(&self) -> Vec<Option<f64>> {
         const LEAST_REDUNDANCY: f64 = 1e-6;
-        let (weighted, absorbed) = (self.weighted_residuals(), self.whitening.transpose_times(self.basis.clone()));
-        let normalised = |row: usize| {
+        let absorbed = self.whitening.transpose_times(self.basis.clone());
+        let of_row = |row: usize| {
             let weight = self.whitening.weight(row);
             let variance = weight - absorbed.row(row).norm_squared();
-            (variance > LEAST_REDUNDANCY * weight).then(|| weighted[row] / variance.sqrt())
+            (variance > LEAST_REDUNDANCY * weight).then(|| variance.sqrt())
         };
-        (0..weighted.len()).map(normalised).collect()
+        (0..absorbed.nrows()).map(of_row).collect()
     }
 }
 
