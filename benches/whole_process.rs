@@ -11,11 +11,14 @@ use std::time::Instant;
 
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
 use serde_json::Value;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Name, the arguments of `simulate` or else the folder of public data, and the command with its options.
+/// Name, the arguments of `simulate`, a scanned bore or the folder of public data, and the command with its options.
 #[rustfmt::skip]
 const CASES: &[(&str, &str, &str)] = &[
     ("ESRF ring", "esrf-ring", "adjust"),
@@ -39,6 +42,10 @@ const CASES: &[(&str, &str, &str)] = &[
     (PLANE_NET, "floor --targets 4000", "adjust"),
     ("two epochs of 10,000 targets", "tunnel --targets 10000", "compare"),
     ("Monte Carlo, 15 points, a million trials", "side-shots --targets 15", "uncertainty --monte-carlo 1000000"),
+    ("cylinder through 10,000 points", "bore 10000", "fit --shape cylinder --u 10um"),
+    ("cylinder through 100,000 points", "bore 100000", "fit --shape cylinder --u 10um"),
+    ("cylinder through 100,000 points, weighted", "bore 100000", "fit --shape cylinder --u 10um --weights covariance"),
+    ("cylinder through 1,000,000 points", "bore 1000000", "fit --shape cylinder --u 10um"),
 ];
 
 const MEASURANDS: &str = "floor 4,900, 1,000 distances";
@@ -86,7 +93,25 @@ fn project_of(scene: &str, folder: &Path) -> Result<Option<String>> {
         let public = std::env::var_os("TRUNNION_PUBLIC_DATA").map(std::path::absolute).transpose()?;
         return Ok(public.map(|public| public.join(scene).join("project.yaml").to_string_lossy().into_owned()));
     }
-    simulate(scene, "scene", folder).map(Some)
+    match scene.strip_prefix("bore ") {
+        Some(count) => scan_bore(count.parse()?, folder).map(Some),
+        None => simulate(scene, "scene", folder).map(Some),
+    }
+}
+
+/// Points along a helix on a slanting cylinder, each with errors of 10 µm.
+fn scan_bore(count: usize, folder: &Path) -> Result<String> {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut table = "name,x [m],y [m],z [m]\n".to_owned();
+    for place in 0..count {
+        let along = place as f64 / count as f64;
+        let (across, up) = (0.15 * (300.0 * along).cos(), 0.15 * (300.0 * along).sin());
+        let exact = [0.6 * along + 0.8 * across, 0.8 * along - 0.6 * across, up];
+        let [x, y, z] = exact.map(|coordinate| coordinate + 1e-5 * random.sample::<f64, _>(StandardNormal));
+        table += &format!("P{place},{x:.7},{y:.7},{z:.7}\n");
+    }
+    std::fs::write(folder.join("bore.csv"), table)?;
+    Ok("bore.csv".to_owned())
 }
 
 fn add_measurands(project: &Path) -> Result<()> {

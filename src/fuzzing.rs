@@ -2,7 +2,8 @@
 
 use crate::formats::fuzzing as readers;
 pub use crate::formats::fuzzing::{instrument, points, project, quantity, workbook};
-use crate::jobs::transform::{self, Coordinates, Purpose, TransformationSettings};
+use crate::jobs::coordinates::Coordinates;
+use crate::jobs::transform::{self, Purpose, TransformationSettings};
 use crate::jobs::{self, Job};
 use crate::monitor::Unmonitored;
 use crate::report::ToDocument;

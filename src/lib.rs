@@ -32,6 +32,7 @@ mod cli;
 mod diagnostics;
 mod earth;
 mod error;
+mod features;
 mod formats;
 #[cfg(fuzzing)]
 pub mod fuzzing;
@@ -42,6 +43,7 @@ mod gum;
 mod instrument;
 mod jobs;
 mod limits;
+mod measurands;
 mod model;
 mod monitor;
 mod report;

@@ -62,18 +62,18 @@ impl<'a> BudgetLines<'a> {
         Ok(lines)
     }
 
-    /// `contributions` are those of [`Solution::contributions`], and `factor` multiplies the function.
-    pub fn budget(&self, contributions: &[f64], factor: f64) -> Propagation {
+    /// `contributions` are those of [`Solution::contributions`].
+    pub fn budget(&self, contributions: &[f64]) -> Propagation {
         let (solution, mut propagation) = (self.solution, Propagation::default());
         for &term in &self.joint_terms {
-            let effects = DVector::from_column_slice(&contributions[solution.problem().terms.rows_of(term)]) * factor;
+            let effects = DVector::from_column_slice(&contributions[solution.problem().terms.rows_of(term)]);
             self.add_joint_term(term, &effects, &mut propagation);
         }
         for (&cause, sum) in &self.sums {
-            self.add_sum(cause, sum, |row| contributions[row] * factor, &mut propagation);
+            self.add_sum(cause, sum, |row| contributions[row], &mut propagation);
         }
-        if solution.settings.apply_variance_factor && solution.redundancy() > 0 {
-            propagation.scale_by_estimate(solution.covariance_scale, solution.redundancy() as f64);
+        if let Some(dof) = solution.covariance_dof() {
+            propagation.scale_by_estimate(solution.covariance_scale, dof);
         }
         propagation
     }

@@ -57,6 +57,11 @@ impl Solution {
         self.network.variance_factor()
     }
 
+    /// The degrees of freedom of the covariances, where they are scaled by an estimate.
+    pub fn covariance_dof(&self) -> Option<f64> {
+        (self.settings.apply_variance_factor && self.redundancy() > 0).then_some(self.redundancy() as f64)
+    }
+
     /// The network's free motions: one column over the unknowns for each degree of the defect.
     pub fn free_motions(&self) -> &DMatrix<f64> {
         &self.network.datum.s_transformation.motions

@@ -2,8 +2,8 @@
 
 use super::trials::TrialArguments;
 use super::{Console, Ending, InputArguments, OutputArguments};
-use crate::diagnostics::Code;
 use crate::error::Result;
+use crate::jobs::fit::document::optional_files;
 use crate::jobs::{self, Job};
 use crate::survey::{Outliers, Settings, Systematics};
 
@@ -58,14 +58,11 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Ending> {
     let options =
         jobs::adjust::Options { covariance_of: arguments.covariance.clone(), monte_carlo: arguments.trials.plan() };
     let mut result = options.run(&project, console)?;
-    for (name, is_written) in
-        [("covariance.csv", arguments.covariance.is_some()), ("budgets.csv", !result.measurands.is_empty())]
-    {
-        let stale =
-            arguments.output.folder().map(|folder| folder.join(name)).filter(|file| !is_written && file.exists());
-        result.add(stale.map(|file| {
-            Code::StaleFile.note(format!("{} is from an earlier run, and is no part of this result", file.display()))
-        }));
-    }
+    let covariance = ("covariance.csv", arguments.covariance.is_some());
+    result.add(
+        arguments
+            .output
+            .stale_files(optional_files(&result.features, &result.measurands).into_iter().chain([covariance])),
+    );
     arguments.output.deliver(&result, console).inspect(|_| console.show_timings(arguments.timings))
 }

@@ -10,6 +10,7 @@ mod connection;
 mod console;
 mod convert;
 mod emulate;
+mod fit;
 mod init;
 mod input;
 mod operator;
@@ -52,6 +53,7 @@ enum Command {
     Compare(compare::Arguments),
     Simulate(simulate::Arguments),
     Transform(transform::Arguments),
+    Fit(fit::Arguments),
     Convert(convert::Arguments),
     Profiles(profiles::Arguments),
     Capture(capture::Arguments),
@@ -79,6 +81,7 @@ impl Command {
             Self::Calibrate(arguments) => calibrate::run(&arguments, console),
             Self::Uncertainty(arguments) => uncertainty::run(&arguments, console),
             Self::Transform(arguments) => transform::run(&arguments, console),
+            Self::Fit(arguments) => fit::run(&arguments, console),
             Self::Plan(arguments) => plan::run(&arguments, console),
             Self::Compare(arguments) => compare::run(&arguments, console),
             Self::Simulate(arguments) => simulate::run(&arguments, console),

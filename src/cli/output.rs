@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::console::{self, Console, paint};
 use super::{DEFAULT_PROJECT, Ending};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::error::Result;
 use crate::formats::output::{Files, write_files};
 use crate::jobs::JobResult;
@@ -32,6 +33,14 @@ impl OutputArguments {
     /// Where files go, if any are written.
     pub fn folder(&self) -> Option<&Path> {
         self.out.as_deref().or_else(|| (!self.json).then_some(Path::new(DEFAULT_FOLDER)))
+    }
+
+    /// Of the files that a run may write, each with whether this one does, those that another run has left.
+    pub fn stale_files(&self, files: impl IntoIterator<Item = (&'static str, bool)>) -> Vec<Diagnostic> {
+        let unwritten = files.into_iter().filter(|(_, is_written)| !is_written);
+        let stale = unwritten.filter_map(|(name, _)| Some(self.folder()?.join(name))).filter(|file| file.exists());
+        let text = |file: PathBuf| format!("{} is from an earlier run, and is no part of this result", file.display());
+        stale.map(|file| Code::StaleFile.note(text(file))).collect()
     }
 
     /// Shows the warnings, writes the files, and only then prints the summary or the JSON.

@@ -98,6 +98,12 @@ codes! {
     ToleranceTooNarrow   "tolerance-too-narrow"   Warnings  IfFailed,
     UncertaintyCautious  "uncertainty-cautious"   Attention IfFailed,
     UncertaintyMissing   "uncertainty-missing"    Warnings  IfFailed,
+    // Features and frames
+    FormUnexplained      "form-unexplained"       Attention Always,
+    SecondMinimum        "second-minimum"         Attention IfFailed,
+    SenseAssumed         "sense-assumed"          Attention IfFailed,
+    ShapeOutlier         "shape-outlier"          Attention IfCheck,
+    ShapeWeak            "shape-weak"             Attention IfFailed,
     // calibrate and plan
     ChangeObscured       "change-obscured"        Warnings  IfFailed,
     InstrumentChanged    "instrument-changed"     Attention Always,

@@ -49,6 +49,8 @@ pub struct Subject {
 #[serde(rename_all = "kebab-case")]
 pub enum SubjectKind {
     Epoch,
+    /// Or a frame.
+    Feature,
     File,
     Group,
     Instrument,

@@ -11,7 +11,7 @@ use super::{TextFile, covariance_file};
 use crate::diagnostics::{Code, Verdict};
 use crate::error::{Error, Result, Source};
 use crate::geometry::motion::MOTION_COUNT;
-use crate::survey::{CorrelatedPoints, ListedPoint, Particulars, PointList};
+use crate::survey::{Axes, CorrelatedPoints, ListedPoint, Particulars, PointList};
 use crate::units::LARGEST_VALUE;
 
 /// The version of `result.json`.
@@ -52,6 +52,7 @@ struct StoredResult {
     full_covariance: Option<FullCovariance>,
     summary: Option<StoredSummary>,
     report: Option<Particulars>,
+    axes: Option<Axes>,
 }
 
 #[derive(Deserialize)]
@@ -91,7 +92,11 @@ pub fn check_is_none(file: &TextFile) -> Result<()> {
     }
     check_format(file)?;
     let remedy = "give the project that it came from; for its points, give the points.csv or covariance.csv beside it";
-    Err(Error::input(&file.source, "this is the result of an earlier run, which only `transform` reads", remedy))
+    Err(Error::input(
+        &file.source,
+        "this is the result of an earlier run, which only `transform` and `fit` read",
+        remedy,
+    ))
 }
 
 /// Comes first, since a newer format may have any other shape.
@@ -117,6 +122,7 @@ pub fn read(file: &TextFile) -> Result<PointList> {
     let points = stored.points.into_iter().map(listed).collect();
     let mut list =
         PointList { points, is_adjusted: true, particulars: stored.report.unwrap_or_default(), ..PointList::default() };
+    list.axes = stored.axes.unwrap_or_default();
     if list.places_by_name().len() < list.points.len() {
         return Err(refuse(&file.source, "a point is listed twice"));
     }

@@ -71,6 +71,11 @@ impl Coordinates {
         Ok(Self { network: Some((solution, ids)), ..Self::of_list(list) })
     }
 
+    /// The adjustment that it comes from, if that was made here.
+    pub fn solution(&self) -> Option<&Solution> {
+        self.network.as_ref().map(|(solution, _)| solution)
+    }
+
     pub fn point(&self, place: usize) -> &ListedPoint {
         &self.list.points[place]
     }

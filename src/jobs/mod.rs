@@ -5,6 +5,8 @@ pub mod calibrate;
 pub mod capture;
 pub mod compare;
 pub mod convert;
+pub mod coordinates;
+pub mod fit;
 pub mod plan;
 pub mod simulate;
 #[cfg(test)]
@@ -55,6 +57,7 @@ pub enum JobKind {
     Calibrate,
     Compare,
     Convert,
+    Fit,
     Plan,
     Transform,
     Uncertainty,

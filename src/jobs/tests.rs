@@ -109,6 +109,16 @@ fn a_transformation_is_cancelled_and_rebuilt() {
 }
 
 #[test]
+fn a_fit_is_cancelled_and_rebuilt() {
+    let magnet = example("fiducialisation/project.yaml");
+    let matches = fit::Options::augment_args(clap::Command::new("fit"));
+    let matches = matches.get_matches_from(["fit", "--features", magnet.input.to_str().unwrap()]);
+    assert_rebuilt(&run_and_cancel(&fit::Options::from_arg_matches(&matches).unwrap(), &magnet).0, "fit");
+    let adjusted = adjust::Options::default().run(&project("fiducialisation/project.yaml"), &Unmonitored);
+    assert_rebuilt(&adjusted.unwrap(), "adjust");
+}
+
+#[test]
 fn a_stations_uncertainty_is_cancelled_and_rebuilt() {
     let options = uncertainty::Options { station: Some("S1".to_owned()), monte_carlo: TRIALS, ..Default::default() };
     assert_rebuilt(&run_and_cancel(&options, &project("hall/project.yaml")).0, "uncertainty");

@@ -1,118 +1,178 @@
-//! Lengths, angles and offsets, each with its budget through the adjustment and its verdict.
+//! Lengths, angles, offsets and zones of points and features, each with its budget and its verdict.
 
 mod corrections;
-mod geometry;
+mod function;
+mod on_features;
+mod on_points;
+mod result;
+#[cfg(test)]
+mod tests;
+mod zones;
 
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
+pub use self::result::MeasurandResult;
+
 use self::corrections::Corrections;
-use self::geometry::Function;
-use super::{AdjustmentResult, MeasurandResult};
-use crate::adjustment::{BudgetLines, FurtherOutput, Solution};
+use self::function::{Function, References, Rule};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
-use crate::error::{Result, list_names};
-use crate::gum::{Conformity, Decision, LinearOutput, Propagation};
-use crate::model::RowKind;
-use crate::survey::{Geometry, Measurand, PointId};
+use crate::error::{Error, Result, list_names};
+use crate::features::{Cloud, Expansion, FeatureResults, Features, Propagated, Replay, Sensitivities};
+use crate::gum::{Conformity, Decision, LinearOutput, Random};
+use crate::monitor::Monitor;
+use crate::survey::{FeatureDefinition, Geometry, Measurand, PointId};
 use crate::units::wrap_angle;
 
-pub fn add(solution: &Solution, measurands: &[Measurand], result: &mut AdjustmentResult) -> Result<()> {
-    /// Nearer than so many u to a kink, a measurand's distribution is visibly folded.
-    const CLEAR_OF_KINK: f64 = 5.0;
-    /// So many share one pass over the factor and the design.
-    const AT_ONCE: usize = 8;
-    if measurands.is_empty() {
-        return Ok(());
-    }
-    let lines = BudgetLines::new(solution)?;
-    let is_measured = |row: usize| !matches!(solution.problem().terms.rows[row], RowKind::Prior { .. });
-    let detectable = |row: usize| is_measured(row).then(|| solution.detectable_size(row).unwrap_or(f64::INFINITY));
-    let detectable_sizes: Vec<Option<f64>> = (0..solution.examination.rows.len()).map(detectable).collect();
-    let functions: Vec<Function> =
-        measurands.iter().map(|measurand| Function::new(solution, measurand)).collect::<Result<_>>()?;
-    let of_batch = |(measurands, functions): (&[Measurand], &[Function])| {
-        let gradients: Vec<_> = functions.iter().map(|function| solution.gradient(&function.gradient())).collect();
-        let all = measurands.iter().zip(functions).zip(solution.contributions(&gradients));
-        let evaluated = all.map(|((measurand, function), contributions)| {
-            let worst = worst_undetected_error(&detectable_sizes, &contributions);
-            evaluate(solution, measurand, function, |factor| lines.budget(&contributions, factor), worst)
-        });
-        evaluated.collect::<Vec<MeasurandResult>>()
-    };
-    result.measurands = measurands.par_chunks(AT_ONCE).zip(functions.par_chunks(AT_ONCE)).flat_map(of_batch).collect();
-    let mut found = Vec::new();
-    for (MeasurandResult { name, uncorrected, budget, .. }, function) in result.measurands.iter().zip(&functions) {
-        if function.margin_to_kink(*uncorrected) < CLEAR_OF_KINK * budget.u {
-            let text = format!(
-                "the measurand `{name}` has no sign and is within {CLEAR_OF_KINK} u of where it would change, so its linear U \
-                 is rough: ask for a signed component or a horizontal angle, or run --monte-carlo"
-            );
-            found.push(Code::Nonlinear.note(text).about(SubjectKind::Measurand, [name]));
-        }
-    }
-    found.extend(never_passing(&result.measurands).into_iter().chain(not_passed(&result.measurands)));
-    result.add(found);
-    Ok(())
+/// All that is asked of some points: features, frames, and measurands of either.
+pub struct Evaluation<'a> {
+    features: Features<'a>,
+    measurands: &'a [Measurand],
+    functions: Vec<Function>,
 }
 
-/// `through_network` gives the function's budget, times a factor.
-fn evaluate(
-    solution: &Solution,
-    measurand: &Measurand,
-    function: &Function,
-    through_network: impl Fn(f64) -> Propagation,
-    worst: Option<(usize, f64)>,
-) -> MeasurandResult {
-    let (measured, by_points) = (function.value(solution.state()), function.gradient());
-    let corrections = Corrections::of(measurand);
-    let mut propagation = through_network(corrections.sensitivity());
-    corrections.add_lines(&mut propagation, measured);
-    let (value, geometry) = (corrections.applied_to(measured), measurand.geometry);
-    let budget = propagation.finish(value, geometry.dimension(), solution.settings.confidence);
-    let deviation = measurand.nominal.map(|nominal| difference(geometry, value, nominal));
-    MeasurandResult {
-        name: measurand.name.clone(),
-        kind: geometry,
-        points: function.points.iter().map(|&point| solution.survey().points[point].name.clone()).collect(),
-        definition: function.definition(),
-        uncorrected: measured,
-        thermal_correction: corrections.thermal_part(measured),
-        depends_on_datum: depends_on_datum(solution, &by_points),
-        undetected_bias: Some(worst.map_or(0.0, |(_, bias)| bias)).filter(|bias| bias.is_finite()),
-        undetected_bias_from: worst.map(|(row, _)| solution.problem().row_name(row)),
-        nominal: measurand.nominal,
-        deviation,
-        conformity: deviation.zip(measurand.tolerance).map(|(by, tolerance)| tolerance.conformity(by, &budget)),
-        budget,
+pub struct Answers {
+    pub features: FeatureResults,
+    pub measurands: Vec<MeasurandResult>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+type Positions<'a> = &'a dyn Fn(PointId) -> Vector3<f64>;
+type Departure<'a> = Box<dyn Fn(Positions, &mut Random) -> f64 + Sync + 'a>;
+
+/// A measurand in Monte Carlo trials.
+pub struct TrialMeasurand<'a> {
+    pub linear: LinearOutput,
+    /// Those under it.
+    pub points: Vec<PointId>,
+    /// From the linear value, when the points are somewhere else. It draws the influences of its own.
+    pub departure: Departure<'a>,
+}
+
+impl<'a> Evaluation<'a> {
+    pub fn new(
+        cloud: &'a dyn Cloud,
+        definitions: &[FeatureDefinition],
+        measurands: &'a [Measurand],
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let mut features = Features::build(cloud, definitions, monitor)?;
+        let mut references = References::default();
+        let function = |measurand: &Measurand| Function::new(&mut features, measurand, &mut references, monitor);
+        let functions = measurands.iter().map(function).collect::<Result<_>>()?;
+        Ok(Self { features, measurands, functions })
     }
+
+    pub fn answers(&self, expansion: Expansion) -> Result<Answers> {
+        /// Nearer than so many u to a kink, a measurand's distribution is visibly folded.
+        const CLEAR_OF_KINK: f64 = 5.0;
+        let (features, mut diagnostics) = self.features.results(expansion)?;
+        let measurands = if self.measurands.is_empty() { Vec::new() } else { self.evaluate(expansion.confidence)? };
+        for MeasurandResult { name, kind, uncorrected, budget, .. } in &measurands {
+            if function::margin_to_kink(*kind, *uncorrected) < CLEAR_OF_KINK * budget.u {
+                let text = format!(
+                    "the measurand `{name}` has no sign and is within {CLEAR_OF_KINK} u of where it would change, so its linear U \
+                     is rough: ask for a signed component or angle, or run --monte-carlo"
+                );
+                diagnostics.push(Code::Nonlinear.note(text).about(SubjectKind::Measurand, [name]));
+            }
+        }
+        diagnostics.extend(never_passing(&measurands).into_iter().chain(not_passed(&measurands)));
+        Ok(Answers { features, measurands, diagnostics })
+    }
+
+    fn evaluate(&self, confidence: f64) -> Result<Vec<MeasurandResult>> {
+        let all = || self.measurands.par_iter().zip(&self.functions);
+        let linear: Vec<(f64, Sensitivities)> =
+            all().map(|(measurand, function)| self.linearise(measurand, function)).collect::<Result<_>>()?;
+        let checked = |function: &Function| Replay::new(&self.features, function.operands.clone()).checked_points();
+        let gradients = linear.iter().map(|(_, sensitivities)| sensitivities.gradient());
+        let through_points =
+            self.features.cloud.propagate(&Vec::from_iter(gradients.zip(self.functions.iter().map(checked))))?;
+        let evaluate = |(((measurand, function), (measured, sensitivities)), mut found): (
+            ((&Measurand, &Function), (f64, Sensitivities)),
+            Propagated,
+        )| {
+            sensitivities.add_lines(0, &self.features.influences, &mut found.lines);
+            if let Rule::Zone(zone) = &function.rule {
+                found = zone.propagate(&self.features, measurand, Corrections::of(measurand).sensitivity())?;
+            }
+            Ok(self.result(measurand, function, measured, found, confidence))
+        };
+        all().zip(linear).zip(through_points).map(evaluate).collect()
+    }
+
+    /// Its value from the coordinates alone, and the sensitivities of its corrected value.
+    fn linearise(&self, measurand: &Measurand, function: &Function) -> Result<(f64, Sensitivities)> {
+        let (measured, of_measured) = function.linearise(&self.features);
+        if of_measured.is_unknown {
+            return Err(no_uncertainty(measurand));
+        }
+        let mut sensitivities = Sensitivities::none(1);
+        sensitivities.add_through(&of_measured, &nalgebra::dmatrix![Corrections::of(measurand).sensitivity()]);
+        Ok((measured, sensitivities))
+    }
+
+    fn result(
+        &self,
+        measurand: &Measurand,
+        function: &Function,
+        measured: f64,
+        found: Propagated,
+        confidence: f64,
+    ) -> MeasurandResult {
+        let Propagated { mut lines, depends_on_datum, reliability } = found;
+        let corrections = Corrections::of(measurand);
+        corrections.add_lines(&mut lines, measured);
+        let (value, geometry) = (corrections.applied_to(measured), measurand.geometry);
+        let budget = lines.finish(value, geometry.dimension(), confidence);
+        let deviation = measurand.nominal.map(|nominal| difference(geometry, value, nominal));
+        let (bias, reading) = reliability.unzip();
+        MeasurandResult {
+            name: measurand.name.clone(),
+            kind: geometry,
+            points: measurand.points.iter().map(|point| point.name.as_str().into()).collect(),
+            definition: function.definition.clone(),
+            uncorrected: measured,
+            thermal_correction: corrections.thermal_part(measured),
+            depends_on_datum: depends_on_datum || function.has_arbitrary_sign,
+            undetected_bias: bias.filter(|bias| bias.is_finite()),
+            undetected_bias_from: reading.flatten(),
+            nominal: measurand.nominal,
+            deviation,
+            conformity: deviation.zip(measurand.tolerance).map(|(by, tolerance)| tolerance.conformity(by, &budget)),
+            budget,
+        }
+    }
+
+    /// `found` are their results. Zones are left out: their uncertainty comes from trials already.
+    pub fn in_trials(&self, found: &[MeasurandResult]) -> Vec<TrialMeasurand<'_>> {
+        let all = self.measurands.iter().zip(&self.functions).zip(found).filter(|(_, found)| !found.kind.is_zone());
+        let in_trials = all.map(|((measurand, function), found)| {
+            let replay = Replay::new(&self.features, function.operands.clone());
+            let corrections = Corrections::of(measurand);
+            let value = found.budget.value;
+            TrialMeasurand {
+                linear: LinearOutput::of_budget(&found.name, &found.budget),
+                points: replay.points(),
+                departure: Box::new(move |positions, random| {
+                    let operands = replay.run(positions, random);
+                    let measured = operands.map_or(f64::NAN, |operands| function.value(self.features.cloud, &operands));
+                    difference(measurand.geometry, corrections.drawn(measured, random), value)
+                }),
+            }
+        });
+        in_trials.collect()
+    }
+}
+
+fn no_uncertainty(measurand: &Measurand) -> Error {
+    let cause = format!("the measurand `{}` rests on points that state no uncertainty", measurand.name);
+    Error::input(&measurand.source, cause, "give the points sx, sy and sz, or give --u")
 }
 
 fn difference(geometry: Geometry, value: f64, other: f64) -> f64 {
     if geometry == Geometry::HorizontalAngle { wrap_angle(value - other) } else { value - other }
-}
-
-/// The row whose undetected error does most, and what that is: infinite where nothing tests the row.
-fn worst_undetected_error(detectable_sizes: &[Option<f64>], contributions: &[f64]) -> Option<(usize, f64)> {
-    /// A row that gives less than this share of u is rounding, and must not make the measurand unchecked.
-    const NIL_SHARE: f64 = 1e-4;
-    let rounding = NIL_SHARE * trunnion_solver::dot(contributions, contributions).sqrt();
-    let rows = (0..contributions.len()).filter(|&row| contributions[row].abs() > rounding);
-    let biases = rows.filter_map(|row| Some((row, contributions[row].abs() * detectable_sizes[row]?)));
-    let size = |(row, bias): &(usize, f64)| (*bias, contributions[*row].abs());
-    biases.reduce(|worst, next| if size(&next) > size(&worst) { next } else { worst })
-}
-
-/// Whether a free motion of the network changes it, by more than a trace of what that motion does to its points.
-fn depends_on_datum(solution: &Solution, by_points: &[(PointId, Vector3<f64>)]) -> bool {
-    solution.free_motions().column_iter().any(|motion| {
-        let moved = |point: PointId| solution.state().points.change_of(point, |unknown| motion[unknown]);
-        let (change, trace) = by_points.iter().fold((0.0, 0.0), |(change, trace), (point, gradient)| {
-            let size = 1e-4 * (moved(*point) - moved(by_points[0].0)).norm() + 1e-9 * moved(*point).norm();
-            (change + gradient.dot(&moved(*point)), trace + gradient.norm() * size)
-        });
-        change.abs() > trace
-    })
 }
 
 /// Where the guard bands of both limits meet, a fail says nothing of the item.
@@ -141,25 +201,3 @@ fn not_passed(measurands: &[MeasurandResult]) -> impl Iterator<Item = Diagnostic
         code.check(text).about_any(SubjectKind::Measurand, &names)
     })
 }
-
-/// For Monte Carlo trials; `found` are the results of `measurands`.
-pub fn trial_outputs<'a>(
-    solution: &'a Solution,
-    measurands: &'a [Measurand],
-    found: &[MeasurandResult],
-) -> Result<Vec<FurtherOutput<'a>>> {
-    let output = |(measurand, found): (&'a Measurand, &MeasurandResult)| {
-        let (function, corrections) = (Function::new(solution, measurand)?, Corrections::of(measurand));
-        let (value, geometry) = (found.budget.value, measurand.geometry);
-        Ok(FurtherOutput {
-            linear: LinearOutput::of_budget(&found.name, &found.budget),
-            departure: Box::new(move |state, random| {
-                difference(geometry, corrections.drawn(function.value(state), random), value)
-            }),
-        })
-    };
-    measurands.iter().zip(found).map(output).collect()
-}
-
-#[cfg(test)]
-mod tests;

@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DVector, Vector3};
 
-use super::Function;
-use crate::adjustment::adjust;
+use super::Evaluation as Questions;
+use crate::adjustment::{Solution, adjust};
 use crate::error::Source;
+use crate::features::{Element, Gradient, position_in};
 use crate::gum::{TrialPlan, Trials};
 use crate::instrument::{Parameter, ParameterMatrix};
 use crate::jobs::Job;
 use crate::jobs::adjust::tests::{assert_near, hall, hall_with_correlated_control, name_of, result_of};
-use crate::jobs::adjust::{MeasurandResult, Options, evaluate};
+use crate::jobs::adjust::{MeasurandResult, Options};
+use crate::model::State;
 use crate::monitor::Unmonitored;
 use crate::simulation::{Layout, Simulation};
 use crate::survey::{Axes, Geometry, Gravity, Measurand, Project, Role, Systematics, Term, Thermal};
@@ -23,6 +25,8 @@ fn measurand(project: &Project, geometry: Geometry, points: &[usize]) -> Measura
         name,
         geometry,
         points,
+        frame: None,
+        sense: None,
         thermal: None,
         terms: Vec::new(),
         nominal: None,
@@ -31,8 +35,25 @@ fn measurand(project: &Project, geometry: Geometry, points: &[usize]) -> Measura
     }
 }
 
+/// Its gradient at the solution, and its value in any state.
+fn function<'a>(solution: &'a Solution, measurand: &'a Measurand) -> (Gradient, impl Fn(&State) -> f64 + 'a) {
+    let Questions { features, mut functions, .. } =
+        Questions::new(solution, &[], std::slice::from_ref(measurand), &Unmonitored).unwrap();
+    let function = functions.remove(0);
+    let points: Vec<usize> =
+        measurand.points.iter().map(|point| solution.survey().find_point(&point.name).unwrap()).collect();
+    (function.linearise(&features).1.gradient(), move |state: &State| {
+        function.value(
+            solution,
+            &Vec::from_iter(points.iter().map(|&point| Element::point(position_in(state, point)).numbers())),
+        )
+    })
+}
+
 fn one_of_each(project: &Project) -> Vec<Measurand> {
-    let listed = Geometry::listed().map(|(geometry, count)| measurand(project, geometry, &[0, 3, 5][..count]));
+    let listed = Geometry::listed()
+        .filter(|row| !matches!(row.0, Geometry::OfFeatures(_)))
+        .map(|(geometry, count)| measurand(project, geometry, &[0, 3, 5][..count]));
     let offsets = [Geometry::LineOffset, Geometry::HorizontalOffset, Geometry::VerticalOffset, Geometry::PlaneOffset];
     let fewest =
         offsets.map(|kind| measurand(project, kind, &[1, 0, 3, 4][..3 + usize::from(kind == Geometry::PlaneOffset)]));
@@ -77,8 +98,7 @@ fn values_and_signs_are_those_worked_by_hand() {
     }
     for (geometry, points) in [(Geometry::HorizontalOffset, &[2, 0, 0][..]), (Geometry::PlaneOffset, &[2, 0, 3, 3])] {
         project.measurands = vec![measurand(&project, geometry, points)];
-        let refusal =
-            evaluate(&project, &adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap()).unwrap_err();
+        let refusal = Options::default().run(&project, &Unmonitored).unwrap_err();
         assert!(refusal.to_string().contains("is not defined"), "{refusal}");
     }
 }
@@ -93,14 +113,14 @@ fn gradients_equal_finite_differences_in_any_axes_and_on_a_sphere() {
     for (project, tolerance) in [(flat, 1e-7), (round, 1e-5)] {
         let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
         for measurand in one_of_each(&project) {
-            let function = Function::new(&solution, &measurand).unwrap();
+            let (gradient, value) = function(&solution, &measurand);
             for (point, axis) in (0..6).flat_map(|point| (0..3).map(move |axis| (point, axis))) {
                 let moved = |step: f64| {
                     let mut state = solution.state().clone();
                     state.points.shift(point, &Vector3::ith(axis, step));
-                    function.value(&state)
+                    value(&state)
                 };
-                let stated: f64 = function.gradient().iter().filter(|by| by.0 == point).map(|by| by.1[axis]).sum();
+                let stated: f64 = gradient.iter().filter(|by| by.0 == point).map(|by| by.1[axis]).sum();
                 let expected = (moved(1e-4) - moved(-1e-4)) / 2e-4;
                 assert!(
                     (stated - expected).abs() < tolerance,
@@ -132,11 +152,10 @@ fn the_lines_add_up_to_the_variance_from_the_full_covariance() {
         change(&mut project);
         project.measurands = one_of_each(&project);
         let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
-        let (result, covariance) =
-            (evaluate(&project, &solution).unwrap(), solution.covariance_of_points(&[0, 1, 2, 3, 4, 5]).unwrap());
+        let (result, covariance) = (result_of(&project), solution.covariance_of_points(&[0, 1, 2, 3, 4, 5]).unwrap());
         for (measurand, MeasurandResult { budget, .. }) in project.measurands.iter().zip(&result.measurands) {
             let mut gradient = DVector::<f64>::zeros(18);
-            for (point, by_point) in Function::new(&solution, measurand).unwrap().gradient() {
+            for (point, by_point) in function(&solution, measurand).0 {
                 (0..3).for_each(|axis| gradient[3 * point + axis] += by_point[axis]);
             }
             let (variance, sum) =
@@ -165,7 +184,7 @@ fn correlate(project: &mut Project) {
 fn lines_by_adjusting_again(project: &Project) -> Vec<BTreeMap<String, f64>> {
     let values = |project: &Project| {
         let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
-        let value = |measurand| Function::new(&solution, measurand).unwrap().value(solution.state());
+        let value = |measurand| function(&solution, measurand).1(solution.state());
         DVector::from_iterator(project.measurands.len(), project.measurands.iter().map(value))
     };
     let (before, instrument) = (values(project), &project.survey.instruments[0]);
@@ -292,7 +311,7 @@ fn trials_cover_measurands_with_their_own_influences() {
     let mut project = hall(Role::Datum, 1);
     let thermal = Some(Thermal { temperature: (23.0, rectangular(1.0)), expansion: (1e-4, Uncertainty::ZERO) });
     let length = Measurand { thermal, ..measurand(&project, Geometry::Distance, &[0, 3]) };
-    project.measurands = vec![length, measurand(&project, Geometry::PlaneOffset, &[1, 0, 2, 3, 4])];
+    project.measurands = vec![length, measurand(&project, Geometry::PlaneOffset, &[1, 0, 1, 2, 3, 4])];
     let monte_carlo = Some(TrialPlan { trials: Trials::Fixed(800), seed: 1, digits: None });
     let result = Options { monte_carlo, covariance_of: None }.run(&project, &Unmonitored).unwrap();
     let [.., length, offset] = &result.monte_carlo.unwrap().outputs[..] else { panic!("the measurands are missing") };

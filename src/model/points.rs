@@ -95,6 +95,11 @@ impl Points {
         self.placed.iter().map(|placed| placed.position)
     }
 
+    /// Of a place that is no point of the network. It is given in the input's axes, and counts from the origin.
+    pub fn place(&self, reduced: &Vector3<f64>, extent: Extent) -> Placed {
+        self.system.place(reduced, extent)
+    }
+
     pub fn up_at(&self, point: PointId) -> Vector3<f64> {
         self.placed[point].up
     }

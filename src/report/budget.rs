@@ -9,7 +9,7 @@ use crate::gum::{Budget, BudgetLine, InputUnit};
 use crate::units::Dimension;
 use crate::units::print::two_digits;
 
-const FILE: &str = "budgets.csv";
+pub const FILE: &str = "budgets.csv";
 /// The page has so many budgets of one kind.
 pub const MOST_BUDGETS: usize = 50;
 const PAGE_INFLUENCES: usize = 12;

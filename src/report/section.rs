@@ -8,6 +8,7 @@ use super::{AnyTable, Document, Row, Table, Tone};
 pub struct Section<'a> {
     pub(super) title: String,
     pub(super) blocks: Vec<Block<'a>>,
+    pub(super) is_sheet: bool,
 }
 
 pub(super) enum Block<'a> {
@@ -23,7 +24,12 @@ pub(super) enum Block<'a> {
 
 impl<'a> Section<'a> {
     pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), blocks: Vec::new() }
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// For a subsection that is printed on a page of its own.
+    pub fn on_a_sheet(self) -> Self {
+        Self { is_sheet: true, ..self }
     }
 
     fn with(mut self, blocks: impl IntoIterator<Item = Block<'a>>) -> Self {

@@ -1,6 +1,7 @@
 //! Points, set-ups and observations as plain data in metres and radians, each remembering its file and line.
 
 mod extent;
+mod features;
 mod instrument_used;
 mod local_point;
 mod observation;
@@ -18,6 +19,9 @@ mod shot;
 mod wire;
 
 pub use crate::earth::{Axes, Extent, Gravity};
+pub use features::{
+    Aim, CircleFit, Construction, FeatureDefinition, FitRequest, FitWeights, FrameRequest, Pointing, Recipe, Side,
+};
 pub use instrument_used::InstrumentUsed;
 pub use local_point::LocalPoint;
 pub use observation::{Classical, Descriptor, Measured, Observation, ReadingKind, Renumbering};
@@ -27,7 +31,7 @@ pub use point::{ControlCovariance, Point, Role};
 pub use point_list::{CorrelatedPoints, DesignFrame, ListedPoint, PointList};
 pub use project::{Conditions, InputFile, Project};
 pub use questions::{
-    DecisionRule, Direction, Geometry, Measurand, PointName, PrecisionRequest, Term, Thermal, Tolerance,
+    Characteristic, DecisionRule, Direction, Geometry, Measurand, PointName, PrecisionRequest, Term, Thermal, Tolerance,
 };
 pub use reflector::{Centring, Reflector};
 pub use scalar::{CorrelatedGroup, Kind, Scalar};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Measurand, Particulars, PrecisionRequest, Settings, Survey};
+use super::{FeatureDefinition, Measurand, Particulars, PrecisionRequest, Settings, Survey};
 use crate::diagnostics::Diagnostic;
 
 #[derive(Debug, Clone, Default)]
@@ -13,6 +13,8 @@ pub struct Project {
     pub survey: Survey,
     pub settings: Settings,
     pub conditions: Conditions,
+    /// And the frames.
+    pub features: Vec<FeatureDefinition>,
     pub measurands: Vec<Measurand>,
     pub precision: PrecisionRequest,
     pub particulars: Particulars,

@@ -3,6 +3,7 @@
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 
+use super::Pointing;
 use crate::error::Source;
 use crate::units::{Dimension, Uncertainty};
 
@@ -35,6 +36,10 @@ pub struct Measurand {
     pub geometry: Geometry,
     /// An angle's vertex is the second. An offset's own point is the first.
     pub points: Vec<PointName>,
+    /// Whose axes a coordinate, a difference or a turn refers to; without one, the input's.
+    pub frame: Option<PointName>,
+    /// The side of a plane through points on which an offset is positive.
+    pub sense: Option<Pointing>,
     pub thermal: Option<Thermal>,
     pub terms: Vec<Term>,
     pub nominal: Option<f64>,
@@ -61,6 +66,39 @@ pub enum Geometry {
     /// Above the line, at right angles to it.
     VerticalOffset,
     PlaneOffset,
+    OfFeatures(Characteristic),
+}
+
+/// What only features have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Characteristic {
+    /// By its key, which is its name among a shape's sizes, or one of [`Self::OTHER_SIZES`].
+    Size(&'static str),
+    /// Between two axes or normals, or between an axis and a plane.
+    AngleBetween,
+    /// About an axis, from the nearest of the other two to the feature's direction.
+    Turn(usize),
+    /// The minimum zone, by the word for it.
+    Form(&'static str),
+    Parallelism,
+    Coaxiality,
+}
+
+impl Characteristic {
+    /// Each with the size that it is a multiple of.
+    pub const OTHER_SIZES: [(&str, &str, f64); 3] =
+        [("diameter", "radius", 2.0), ("semi_major", "a", 1.0), ("semi_minor", "b", 1.0)];
+
+    fn all() -> impl Iterator<Item = Self> {
+        let sizes = ["radius", "half_angle", "focal_length", "ring_radius", "tube_radius"];
+        let sizes = sizes.into_iter().chain(Self::OTHER_SIZES.map(|size| size.0)).map(Self::Size);
+        let forms = ["flatness", "straightness", "roundness", "cylindricity", "form"].map(Self::Form);
+        sizes.chain((0..3).map(Self::Turn)).chain(forms).chain([
+            Self::AngleBetween,
+            Self::Parallelism,
+            Self::Coaxiality,
+        ])
+    }
 }
 
 impl From<Geometry> for &str {
@@ -82,7 +120,11 @@ impl Geometry {
         let lengths = [Self::Distance, Self::HorizontalDistance, Self::HeightDifference].into_iter();
         let along_axes = (0..3).map(Self::Difference).chain((0..3).map(Self::Coordinate));
         let offsets = [Self::LineOffset, Self::HorizontalOffset, Self::VerticalOffset, Self::PlaneOffset];
-        lengths.chain(along_axes).chain([Self::Angle, Self::HorizontalAngle]).chain(offsets)
+        lengths
+            .chain(along_axes)
+            .chain([Self::Angle, Self::HorizontalAngle])
+            .chain(offsets)
+            .chain(Characteristic::all().map(Self::OfFeatures))
     }
 
     /// Its key, and how many points it takes if a plain list of them defines it.
@@ -99,6 +141,11 @@ impl Geometry {
             Self::HorizontalOffset => ("horizontal_offset", None),
             Self::VerticalOffset => ("vertical_offset", None),
             Self::PlaneOffset => ("plane_offset", None),
+            Self::OfFeatures(Characteristic::Size(name) | Characteristic::Form(name)) => (name, Some(1)),
+            Self::OfFeatures(Characteristic::AngleBetween) => ("angle_between", None),
+            Self::OfFeatures(Characteristic::Turn(axis)) => (["rx", "ry", "rz"][axis], Some(1)),
+            Self::OfFeatures(Characteristic::Parallelism) => ("parallelism", Some(2)),
+            Self::OfFeatures(Characteristic::Coaxiality) => ("coaxiality", Some(2)),
         }
     }
 
@@ -111,7 +158,23 @@ impl Geometry {
     }
 
     pub fn dimension(self) -> Dimension {
-        if matches!(self, Self::Angle | Self::HorizontalAngle) { Dimension::Angle } else { Dimension::Length }
+        use Characteristic::{AngleBetween, Size, Turn};
+        match self {
+            Self::Angle | Self::HorizontalAngle | Self::OfFeatures(AngleBetween | Turn(_) | Size("half_angle")) => {
+                Dimension::Angle
+            }
+            _ => Dimension::Length,
+        }
+    }
+
+    /// The width of a tolerance zone, which should be nil.
+    pub fn is_zone(self) -> bool {
+        use Characteristic::{Coaxiality, Form, Parallelism};
+        matches!(self, Self::OfFeatures(Form(_) | Parallelism | Coaxiality))
+    }
+
+    pub fn can_be_in_a_frame(self) -> bool {
+        matches!(self, Self::Coordinate(_) | Self::Difference(_) | Self::OfFeatures(Characteristic::Turn(_)))
     }
 }
 

@@ -176,6 +176,16 @@ fn transform(folder: &Folder) -> String {
     )
 }
 
+fn fit(folder: &Folder) -> String {
+    let feature = awkward("feature");
+    let keys = json!({
+        "features": {&feature: {"plane": point("W*"), "outliers": "reject"}},
+        "frames": {awkward("frame"): {"origin": point("Q1A"), "z": {"along": &feature}, "x": {"towards": point("Q3A")}, "fiducials": point("Q*")}},
+        "measurands": [{"name": awkward("measurand"), "flatness": &feature}],
+    });
+    as_on_a_terminal(folder, &["fit", &beam_line(folder, "2025"), "--features", &project(folder, "magnet.yaml", keys)])
+}
+
 /// A command, and the roles that its page and its tables must show beside the particulars. Without them, a report that
 /// left every name out would pass.
 struct Report {

@@ -13,6 +13,7 @@ mod diagnostics;
 mod escaping;
 mod faults;
 mod first_values;
+mod fit;
 mod getting_started;
 mod layers;
 #[cfg(unix)]

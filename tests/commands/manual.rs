@@ -46,6 +46,22 @@ fn the_tutorial_runs_and_finds_the_true_length() {
 }
 
 #[test]
+fn the_page_on_fiducialisation_runs_and_shows_the_examples_project() {
+    let (folder, printed) = run_page("docs/fiducialisation.md");
+    assert!(printed.starts_with("PASSED") && printed.contains("QF1,F4,QF1.F4,-0.2227"), "{printed}");
+    let page = std::fs::read_to_string(in_repository("docs/fiducialisation.md")).unwrap();
+    let project = folder.read("examples/fiducialisation/project.yaml");
+    assert!(
+        page.split("```yaml\n")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .take_while(|line| *line != "```")
+            .all(|line| project.contains(line))
+    );
+}
+
+#[test]
 fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
     let readme = std::fs::read_to_string(in_repository("README.md")).unwrap();
     let pages = std::fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().path());

@@ -1,10 +1,11 @@
 //! The project's `measurands`.
 
 use super::Section;
+use super::features::{POINTING, UNCERTAIN, pointing};
 use super::precision::{NAMES, point_name, point_names};
 use crate::error::Result;
 use crate::formats::{Key, Keys, Node, ProjectBuilder, Shape, UNCERTAINTY};
-use crate::survey::{DecisionRule, Geometry, Measurand, PointName, Term, Thermal, Tolerance};
+use crate::survey::{Characteristic, DecisionRule, Geometry, Measurand, PointName, Term, Thermal, Tolerance};
 use crate::units::{Dimension, Measure, Uncertainty};
 
 const RULES: [(&str, DecisionRule); 3] = [
@@ -15,12 +16,11 @@ const RULES: [(&str, DecisionRule); 3] = [
 
 const OFFSET: &[Key] = &[
     Key("point", Shape::Text, "Whose offset is wanted."),
-    Key("line", NAMES, "Two points, or more for a best fit."),
-    Key("plane", NAMES, "Three points, or more for a best fit."),
+    Key("line", NAMES, "Two points, more for a best fit, or a feature."),
+    Key("plane", NAMES, "Three points, more for a best fit, or a feature."),
+    Key("sense", POINTING, "The side of a plane through points on which the offset is positive."),
     Key("component", Shape::Words(&["horizontal", "vertical"]), "A signed part of the offset from a line."),
 ];
-
-const UNCERTAIN: &[Key] = &[Key("value", Shape::Quantity, "Its value."), Key("u", UNCERTAINTY, "Its uncertainty.")];
 
 const THERMAL: &[Key] = &[
     Key("temperature", Shape::Keys(UNCERTAIN), "Of the item while it was measured."),
@@ -41,7 +41,7 @@ const LIMITS: &[Key] = &[
 
 const KEYS: &[Key] = &[
     Key("name", Shape::Text, "What the report calls it."),
-    Key("distance", NAMES, "The straight length between two points."),
+    Key("distance", NAMES, "The straight length between two points or features."),
     Key("horizontal_distance", NAMES, "Between two points."),
     Key("height_difference", NAMES, "The second point above the first, along the plumb line."),
     Key("dx", NAMES, "The second point's x minus the first's."),
@@ -50,9 +50,28 @@ const KEYS: &[Key] = &[
     Key("x", NAMES, "Of one point."),
     Key("y", NAMES, "Of one point."),
     Key("z", NAMES, "Of one point."),
-    Key("angle", NAMES, "In space, at the second of three points."),
+    Key("angle", NAMES, "In space, at the second of three points; or between two features."),
     Key("horizontal_angle", NAMES, "At the second of three points, from the first to the third."),
     Key("offset", Shape::Keys(OFFSET), "Of a point from a line or a plane through other points."),
+    Key("radius", NAMES, "Of a feature."),
+    Key("diameter", NAMES, "Of a feature."),
+    Key("half_angle", NAMES, "Of a cone."),
+    Key("focal_length", NAMES, "Of a paraboloid."),
+    Key("ring_radius", NAMES, "Of a torus."),
+    Key("tube_radius", NAMES, "Of a torus."),
+    Key("semi_major", NAMES, "Of an ellipse."),
+    Key("semi_minor", NAMES, "Of an ellipse."),
+    Key("rx", NAMES, "How far a feature's direction is turned about x, from y or z."),
+    Key("ry", NAMES, "How far a feature's direction is turned about y, from x or z."),
+    Key("rz", NAMES, "How far a feature's direction is turned about z, from x or y."),
+    Key("flatness", NAMES, "The minimum zone of a plane."),
+    Key("straightness", NAMES, "The minimum zone of a line."),
+    Key("roundness", NAMES, "The minimum zone of a circle."),
+    Key("cylindricity", NAMES, "The minimum zone of a cylinder."),
+    Key("form", NAMES, "The minimum zone of any shape."),
+    Key("parallelism", NAMES, "Of the first feature to the second."),
+    Key("coaxiality", NAMES, "Of the first feature to the second's axis."),
+    Key("frame", Shape::Text, "Whose axes x, y, z, dx, dy, dz, rx, ry and rz refer to."),
     Key("thermal", Shape::Keys(THERMAL), "Corrects a length to 20 °C."),
     Key("terms", Shape::List(&Shape::Keys(TERM)), "Influences that the adjustment does not know of."),
     Key("nominal", Shape::Quantity, "The value that it should have."),
@@ -86,15 +105,25 @@ fn measurand(node: &Node) -> Result<Measurand> {
     if let Some(node) = keys.get("thermal").filter(|_| !is_length) {
         return Err(node.fault("only a length expands", "take `thermal` out, or ask for a distance or a difference"));
     }
-    let by_points = || points.iter().fold(geometry.name().to_owned(), |name, point| format!("{name} {}", point.name));
+    if let Some(node) = keys.get("frame").filter(|_| !geometry.can_be_in_a_frame()) {
+        return Err(node.fault("this measurand is the same in every frame", "take `frame` out"));
+    }
+    let frame = keys.read("frame", point_name)?;
+    let in_frame = frame.as_ref().map_or(String::new(), |frame| format!(" in {}", frame.name));
+    let by_points =
+        || points.iter().fold(geometry.name().to_owned(), |name, point| format!("{name} {}", point.name)) + &in_frame;
+    let sense = keys.get("offset").map(|node| node.keys(OFFSET)?.read("sense", pointing)).transpose()?.flatten();
+    let nominal = keys.read("nominal", |node| node.quantity(dimension))?;
     let terms = keys.get("terms").map_or(Vec::new(), Node::list);
     Ok(Measurand {
         name: keys.read("name", Node::string)?.unwrap_or_else(by_points),
         geometry,
         thermal: keys.read("thermal", thermal)?,
         terms: terms.iter().map(|node| term(node, dimension, is_length)).collect::<Result<_>>()?,
-        nominal: keys.read("nominal", |node| node.quantity(dimension))?,
-        tolerance: tolerance(&keys, dimension)?,
+        nominal: nominal.or((geometry.is_zone() && keys.get("tolerance").is_some()).then_some(0.0)),
+        tolerance: tolerance(&keys, geometry)?,
+        frame,
+        sense,
         points,
         source: node.source.clone(),
     })
@@ -103,6 +132,9 @@ fn measurand(node: &Node) -> Result<Measurand> {
 fn geometry(node: &Node, keys: &Keys) -> Result<(Geometry, Vec<PointName>)> {
     let listed: Vec<_> = Geometry::listed().filter_map(|row| Some((row, keys.get(row.0.name())?))).collect();
     match (&listed[..], keys.get("offset")) {
+        (&[((Geometry::Angle, _), names)], None) if names.list().len() == 2 => {
+            Ok((Geometry::OfFeatures(Characteristic::AngleBetween), point_names(names, 2..=2)?))
+        }
         (&[((geometry, count), names)], None) => Ok((geometry, point_names(names, count..=count)?)),
         ([], Some(node)) => offset(node),
         _ => {
@@ -118,9 +150,15 @@ fn offset(node: &Node) -> Result<(Geometry, Vec<PointName>)> {
     let keys = node.keys(OFFSET)?;
     let components = [("horizontal", Geometry::HorizontalOffset), ("vertical", Geometry::VerticalOffset)];
     let component = keys.read("component", |node| node.choice(&components))?;
+    if let Some(node) = keys.get("sense").filter(|_| keys.get("plane").is_none_or(|plane| plane.list().len() == 1)) {
+        return Err(node.fault("this is for a plane through points", "take it out; a feature has a `sense` of its own"));
+    }
+    // One name is a feature's.
+    let names =
+        |node: &Node, fewest: usize| point_names(node, if node.list().len() == 1 { 1 } else { fewest }..=usize::MAX);
     let (geometry, others) = match (keys.get("line"), keys.get("plane"), component) {
-        (Some(line), None, _) => (component.unwrap_or(Geometry::LineOffset), point_names(line, 2..=usize::MAX)?),
-        (None, Some(plane), None) => (Geometry::PlaneOffset, point_names(plane, 3..=usize::MAX)?),
+        (Some(line), None, _) => (component.unwrap_or(Geometry::LineOffset), names(line, 2)?),
+        (None, Some(plane), None) => (Geometry::PlaneOffset, names(plane, 3)?),
         (None, Some(_), _) => {
             return Err(node.fault("an offset from a plane has no components", "take `component` out"));
         }
@@ -170,19 +208,23 @@ fn term(node: &Node, own: Dimension, is_length: bool) -> Result<Term> {
     })
 }
 
-fn tolerance(keys: &Keys, dimension: Dimension) -> Result<Option<Tolerance>> {
+fn tolerance(keys: &Keys, geometry: Geometry) -> Result<Option<Tolerance>> {
+    let dimension = geometry.dimension();
     let Some(node) = keys.get("tolerance") else {
         let idle = keys.get("decision_rule").or(keys.get("guard_band"));
         return idle.map_or(Ok(None), |node| Err(node.fault("there is nothing to decide", "add a `tolerance`")));
     };
-    keys.require("nominal")?;
+    if !geometry.is_zone() {
+        keys.require("nominal")?;
+    }
     let limits = if node.has_keys() {
         let keys = node.keys(LIMITS)?;
         let limit = |key: &str| keys.read(key, |node| node.quantity(dimension));
         [limit("lower")?, limit("upper")?]
     } else {
         let size = node.quantity(dimension)?;
-        [Some(-size), Some(size)]
+        // A zone has no width below zero to guard against.
+        [Some(-size).filter(|_| !geometry.is_zone() || size <= 0.0), Some(size)]
     };
     if limits == [None; 2] || limits[0].zip(limits[1]).is_some_and(|(lower, upper)| lower >= upper) {
         return Err(node.fault("no value is within it", "give a size above zero, or a `lower` below the `upper`"));

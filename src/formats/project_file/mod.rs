@@ -1,7 +1,9 @@
 //! The project file. Each section is one file here, and one row in [`SECTIONS`].
 
+mod features;
 pub mod files;
 pub mod frame;
+mod frames;
 mod instruments;
 mod measurands;
 mod plan;
@@ -16,8 +18,9 @@ use std::path::Path;
 use super::native::wire;
 use super::text::{TextFile, has_extension};
 use super::yaml::{self, FORMAT_KEY, Key, Node, Shape};
-use super::{ProjectBuilder, registry};
+use super::{Entry, ProjectBuilder, registry};
 use crate::error::{Error, Result};
+use crate::survey::Project;
 
 /// A key at the top of a project, and its reader.
 pub struct Section {
@@ -25,13 +28,15 @@ pub struct Section {
     pub read: fn(&Node, &mut ProjectBuilder) -> Result<()>,
 }
 
+const NAME: Section = Section {
+    key: Key("name", Shape::Text, "The title of the survey."),
+    read: |node, builder| node.string().map(|name| builder.project.name = name),
+};
+
 /// In the order of reading, whatever the order in the file: a section may use what those before it have read.
 const SECTIONS: &[Section] = &[
     Section { key: FORMAT_KEY, read: |_, _| Ok(()) },
-    Section {
-        key: Key("name", Shape::Text, "The title of the survey."),
-        read: |node, builder| node.string().map(|name| builder.project.name = name),
-    },
+    NAME,
     files::UNITS,
     frame::AXES,
     instruments::SECTION,
@@ -42,6 +47,8 @@ const SECTIONS: &[Section] = &[
     stations::SECTION,
     frame::GRAVITY,
     settings::SECTION,
+    features::SECTION,
+    frames::SECTION,
     measurands::SECTION,
     precision::SECTION,
     report::SECTION,
@@ -57,6 +64,26 @@ pub fn recognises(file: &TextFile) -> bool {
     let lists_observations = || file.text.lines().take(1000).any(|line| line.starts_with("observations:"));
     has_extension(&file.path, &["yaml", "yml", "json"])
         || (!has_extension(&file.path, &["csv"]) && lists_observations())
+}
+
+/// What a file asks of a list of points. It may be a whole project, whose survey is then passed over.
+pub fn load_questions(path: &Path) -> Result<Project> {
+    let mut builder = ProjectBuilder::default();
+    let file = registry::open(path, &path.to_string_lossy(), &[], &Entry::default(), &mut builder)?;
+    let root = yaml::parse(&file)?;
+    root.check_format()?;
+    let found = root.keys(keys())?;
+    for section in [NAME, frame::AXES, features::SECTION, frames::SECTION, measurands::SECTION, report::SECTION] {
+        found.read(section.key.0, |node| (section.read)(node, &mut builder))?;
+    }
+    if builder.project.features.is_empty() && builder.project.measurands.is_empty() {
+        return Err(Error::input(
+            &file.source,
+            "the file asks for nothing",
+            "add `features`, `frames` or `measurands`",
+        ));
+    }
+    Ok(builder.project)
 }
 
 pub fn read(file: &TextFile, builder: &mut ProjectBuilder) -> Result<()> {
@@ -79,7 +106,8 @@ pub fn read(file: &TextFile, builder: &mut ProjectBuilder) -> Result<()> {
     }
     if let Some(plan) = &mut builder.project.plan {
         let copy = |key: &str| Some(format!("{key}: {}\n", found.get(key)?.as_yaml()));
-        plan.questions = [measurands::SECTION.key.0, precision::SECTION.key.0].into_iter().filter_map(copy).collect();
+        let questions = [features::SECTION, frames::SECTION, measurands::SECTION, precision::SECTION];
+        plan.questions = questions.iter().filter_map(|section| copy(section.key.0)).collect();
     }
     Ok(())
 }

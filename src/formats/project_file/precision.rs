@@ -57,7 +57,7 @@ fn direction(node: &Node) -> Result<(PointName, Direction)> {
     Ok((point_name(keys.require("point")?)?, direction))
 }
 
-fn unit_vector(node: &Node) -> Result<Vector3<f64>> {
+pub fn unit_vector(node: &Node) -> Result<Vector3<f64>> {
     let vector = match node.list().iter().map(Node::number).collect::<Result<Vec<f64>>>()?[..] {
         [x, y] => Vector3::new(x, y, 0.0),
         [x, y, z] => Vector3::new(x, y, z),

@@ -6,12 +6,17 @@ use super::{
 };
 use crate::adjustment::{GlobalTest, Solution};
 use crate::diagnostics::{Diagnostics, Judgement, Severity};
+use crate::features::FeatureResults;
 use crate::jobs::{JobKind, Stamp};
 use crate::survey::Project;
 
 impl Solution {
     /// `project` supplies the name, the inputs and the readers' warnings.
     pub fn result(&self, project: &Project) -> AdjustmentResult {
+        self.result_with(project, FeatureResults::default())
+    }
+
+    pub(super) fn result_with(&self, project: &Project, features: FeatureResults) -> AdjustmentResult {
         let of_points = || (points::adjusted(self), diagnostics::of_model(self));
         let ((points, of_model), observations) = rayon::join(of_points, || readings::observations(self));
         let control = readings::control(self);
@@ -27,6 +32,7 @@ impl Solution {
             conditions: project.conditions.clone(),
             report: project.particulars.clone(),
             axes: self.survey().axes,
+            features,
             measurands: Vec::new(),
             precision: Default::default(),
             instruments: parameters::instruments(self),

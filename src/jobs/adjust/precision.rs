@@ -4,11 +4,10 @@ use foldhash::HashSet;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 use rayon::prelude::*;
 
-use super::{
-    AdjustmentResult, CoDisplacement, CoDisplacements, DirectedUncertainty, Precision, RelativePrecision, named_points,
-};
+use super::{AdjustmentResult, CoDisplacement, CoDisplacements, DirectedUncertainty, Precision, RelativePrecision};
 use crate::adjustment::Solution;
 use crate::error::{Error, Result};
+use crate::features::Cloud;
 use crate::formats::result_file::FullCovariance;
 use crate::gum::{Coverage, Regions, principal_axes, uncertainty_along};
 use crate::survey::{Direction, Extent, PointId, PointName, PrecisionRequest};
@@ -49,9 +48,9 @@ fn loads(solution: &Solution, weighted: &[(PointId, f64)], extent: Extent) -> DM
 }
 
 fn relative(solution: &Solution, [first, second]: &[PointName; 2], coverage: &Coverage) -> Result<RelativePrecision> {
-    let from = named_points::find(solution, first, ANY_EXTENT)?;
-    let to = named_points::find(solution, second, ANY_EXTENT)?;
-    let extent = named_points::extent(solution, from).shared(named_points::extent(solution, to));
+    let from = solution.find(first, ANY_EXTENT)?;
+    let to = solution.find(second, ANY_EXTENT)?;
+    let extent = solution.extent(from).shared(solution.extent(to));
     if extent.is_empty() {
         let cause = format!("{} and {} have no coordinate in common", first.name, second.name);
         return Err(Error::input(&first.source, cause, "measure both in plan, or both in height"));
@@ -75,12 +74,11 @@ fn directed(solution: &Solution, name: &PointName, direction: &Direction) -> Res
     let (point, towards, direction) = match direction {
         Direction::Along(unit) => {
             let needed = Extent { plan: unit.xy().norm() > 0.0, height: unit.z != 0.0 };
-            (named_points::find(solution, name, needed)?, None, *unit)
+            (solution.find(name, needed)?, None, *unit)
         }
         Direction::Towards(other) => {
-            let (point, other) =
-                (named_points::find(solution, name, Extent::PLAN)?, named_points::find(solution, other, Extent::PLAN)?);
-            let extent = named_points::extent(solution, point).shared(named_points::extent(solution, other));
+            let (point, other) = (solution.find(name, Extent::PLAN)?, solution.find(other, Extent::PLAN)?);
+            let extent = solution.extent(point).shared(solution.extent(other));
             let cause = format!("{} and {} are in one place, and so give no direction", name.name, name_of(other));
             let unit = extent.keep(&(solution.position(other) - solution.position(point))).try_normalize(0.0);
             (point, Some(name_of(other)), unit.ok_or_else(|| Error::input(&name.source, cause, "name another point"))?)
@@ -91,7 +89,7 @@ fn directed(solution: &Solution, name: &PointName, direction: &Direction) -> Res
 }
 
 fn co_displacements(solution: &Solution, name: &PointName) -> Result<CoDisplacements> {
-    let loaded = named_points::find(solution, name, ANY_EXTENT)?;
+    let loaded = solution.find(name, ANY_EXTENT)?;
     let axes @ [(variance, weakest), ..] = principal_axes(&solution.point_covariance(loaded));
     if variance == 0.0 {
         let cause = format!("{} is held, and so yields to no force", name.name);

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{MeasurandResult, Precision};
 use crate::adjustment::GlobalTest;
 use crate::diagnostics::{Code, Diagnostic, Diagnostics, Judgement};
+use crate::features::FeatureResults;
 use crate::formats::result_file::FullCovariance;
 use crate::gum::{Regions, Shift, UncertainPosition};
 use crate::jobs::{JobResult, Stamp};
@@ -40,6 +41,8 @@ pub struct AdjustmentResult {
     pub stations: Vec<AdjustedStation>,
     /// What is known of the points together.
     pub precision: Precision,
+    #[serde(flatten)]
+    pub features: FeatureResults,
     /// In the project's order.
     pub measurands: Vec<MeasurandResult>,
     /// The input's readings, in its order.
@@ -74,6 +77,13 @@ impl JobResult for AdjustmentResult {
 }
 
 impl AdjustmentResult {
+    /// Those that neither another reading nor a fit checks.
+    pub fn unchecked_points(&self) -> Vec<&str> {
+        let checked: foldhash::HashSet<&str> = self.features.checked_by_shapes.iter().map(String::as_str).collect();
+        let untestable = self.points.iter().filter(|point| point.untestable).map(|point| &*point.name);
+        untestable.filter(|name| !checked.contains(name)).collect()
+    }
+
     /// Adds diagnostics, and judges the result anew.
     pub fn add(&mut self, found: impl IntoIterator<Item = Diagnostic>) {
         self.diagnostics.extend(found);

@@ -3,10 +3,11 @@
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
 use super::precision::extreme_displacements;
-use super::{AdjustmentResult, evaluate};
+use super::{AdjustmentResult, Options};
 use crate::adjustment::adjust;
 use crate::error::Source;
 use crate::gum::{Coverage, Ellipse, Ellipsoid, Random};
+use crate::jobs::Job;
 use crate::monitor::Unmonitored;
 use crate::simulation::{Layout, Simulation};
 use crate::survey::{ControlCovariance, Direction, PointName, Project, Role};
@@ -22,7 +23,7 @@ pub fn name_of(project: &Project, point: usize) -> PointName {
 }
 
 pub fn result_of(project: &Project) -> AdjustmentResult {
-    evaluate(project, &adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap()).unwrap()
+    Options::default().run(project, &Unmonitored).unwrap()
 }
 
 /// Two stations and six targets, which are points 0 to 5.
@@ -103,10 +104,8 @@ fn pairs_directions_co_displacements_and_modes_agree_with_the_dense_covariance()
         project.precision.directions = vec![(name_of(&project, 1), Direction::Along(Vector3::new(0.6, 0.0, 0.8)))];
         (project.precision.co_displacements, project.precision.weakest_modes) = (vec![name_of(&project, 1)], Some(20));
         let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
-        let (found, dense) = (
-            evaluate(&project, &solution).unwrap().precision,
-            solution.covariance_of_points(&[0, 1, 2, 3, 4, 5]).unwrap(),
-        );
+        let (found, dense) =
+            (result_of(&project).precision, solution.covariance_of_points(&[0, 1, 2, 3, 4, 5]).unwrap());
         let (block, tolerance) =
             (|i: usize, k: usize| dense.fixed_view::<3, 3>(3 * i, 3 * k).into_owned(), 1e-7 * dense.amax());
         let relative = block(1, 1) + block(4, 4) - block(1, 4) - block(4, 1);
@@ -136,10 +135,8 @@ fn the_weakest_modes_of_a_ring_are_its_largest_eigenvalues() {
     project.precision.weakest_modes = Some(3);
     let solution = adjust(project.survey.clone(), &project.settings, &Unmonitored).unwrap();
     let dense = solution.covariance_of_points(&solution.network_points()).unwrap();
-    let (values, modes) = (
-        trunnion_solver::dense::symmetric_eigen(&dense).unwrap().0,
-        evaluate(&project, &solution).unwrap().precision.weakest_modes,
-    );
+    let (values, modes) =
+        (trunnion_solver::dense::symmetric_eigen(&dense).unwrap().0, result_of(&project).precision.weakest_modes);
     assert_eq!(modes.len(), 3);
     modes.iter().zip(values.iter().rev()).for_each(|(mode, value)| assert_near(mode.u * mode.u / value, 1.0, 1e-6));
 }

@@ -33,8 +33,8 @@ pub fn of(
         }
         found.extend(own.into_iter().map(|own| own.about(SubjectKind::Instrument, [&account.instrument])));
     }
-    if !project.measurands.is_empty() {
-        let text = "a calibration does not evaluate the project's measurands: run `adjust` for them";
+    if project.measurands.len() + project.features.len() > 0 {
+        let text = "a calibration does not evaluate the project's measurands and features: run `adjust` for them";
         found.push(Code::InputIgnored.note(text));
     }
     found

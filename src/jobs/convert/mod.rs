@@ -79,7 +79,8 @@ fn omissions(project: &Project) -> Vec<&'static str> {
     let PrecisionRequest { pairs, directions, co_displacements, weakest_modes } = precision;
     let lacks_instrument =
         survey.observations.iter().any(|row| row.as_shot().is_some() && survey.instrument_of(row).is_none());
-    let asks_more = measurands.len() + pairs.len() + directions.len() + co_displacements.len() > 0
+    let asks_more = project.features.len() + measurands.len() + pairs.len() + directions.len() + co_displacements.len()
+        > 0
         || weakest_modes.is_some()
         || *particulars != Particulars::default();
     let omissions = [
@@ -88,7 +89,10 @@ fn omissions(project: &Project) -> Vec<&'static str> {
             "no instrument is named: give --instrument now or when you adjust, or add one to project.yaml",
         ),
         (survey.observations.is_empty(), "there are only points: list observations in project.yaml before you adjust"),
-        (asks_more, "the sections `measurands`, `precision` and `report` are not converted: copy them to project.yaml"),
+        (
+            asks_more,
+            "the sections `features`, `frames`, `measurands`, `precision` and `report` are not converted: copy them to project.yaml",
+        ),
     ];
     omissions.into_iter().filter_map(|(holds, warning)| holds.then_some(warning)).collect()
 }

@@ -24,8 +24,7 @@ pub fn of(
     };
     let unseen = unmeasured.iter().map(|name| &**name);
     list(Code::PointUnseen, "no station sees", "point", SubjectKind::Point, unseen.collect());
-    let unchecked = network.points.iter().filter(|point| point.untestable).map(|point| &*point.name);
-    list(Code::PointUnchecked, "nothing will check", "point", SubjectKind::Point, unchecked.collect());
+    list(Code::PointUnchecked, "nothing will check", "point", SubjectKind::Point, network.unchecked_points());
     let open = parameters.iter().filter(|parameter| parameter.u.is_none()).map(|parameter| &*parameter.name);
     list(Code::Uncalibrated, "the layout will not determine", "parameter", SubjectKind::Parameter, open.collect());
     found

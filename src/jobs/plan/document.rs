@@ -7,6 +7,7 @@ use crate::jobs::adjust::MeasurandResult;
 use crate::jobs::adjust::document::network::{self, Network};
 use crate::jobs::adjust::document::{self as adjustment, precision, readings, residuals, unknowns};
 use crate::jobs::calibrate::document::parameters::size;
+use crate::jobs::fit::document::frames;
 use crate::report::budget::{self, MOST_BUDGETS};
 use crate::report::number_format::METRES;
 use crate::report::plot::{Figure, Map, Mark, Symbol};
@@ -52,6 +53,7 @@ impl ToDocument for PlanResult {
                 network::section(network.clone()),
                 weakest_section(self),
                 measurands_section(&planned.measurands),
+                frames::predicted_section(&planned.features, planned.settings.confidence),
                 residuals::reliability_section(planned, summary.untestable),
                 precision::section(network, 0),
             ],

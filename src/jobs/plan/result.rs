@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::diagnostics::{Diagnostics, Judgement, SubjectKind};
+use crate::features::FeatureResults;
 use crate::jobs::adjust::{
     AdjustedPoint, AdjustedStation, AdjustmentResult, MeasurandResult, Method, Precision, Reading,
 };
@@ -127,6 +128,8 @@ struct Predictions<'a> {
     points: &'a [AdjustedPoint],
     stations: &'a [AdjustedStation],
     precision: &'a Precision,
+    #[serde(flatten)]
+    features: &'a FeatureResults,
     measurands: &'a [MeasurandResult],
     observations: Vec<PlannedReading<'a>>,
     control: Vec<PlannedReading<'a>>,
@@ -170,6 +173,7 @@ fn predictions_only<S: Serializer>(network: &AdjustmentResult, serializer: S) ->
         points: &network.points,
         stations: &network.stations,
         precision: &network.precision,
+        features: &network.features,
         measurands: &network.measurands,
         observations: network.observations.iter().map(Into::into).collect(),
         control: network.control.iter().map(Into::into).collect(),

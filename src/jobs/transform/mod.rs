@@ -1,6 +1,5 @@
 //! Best fits between two lists of points, moves against design values, and changes of datum.
 
-mod coordinates;
 mod datum;
 mod diagnostics;
 mod document;
@@ -19,7 +18,6 @@ mod start;
 mod tests;
 mod weights;
 
-pub use coordinates::Coordinates;
 pub use datum::change_datum;
 pub use options::{Inputs, Options};
 
@@ -32,6 +30,7 @@ use self::images::Image;
 use self::lists::{Common, Lists, Propagation};
 use self::model::{DisplacementField, Model, RX, RZ, SCALE, SCALE_Y, SHEAR, Transformation};
 use self::weights::{Weighting, Weights};
+use super::coordinates::{self, Coordinates};
 use crate::adjustment::{CriticalValues, GlobalTest};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result, Source, list_names};

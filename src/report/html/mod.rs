@@ -67,7 +67,9 @@ fn blocks(section: &Section) -> Vec<Value> {
             Block::OnPage(add) => all.extend(blocks(&add(Section::default()))),
             Block::Subsection(subsection) => {
                 let content = blocks(subsection);
-                all.extend((!content.is_empty()).then(|| context! { kind => "heading", text => subsection.title }));
+                all.extend((!content.is_empty()).then(
+                    || context! { kind => "heading", text => subsection.title, is_sheet => subsection.is_sheet },
+                ));
                 all.extend(content);
             }
             Block::Table(table) => all.extend(table.excerpt(Medium::Page).map(table::for_template)),

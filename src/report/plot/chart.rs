@@ -1,5 +1,7 @@
 //! Plots with two axes: dots, lines, bands, columns and error bars.
 
+use std::collections::BTreeMap;
+
 use super::{Short, Svg, Width, put_text, round_size, round_text};
 use crate::report::Tone;
 use crate::report::wording::shortened;
@@ -24,6 +26,14 @@ impl Axis {
         let (least, most) = finite.fold((0f64, 0f64), |(least, most), value| (least.min(value), most.max(value)));
         let room = 0.06 * (most - least);
         Self::new(label, if least < 0.0 { least - room } else { 0.0 }, most + room)
+    }
+
+    /// Holds all the values, with room on both sides.
+    pub fn around(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        let ends = (f64::INFINITY, f64::NEG_INFINITY);
+        let (least, most) = values.into_iter().fold(ends, |(least, most), value| (least.min(value), most.max(value)));
+        let room = if most > least { 0.08 * (most - least) } else { 1.0 };
+        Self::new(label, least - room, most + room)
     }
 
     /// For the vertical: the first name is at 0 and on top, the next at 1.
@@ -122,6 +132,30 @@ impl Chart {
             }
         }
         self.path(&format!("dots{class}{}", if count <= FEW { " few" } else { "" }), tone, &outline)
+    }
+
+    /// Each has its place and a share between −1 and 1, which gives its size and its colour. Where they are many, those
+    /// that would hide each other are drawn as their mean.
+    pub fn discs(&mut self, discs: impl IntoIterator<Item = ([f64; 2], f64)>) -> &mut Self {
+        const FEW: usize = 300;
+        const CELL: f64 = 14.0;
+        let mut discs: Vec<([f64; 2], f64)> = discs.into_iter().map(|(at, share)| (self.place(at), share)).collect();
+        let largest_radius = if discs.len() > FEW { 0.7 * CELL } else { 11.0 };
+        if discs.len() > FEW {
+            let mut cells: BTreeMap<[usize; 2], (f64, f64)> = BTreeMap::new();
+            for (place, share) in discs {
+                let (sum, count) = cells.entry(place.map(|coordinate| (coordinate / CELL) as usize)).or_default();
+                (*sum, *count) = (*sum + share, *count + 1.0);
+            }
+            let middle = |cell: [usize; 2]| cell.map(|index| (index as f64 + 0.5) * CELL);
+            discs = cells.into_iter().map(|(cell, (sum, count))| (middle(cell), sum / count)).collect();
+        }
+        for ([x, y], share) in discs {
+            let (class, radius) =
+                (if share < 0.0 { "low" } else { "high" }, 1.0 + (largest_radius - 1.0) * share.abs().min(1.0));
+            put!(self.body, r#"<circle class="{class}" cx="{}" cy="{}" r="{}"/>"#, Short(x), Short(y), Short(radius));
+        }
+        self
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = [f64; 2]>, tone: Tone) -> &mut Self {

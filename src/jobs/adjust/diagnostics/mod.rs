@@ -111,7 +111,7 @@ fn unchecked(result: &AdjustmentResult) -> Option<Diagnostic> {
         let text = "no reading is redundant, so nothing is checked: every point is untestable";
         return Some(Code::NoRedundancy.check(text));
     }
-    let names: Vec<&str> = result.points.iter().filter(|point| point.untestable).map(|point| &*point.name).collect();
+    let names = result.unchecked_points();
     let text = format!("nothing checks {} (untestable): {}", counted(names.len(), "point"), list_names(&names));
     Code::PointUnchecked.check(text).about_any(SubjectKind::Point, &names)
 }

@@ -1,23 +1,23 @@
 //! Measurands: their results, their conformity and their budgets.
 
 use crate::diagnostics::Verdict;
-use crate::gum::Conformity;
-use crate::jobs::adjust::{AdjustmentResult, MeasurandResult};
+use crate::gum::{Conformity, MonteCarlo};
+use crate::measurands::MeasurandResult;
 use crate::report::budget::{self, MOST_BUDGETS, like_value};
 use crate::report::number_format::{NumberFormat, PER_CENT};
 use crate::report::table::{Cell, Table, page, shown, terminal};
 use crate::report::wording::{self, per_cent};
-use crate::report::{Section, Tone};
+use crate::report::{Section, Tone, monte_carlo};
 use crate::units::print;
 
-pub fn section(result: &AdjustmentResult) -> Section<'_> {
+pub fn section(measurands: &[MeasurandResult], of_result: Verdict) -> Section<'_> {
     const SUMMARY_ROWS: usize = 4;
     let section = Section::new("Measurands");
-    let Some(first) = result.measurands.first() else { return section };
+    let Some(first) = measurands.first() else { return section };
     let confidence = per_cent(first.budget.confidence);
     let expanded = |found: &MeasurandResult| like_value(&found.budget, found.budget.expanded);
     let verdict = |found: Conformity| format!("{} ({})", found.verdict.name(), found.decision_rule.name());
-    let results = by_conformity(result.measurands.iter())
+    let results = by_conformity(measurands.iter())
         .in_summary(format!("Measurands, with U for {confidence}"), SUMMARY_ROWS)
         .number("Value", |found| like_value(&found.budget, found.budget.value))
         .text(terminal("U"), move |found| format!("± {} {}", expanded(found), unit(found)))
@@ -30,8 +30,8 @@ pub fn section(result: &AdjustmentResult) -> Section<'_> {
     let void = "The adjustment has failed, so these values, their U and their verdicts do not hold.";
     section
         .table(results)
-        .subsections([Section::new("Against the specification").table(conformity_table(&result.measurands))])
-        .statement((result.summary.judgement.verdict == Verdict::Failed).then(|| void.to_owned()), Tone::Bad)
+        .subsections([Section::new("Against the specification").table(conformity_table(measurands))])
+        .statement((of_result == Verdict::Failed).then(|| void.to_owned()), Tone::Bad)
 }
 
 fn by_conformity<'a>(
@@ -53,7 +53,7 @@ fn with_remarks(found: &MeasurandResult, text: &str) -> String {
         (!text.is_empty(), text),
         (found.thermal_correction.is_some(), "at 20 °C"),
         (found.depends_on_datum, "depends on the datum"),
-        (found.undetected_bias.is_none(), "unchecked"),
+        (found.undetected_bias.is_none() && found.undetected_bias_from.is_some(), "unchecked"),
     ];
     wording::remarks(remarks, "; ")
 }
@@ -108,4 +108,9 @@ pub fn budgets_section(measurands: &[MeasurandResult]) -> Section<'_> {
         .table(budget::file(measurands.iter().map(|found| (found.name.clone(), &found.budget))))
         .on_page(move |page| page.subsections(measurands.iter().take(MOST_BUDGETS).map(subsection)))
         .note(budget::others_note(measurands.len()))
+}
+
+/// The trials end with the measurands, but for the zones.
+pub fn trials_section<'a>(trials: Option<&'a MonteCarlo>, measurands: &[MeasurandResult]) -> Section<'a> {
+    monte_carlo::section(trials, measurands.iter().filter(|found| !found.kind.is_zone()).count())
 }

@@ -12,28 +12,33 @@ use self::network::{Network, Places};
 use super::{AdjustedPoint, AdjustmentResult};
 use crate::adjustment::GlobalTest;
 use crate::diagnostics::Verdict;
+use crate::jobs::fit::document::{features, frames};
 use crate::report::positions::{AXES, covariance_file};
 use crate::report::table::{largest, page, shown, terminal};
 use crate::report::wording::{self, degrees_of_freedom, per_cent};
-use crate::report::{Document, Findings, KeyFigure, Record, ToDocument, Tone, monte_carlo};
+use crate::report::{Document, Findings, KeyFigure, Record, ToDocument, Tone};
 use crate::units::print::counted;
 
 impl ToDocument for AdjustmentResult {
     fn document(&self) -> Document<'_> {
         // Measurands take rows from the other lists, so that the summary still fits one screen.
-        let [worst_readings, worst_points] = if self.measurands.is_empty() { [5, 3] } else { [3, 1] };
+        let [worst_readings, worst_points] =
+            if self.measurands.len() + self.features.features.len() == 0 { [5, 3] } else { [3, 1] };
         let network = Network::of(self);
         let points = self.points.iter().map(|point| (&*point.name, point.position.coordinates()));
         let mut document = frame(self);
         document.key_figures.extend(largest_expanded(self));
         document.attachments.extend(self.full_covariance.as_ref().map(|full| covariance_file(full, points)));
+        document.attachments.extend(frames::covariance_file(&self.features));
         document.sections = vec![
             causes::section(self),
-            measurands::section(self),
+            measurands::section(&self.measurands, self.summary.judgement.verdict),
+            frames::section(&self.features, self.settings.confidence),
+            features::section(&self.features, self.settings.confidence),
             readings::suspects_section(self, worst_readings),
             network::section(network.clone()),
             measurands::budgets_section(&self.measurands),
-            monte_carlo::section(self.monte_carlo.as_ref(), self.measurands.len()),
+            measurands::trials_section(self.monte_carlo.as_ref(), &self.measurands),
             residuals::section(network.clone(), true),
             residuals::reliability_section(self, self.summary.untestable),
             precision::section(network, worst_points),
