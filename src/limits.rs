@@ -46,6 +46,12 @@ pub const CO_DISPLACEMENT_POINTS: usize = 20;
 pub const SIMULATED_SHOTS: usize = 5_000_000;
 /// Of a group whose rigid motion between two epochs is estimated.
 pub const GROUP_POINTS: usize = 200;
+/// Of a regression's polynomial: beyond it, powers are hardly told apart in 16 digits.
+pub const DEGREE: usize = 15;
+/// Of a regression.
+pub const REGRESSION_PARAMETERS: usize = 50;
+/// Of a regression: its rows, times the square of its parameters.
+pub const REGRESSION_SIZE: usize = 50_000_000;
 
 /// A size for a message.
 pub fn in_mebibytes(bytes: usize) -> String {

@@ -17,6 +17,7 @@ mod output;
 mod plan;
 mod ports;
 mod profiles;
+mod regress;
 mod signals;
 mod simulate;
 mod transform;
@@ -52,6 +53,7 @@ enum Command {
     Compare(compare::Arguments),
     Simulate(simulate::Arguments),
     Transform(transform::Arguments),
+    Regress(regress::Arguments),
     Convert(convert::Arguments),
     Profiles(profiles::Arguments),
     Capture(capture::Arguments),
@@ -79,6 +81,7 @@ impl Command {
             Self::Calibrate(arguments) => calibrate::run(&arguments, console),
             Self::Uncertainty(arguments) => uncertainty::run(&arguments, console),
             Self::Transform(arguments) => transform::run(&arguments, console),
+            Self::Regress(arguments) => regress::run(&arguments, console),
             Self::Plan(arguments) => plan::run(&arguments, console),
             Self::Compare(arguments) => compare::run(&arguments, console),
             Self::Simulate(arguments) => simulate::run(&arguments, console),

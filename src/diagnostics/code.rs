@@ -125,6 +125,12 @@ codes! {
     ListsDiffer          "lists-differ"           Attention IfFailed,
     NearTolerance        "near-tolerance"         Attention Always,
     ScaleMisfit          "scale-misfit"           Warnings  IfFailed,
+    // regress
+    ExactFit             "exact-fit"              Attention IfFailed,
+    Extrapolated         "extrapolated"           Attention IfFailed,
+    NearlyCollinear      "nearly-collinear"       Attention IfFailed,
+    NoDependence         "no-dependence"          Attention Always,
+    TermMissing          "term-missing"           Attention Always,
     // capture
     ConnectionTrouble    "connection-trouble"     Nowhere   IfFailed,
     NotMeasured          "not-measured"           Nowhere   IfFailed,

@@ -15,6 +15,7 @@ mod load;
 mod matrix;
 mod native;
 pub mod native_writer;
+pub mod number_table;
 pub mod output;
 mod peers;
 pub mod point_list;

@@ -6,6 +6,7 @@ pub mod capture;
 pub mod compare;
 pub mod convert;
 pub mod plan;
+pub mod regress;
 pub mod simulate;
 #[cfg(test)]
 mod tests;
@@ -56,6 +57,7 @@ pub enum JobKind {
     Compare,
     Convert,
     Plan,
+    Regress,
     Transform,
     Uncertainty,
 }

@@ -5,9 +5,9 @@ pub mod print;
 mod uncertainty;
 mod unit;
 
-pub use parse::{LARGEST_VALUE, parse_number, parse_quantity, positive, read_quantity, split_quantity};
+pub use parse::{LARGEST_VALUE, parse_number, parse_quantity, positive, read_quantity, split_number, split_quantity};
 pub use uncertainty::{Distribution, Evaluation, Uncertainty};
-pub use unit::{Measure, Unit};
+pub use unit::{Measure, Notation, Unit};
 
 use std::f64::consts::{PI, TAU};
 

@@ -61,6 +61,13 @@ pub fn split_quantity(text: &str) -> (&str, &str) {
     (&text[..end], text[end..].trim())
 }
 
+/// A number, and the word after it, which need not be a known unit.
+pub fn split_number(text: &str) -> Option<(f64, Option<&str>)> {
+    let (digits, unit) = split_quantity(text.trim());
+    let is_word = unit.starts_with(|letter: char| letter.is_alphabetic() || "°%‰'\"".contains(letter));
+    (unit.is_empty() || is_word).then_some((parse_number(digits)?, is_word.then_some(unit)))
+}
+
 /// A value that carries its unit, such as `5 um`, in metres, radians or the other base units of [`Measure`].
 pub fn parse_quantity(text: &str, measure: impl Into<Measure>, place: &Source) -> Result<f64, Error> {
     read_quantity(text, measure.into(), None).map_err(|(cause, remedy)| Error::input(place, cause, remedy))

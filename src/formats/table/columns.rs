@@ -123,17 +123,18 @@ impl Heading {
     /// From `hz [gon]`, `Hz (gon)`, `hz_gon`, `hz/gon` or `hz in gon`.
     pub fn parse(cell: &str) -> Self {
         let cell = cell.trim();
-        let bracketed = [('[', ']'), ('(', ')')].into_iter().find_map(|(open, close)| {
-            let within = cell.strip_suffix(close)?;
-            if open == '[' { within.rsplit_once(open) } else { within.split_once(open) }
-        });
         let suffixed = || {
             let (name, unit) = cell.rsplit_once(['_', '/', ' '])?;
             let name = name.strip_suffix(" in").or_else(|| name.strip_suffix(" en")).unwrap_or(name);
             let is_unit = Unit::measure_of(unit).is_some() || unit.eq_ignore_ascii_case("grad");
             (meanings(cell).is_empty() && !meanings(name).is_empty() && is_unit).then_some((name, unit))
         };
-        let (name, unit) = bracketed.or_else(suffixed).unwrap_or((cell, ""));
+        let (name, unit) = bracketed(cell).or_else(suffixed).unwrap_or((cell, ""));
+        Self::new(name, unit)
+    }
+
+    /// An empty unit is none.
+    pub(super) fn new(name: &str, unit: &str) -> Self {
         let unit = Some(unit.trim().to_owned()).filter(|unit| !unit.is_empty());
         Self { name: name.trim().to_owned(), unit, meanings: meanings(name) }
     }
@@ -142,6 +143,14 @@ impl Heading {
     pub fn meaning_among(&self, is_wanted: impl Fn(Column) -> bool) -> Option<(Column, bool)> {
         self.meanings.iter().copied().filter(|(column, _)| is_wanted(*column)).max_by_key(|(_, is_own)| *is_own)
     }
+}
+
+/// What stands before the brackets at the end of a heading, and within them.
+pub(super) fn bracketed(cell: &str) -> Option<(&str, &str)> {
+    [('[', ']'), ('(', ')')].into_iter().find_map(|(open, close)| {
+        let within = cell.strip_suffix(close)?;
+        if open == '[' { within.rsplit_once(open) } else { within.split_once(open) }
+    })
 }
 
 /// Where blanks set cells apart, `slope distance [m]` has come as two. Joins such words until `width` are left.

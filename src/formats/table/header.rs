@@ -1,5 +1,6 @@
 //! Finds a table's header, its separator, and which kind of table it is.
 
+use super::chosen;
 use super::columns::{Column, Heading, join_words};
 use super::split::{Cells, Separator, TOO_MANY_CELLS, comment, is_ruler, join_units};
 use crate::error::{Error, Result, Source, list_names};
@@ -29,11 +30,18 @@ impl Header {
         let separators = stated.as_ref().map_or(&Separator::USUAL[..], std::slice::from_ref);
         let skipped = options.skip.max(usize::from(stated.is_some()));
         let lines = file.text.lines().enumerate().skip(skipped).filter(|(_, line)| !line.trim().is_empty());
+        let is_free = !options.chosen.is_empty();
         let best = if options.columns.is_empty() {
+            if is_free {
+                return chosen::find_header(lines.take(limits::TITLE_LINES), separators, &options.chosen, &file.source);
+            }
             Self::search(lines.take(limits::TITLE_LINES), separators, layouts, options)
         } else {
             let first_row = lines.map(|(_, line)| line).find(|line| comment(line).is_none()).unwrap_or_default();
             let separator = stated.unwrap_or_else(|| separator_of_row(first_row, options.columns.len()));
+            if is_free {
+                return Ok(Self::free(chosen::headings(&options.columns), separator, skipped));
+            }
             let headings: Vec<Heading> = options.columns.iter().map(|name| Heading::parse(name)).collect();
             Self::best_layout(&headings, separator, skipped, layouts, options)
         };
@@ -44,6 +52,12 @@ impl Header {
             Some(header) if header.missing.is_none() || header.found() >= 2 => header.checked(&file.source),
             _ => Err(no_header(&file.source, layouts)),
         }
+    }
+
+    /// Of a table whose headings have no meaning of their own.
+    pub fn free(headings: Vec<Heading>, separator: Separator, lines: usize) -> Self {
+        const LAYOUT: Layout = Layout { name: "a table of numbers", required: &[], optional: &[] };
+        Self { layout: &LAYOUT, separator, headings, places: [None; Column::COUNT], lines, clash: None, missing: None }
     }
 
     /// Where a limit is why no header was found, says so.

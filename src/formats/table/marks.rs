@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 
 use crate::error::{Error, Result, Source};
-use crate::formats::Column;
 use crate::units::split_quantity;
 
 #[derive(Debug, Clone, Default)]
@@ -17,18 +16,16 @@ enum Use {
 
 /// How each column has used the point, and the comma.
 #[derive(Debug)]
-pub struct DecimalMarks(RefCell<[[Use; 2]; Column::COUNT]>);
-
-impl Default for DecimalMarks {
-    fn default() -> Self {
-        Self(RefCell::new(std::array::from_fn(|_| Default::default())))
-    }
-}
+pub struct DecimalMarks(RefCell<Vec<[Use; 2]>>);
 
 impl DecimalMarks {
-    pub fn note(&self, column: Column, text: &str, source: &Source) {
+    pub fn of_columns(count: usize) -> Self {
+        Self(RefCell::new(vec![Default::default(); count]))
+    }
+
+    pub fn note(&self, column: usize, text: &str, source: &Source) {
         let Some(at) = text.bytes().position(|byte| byte == b'.' || byte == b',') else { return };
-        let known = &mut self.0.borrow_mut()[column as usize][usize::from(text.as_bytes()[at] == b',')];
+        let known = &mut self.0.borrow_mut()[column][usize::from(text.as_bytes()[at] == b',')];
         if matches!(known, Use::Decimal) {
             return;
         }

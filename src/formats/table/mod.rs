@@ -1,5 +1,6 @@
 //! Tables as people and spreadsheets save them, to rows of named cells with units.
 
+mod chosen;
 mod columns;
 mod header;
 mod marks;
@@ -8,6 +9,7 @@ mod row;
 mod split;
 pub mod workbook;
 
+pub use chosen::NumberColumn;
 pub use columns::{Column, Heading};
 pub use row::Row;
 
@@ -63,6 +65,8 @@ pub struct TableOptions {
     pub sheet: Option<String>,
     /// For empty cells and absent columns.
     pub defaults: Vec<(Column, String)>,
+    /// The columns to read from a table of no known kind, whose headings may be anything.
+    pub chosen: Vec<String>,
 }
 
 impl TableOptions {
@@ -90,9 +94,10 @@ impl<'a> Table<'a> {
             let cause = format!("{} has no column `{}` to give a default for", header.layout.name, column.name());
             return Err(Error::input(&file.source, cause, "take it out of `defaults`"));
         }
-        take_row_of_units(&mut header, file);
+        take_row_of_units(&mut header, file, options);
         let units = std::array::from_fn(|_| Cell::new(None));
-        Ok(Self { file, options, header, units, marks: DecimalMarks::default() })
+        let marks = DecimalMarks::of_columns(Column::COUNT.max(options.chosen.len()));
+        Ok(Self { file, options, header, units, marks })
     }
 
     pub fn is(&self, layout: &Layout) -> bool {
@@ -198,11 +203,12 @@ impl<'a> Table<'a> {
 }
 
 /// Spreadsheets often have the units in a row of their own, below the header.
-fn take_row_of_units(header: &mut Header, file: &TextFile) {
+fn take_row_of_units(header: &mut Header, file: &TextFile, options: &TableOptions) {
     let Some(line) = file.text.lines().nth(header.lines) else { return };
     let cells = header.separator.headings(line);
     let units: Vec<&str> = cells.iter().map(|cell| cell.trim_matches(['[', ']', '(', ')', ' ', '-'])).collect();
-    let is_unit = |name: &&str| name.is_empty() || Unit::measure_of(name).is_some();
+    let takes_any = !options.chosen.is_empty() && chosen::is_row_of_units(&cells);
+    let is_unit = |name: &&str| takes_any || name.is_empty() || Unit::measure_of(name).is_some();
     let agrees =
         |(name, heading): (&&str, &Heading)| name.is_empty() || heading.unit.as_deref().is_none_or(|u| u == *name);
     let lines_up = units.len() >= header.headings.len() || header.separator != Separator::Blanks;

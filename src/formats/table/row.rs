@@ -94,7 +94,7 @@ impl Row<'_> {
             }
             self.fault(column, cause, remedy)
         })?;
-        self.table.marks.note(column, text, &self.source);
+        self.table.marks.note(column as usize, text, &self.source);
         Ok(value)
     }
 
