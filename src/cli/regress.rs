@@ -12,7 +12,7 @@ use crate::jobs::regress::{Input, Options};
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   trunnion regress sensor.csv --y reading --x position
-  trunnion regress sensor.csv --y reading --x position --degree 2 --u-y 0.4mV --u-x 2um --inverse 2500
+  trunnion regress sensor.csv --y reading --x position --degree 2 --u-y 0.8mV --u-x 2um --inverse 2500
   trunnion regress drift.xlsx --y offset --x temperature,pressure --predict 21.5,985")]
 pub struct Arguments {
     /// A table of numbers (CSV or .xlsx); a heading may carry any unit in brackets

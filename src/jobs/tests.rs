@@ -109,6 +109,14 @@ fn a_transformation_is_cancelled_and_rebuilt() {
 }
 
 #[test]
+fn a_regression_is_cancelled_and_rebuilt() {
+    let flags = "regress --y reading --x position --degree 2 --u-y 0.8 --u-x 2um --predict 5 --inverse 2500".split(' ');
+    let matches = regress::Options::augment_args(clap::Command::new("regress")).get_matches_from(flags);
+    let input = regress::Input { path: example("regress/sensor.csv").input, table: Default::default() };
+    assert_rebuilt(&run_and_cancel(&regress::Options::from_arg_matches(&matches).unwrap(), &input).0, "regress");
+}
+
+#[test]
 fn a_stations_uncertainty_is_cancelled_and_rebuilt() {
     let options = uncertainty::Options { station: Some("S1".to_owned()), monte_carlo: TRIALS, ..Default::default() };
     assert_rebuilt(&run_and_cancel(&options, &project("hall/project.yaml")).0, "uncertainty");

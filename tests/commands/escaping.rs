@@ -364,6 +364,32 @@ fn in_a_transformation() {
     assert_text_stays_text(&REPORTS[5]);
 }
 
+/// A table has no particulars, so this is no [`Report`]. Its headings and units are the user's text.
+#[test]
+fn in_a_regression() {
+    let folder = Folder::new();
+    // A comma would part the names of --x, and a bracket would start a unit.
+    let x = "=1+1<planted>";
+    let y = awkward("response");
+    let mut writer = csv::Writer::from_path(folder.path().join(file("curve.csv"))).unwrap();
+    writer.write_record([format!("{x} [{}]", printable("measure")), format!("{y} [{}]", printable("unit"))]).unwrap();
+    for row in [["1", "1.1"], ["2", "3.9"], ["3", "9.1"], ["4", "15.9"], ["5", "25.1"], ["6", "35.9"]] {
+        writer.write_record(row).unwrap();
+    }
+    drop(writer);
+    let [table, x, y] = [file("curve.csv"), format!("--x={x}"), format!("--y={y}")];
+    let shown = as_on_a_terminal(&folder, &["regress", &table, &x, &y, "--u-y=0.1", "--predict=9", "--inverse=5"]);
+    assert!(shown.contains("«response»") && shown.contains("«unit»"), "{shown:?}");
+    assert_eq!(line_that_steers(&shown), None);
+    let on_page = roles_on(&folder.read("trunnion-out/report.html")).unwrap();
+    assert_shown(["file", "response", "measure", "unit"].into_iter(), &on_page, "the page");
+    for name in ["parameters", "predictions", "inverse-predictions", "residuals"] {
+        let roles = roles_in_table(&folder.read(&format!("trunnion-out/{name}.csv"))).unwrap();
+        assert_shown(["measure", "unit"].into_iter(), &roles, name);
+    }
+    assert!(folder.read("trunnion-out/parameters.csv").contains("b1,'=1+1<planted>,"));
+}
+
 #[test]
 fn the_checks_notice_each_way_of_escaping_badly() {
     let name = point("P1");

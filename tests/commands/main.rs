@@ -23,6 +23,7 @@ mod other_formats;
 mod output;
 mod plan;
 mod reference_cases;
+mod regress;
 mod released;
 mod report;
 mod simulate;

@@ -60,6 +60,10 @@ impl Header {
         Self { layout: &LAYOUT, separator, headings, places: [None; Column::COUNT], lines, clash: None, missing: None }
     }
 
+    pub fn is_free(&self) -> bool {
+        self.layout.required.is_empty()
+    }
+
     /// Where a limit is why no header was found, says so.
     fn refuse_beyond_limits(
         file: &TextFile,

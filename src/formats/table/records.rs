@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Header;
-use super::split::{Cells, Separator, comment, cut_comment, is_ruler, join_units};
+use super::split::{Cells, Separator, comment, cut_comment, is_ruler, join_units, starts_with_spreadsheet_error};
 use crate::error::{Error, Result, Source};
 use crate::formats::{Column, TableOptions, TextFile};
 use crate::limits;
@@ -92,7 +92,7 @@ impl<'a> Records<'a> {
     fn next_record(&mut self, cells: &mut Cells<'a>) -> Result<bool> {
         let (first_line, mut after) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
         let mut is_row = false;
-        if let Some(text) = comment(first_line) {
+        if let Some(text) = self.comment(first_line) {
             if !text.starts_with(' ') && self.header.looks_like_row(text) {
                 self.commented.push(self.line.to_string());
             }
@@ -108,6 +108,11 @@ impl<'a> Records<'a> {
         self.line += self.rest[first_line.len()..self.rest.len() - after.len()].lines().count().max(1);
         self.rest = after;
         Ok(is_row)
+    }
+
+    /// Where a row starts with a number, a spreadsheet's `#N/A` in its place must not make a comment of it.
+    fn comment<'t>(&self, line: &'t str) -> Option<&'t str> {
+        comment(line).filter(|_| !(self.header.is_free() && starts_with_spreadsheet_error(line)))
     }
 
     fn split(&self, cells: &mut Cells<'a>) -> Result<&'a str> {
@@ -144,7 +149,7 @@ impl<'a> Records<'a> {
             cut_comment(cells, width);
         }
         let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        if filled == 0 || (filled == 1 && comment(&cells[0]).is_some()) {
+        if filled == 0 || (filled == 1 && self.comment(&cells[0]).is_some()) {
             return Ok(false);
         }
         let places = self.header.layout.required.iter().copied().flatten().map(|&c| self.header.places[c as usize]);

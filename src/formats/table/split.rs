@@ -124,3 +124,10 @@ pub fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start_matches(' ');
     ["#", "//", "%", "```"].into_iter().find_map(|mark| line.strip_prefix(mark))
 }
+
+/// Such as `#N/A`, `#DIV/0!`, `#NAME?` or `#WERT!`.
+pub fn starts_with_spreadsheet_error(line: &str) -> bool {
+    let Some(rest) = line.trim_start().strip_prefix('#') else { return false };
+    let word = rest.split([',', ';', '\t', '|', ' ']).next().unwrap_or_default();
+    matches!(word, "N/A" | "NV") || (word.ends_with(['!', '?']) && !word.contains(char::is_lowercase))
+}

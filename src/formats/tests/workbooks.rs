@@ -2,6 +2,7 @@
 
 use super::stated_limits::assert_over_limit;
 use super::*;
+use crate::formats::TableOptions;
 
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     crate::formats::fuzzing::pack_workbook(sheets).unwrap()
@@ -54,4 +55,16 @@ fn damaged_and_swollen_workbooks_are_refused() {
     }
     let far_corner = rows(READINGS) + r#"<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"#;
     assert_refused(table(workbook(&[("A", &far_corner)])), &["line 1048576"]);
+}
+
+#[test]
+fn the_sheet_with_the_chosen_columns_is_found() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("curve.xlsx");
+    let sheets = [("Other", rows("a,b\n1,2")), ("Curve", rows("load (kg),signal [mV]\n1,2.5\n2,4.5"))];
+    std::fs::write(&path, workbook(&sheets.each_ref().map(|(name, rows)| (*name, rows.as_str())))).unwrap();
+    let options = TableOptions { chosen: vec!["signal".into(), "load".into()], ..TableOptions::default() };
+    let found = crate::formats::number_table::load(&path, &options).unwrap();
+    assert_eq!((&found.columns[0].values[..], found.columns[1].unit.as_deref()), (&[2.5, 4.5][..], Some("kg")));
+    assert_eq!(found.rows[1].line(), Some(5));
 }

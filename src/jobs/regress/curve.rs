@@ -14,42 +14,49 @@ pub struct Curve<'a> {
     pub estimate: Estimate<Polynomial>,
     /// Of the scaled coefficients.
     covariance: DMatrix<f64>,
-    /// By how much omega is greater at another minimum, where one was found.
-    pub second_minimum: Option<f64>,
+    /// At the next best minimum, where one was found.
+    pub second_omega: Option<f64>,
 }
 
 impl<'a> Curve<'a> {
+    /// With uncertain x, omega can have several minima, so slopes of either sign are tried as starts too.
     pub fn fit(data: &'a Data, degrees: &[usize], through_origin: bool, monitor: &dyn Monitor) -> Result<Self> {
+        /// In scaled variables, where the diagonal of the data's box has a slope near 1.
+        const SLOPES: [f64; 4] = [1.0, -1.0, 10.0, -10.0];
+        let mut best = Self::from_slope(data, degrees, through_origin, 0.0);
+        for slope in SLOPES.into_iter().filter(|_| data.has_uncertain_x()) {
+            monitor.check()?;
+            best = match (best, Self::from_slope(data, degrees, through_origin, slope)) {
+                (Ok(best), Ok(other)) => Ok(best.or_better(other)),
+                (Err(_), Ok(other)) => Ok(other),
+                (best, Err(_)) => best,
+            };
+        }
+        best
+    }
+
+    /// The minimum that one start leads to. From the slope 0, the first step is the fit with exact x.
+    pub fn from_slope(data: &'a Data, degrees: &[usize], through_origin: bool, slope: f64) -> Result<Self> {
+        let terms = Terms::new(data, degrees, through_origin);
+        let covariance = &variances(data, &terms)?;
+        let start = Polynomial::sloping(terms.clone(), slope);
+        let estimate = adjust(start, &terms.observations(data), Weights { covariance, scatter: 0.0 })
+            .map_err(|failure| refusal(failure, data, &terms))?;
+        let solution = &estimate.solution;
+        let factor = if data.is_stated() { 1.0 } else { solution.omega() / solution.redundancy() as f64 };
+        Ok(Self { data, covariance: solution.cofactors() * factor, estimate, second_omega: None })
+    }
+
+    fn or_better(self, other: Self) -> Self {
         /// Estimates that differ by less than this, in variances, are one minimum.
         const SAME: f64 = 1e-2;
-        let terms = Terms::new(data, degrees, through_origin);
-        let observations = terms.observations(data);
-        let weights = Weights { covariance: &variances(data, &terms), scatter: 0.0 };
-        let mut outcomes = Vec::new();
-        for start in starts(data, &terms) {
-            monitor.check()?;
-            outcomes.push(adjust(start, &observations, weights));
-            // Only the best few are kept, since each is as large as the table.
-            let omega = |outcome: &std::result::Result<Estimate<Polynomial>, Failure>| {
-                outcome.as_ref().map_or(f64::INFINITY, |estimate| estimate.solution.omega())
-            };
-            outcomes.sort_by(|first, second| omega(first).total_cmp(&omega(second)));
-            outcomes.dedup_by(|later, earlier| match (later, earlier) {
-                (Ok(later), Ok(earlier)) => {
-                    let apart = &later.model.coefficients - &earlier.model.coefficients;
-                    apart.norm_squared() < SAME * earlier.solution.cofactors().trace()
-                }
-                _ => false,
-            });
-            outcomes.truncate(2);
+        let apart = &other.polynomial().coefficients - &self.polynomial().coefficients;
+        if apart.norm_squared() < SAME * self.covariance.trace() {
+            return self;
         }
-        let mut outcomes = outcomes.into_iter();
-        let best = outcomes.next().unwrap_or(Err(Failure::NotConverged));
-        let estimate = best.map_err(|failure| refusal(failure, data, &terms))?;
-        let omega = estimate.solution.omega();
-        let second_minimum = outcomes.flatten().next().map(|other| other.solution.omega() - omega);
-        let factor = if data.is_stated() { 1.0 } else { omega / estimate.solution.redundancy() as f64 };
-        Ok(Self { data, covariance: estimate.solution.cofactors() * factor, estimate, second_minimum })
+        let worse = self.omega().max(other.omega());
+        let second_omega = Some(self.second_omega.map_or(worse, |known| known.min(worse)));
+        Self { second_omega, ..if other.omega() < self.omega() { other } else { self } }
     }
 
     pub fn polynomial(&self) -> &Polynomial {
@@ -141,7 +148,7 @@ impl<'a> Curve<'a> {
 }
 
 /// The scaled variances of each row. Where none are stated, y has the variance 1.
-fn variances(data: &Data, terms: &Terms) -> Covariance {
+fn variances(data: &Data, terms: &Terms) -> Result<Covariance> {
     let all = terms.with_variables(data);
     let width = all.len();
     let entry = |place: usize, column: usize| match all[place] {
@@ -149,20 +156,9 @@ fn variances(data: &Data, terms: &Terms) -> Covariance {
         _ if place + 1 == width && !data.is_stated() => 1.0,
         (variable, scaling) => (variable.u_at(column / width) / scaling.size).powi(2),
     };
-    Covariance::Blocks(DMatrix::from_fn(width, width * data.rows(), entry))
-}
-
-/// From nil, the first step is the fit with exact x. With uncertain x omega can have several minima, so slopes of
-/// either sign are tried too.
-fn starts(data: &Data, terms: &Terms) -> Vec<Polynomial> {
-    /// In scaled variables, where the diagonal of the data's box has a slope near 1.
-    const SLOPES: [f64; 4] = [1.0, -1.0, 10.0, -10.0];
-    let sloping = |slope: f64| {
-        let coefficients = terms.terms.iter().map(|term| if term.power == 1 { slope } else { 0.0 });
-        Polynomial { terms: terms.clone(), coefficients: DVector::from_iterator(terms.terms.len(), coefficients) }
-    };
-    let others = SLOPES.into_iter().filter(|_| data.has_uncertain_x()).map(sloping);
-    std::iter::once(Polynomial::nil(terms.clone())).chain(others).collect()
+    let blocks = DMatrix::from_fn(width, width * data.rows(), entry);
+    let is_finite = blocks.iter().chain(all.iter().map(|(_, scaling)| &scaling.size)).all(|value| value.is_finite());
+    if is_finite { Ok(Covariance::Blocks(blocks)) } else { Err(beyond_range(data)) }
 }
 
 /// Refuses variables that follow from each other to within rounding, and warns of those that nearly do.
@@ -174,7 +170,7 @@ pub fn check_independence(data: &Data, through_origin: bool) -> Result<Option<Di
         return Ok(None);
     }
     let terms = Terms::new(data, &vec![1; data.x.len()], through_origin);
-    let conditions = Polynomial::nil(terms.clone()).conditions(&terms.observations(data));
+    let conditions = Polynomial::sloping(terms.clone(), 0.0).conditions(&terms.observations(data));
     let solution = LinearSolution::new(&conditions, None).map_err(|failure| refusal(failure, data, &terms))?;
     let cofactors = solution.cofactors();
     let mut nearly = Vec::new();

@@ -13,7 +13,7 @@ pub fn of(result: &RegressionResult, curve: &Curve, missing: Option<MissingTerm>
     let found = [
         global_test(result),
         worst_row(result, curve),
-        missing.and_then(|missing| missing_term(result, curve, &missing)),
+        missing.and_then(|missing| missing_term(result, &missing)),
         no_dependence(result),
         unchecked(result, curve),
         loose_x(curve),
@@ -34,7 +34,7 @@ fn global_test(result: &RegressionResult) -> Option<Diagnostic> {
     let found = if !test.passed {
         let text = format!(
             "the rows miss the curve by {times} times what their uncertainties explain: the curve has the wrong form, a \
-             row is wrong, or the uncertainties are too small. Every u below rests on them, and is too small then"
+             row is wrong, or the uncertainties are too small. Every u of the result rests on them, and may be too small"
         );
         Code::GlobalTestFailed.with(Severity::of_chance(test.probability), text)
     } else if test.probability > 1.0 - BEYOND_CHANCE && factor <= PLAINLY_LOW {
@@ -63,10 +63,11 @@ fn worst_row(result: &RegressionResult, curve: &Curve) -> Option<Diagnostic> {
     let others = if failing > 1 { format!(", and is the worst of {failing} that do") } else { String::new() };
     let text = format!("the row fails its test with w = {}{others}; it stays in the fit, so check it", three_digits(w));
     // With one degree of freedom all rows have the same w.
-    (failing > 0 && result.redundancy > 1).then(|| Code::SingleTestFailed.with(severity, text).at(curve.data.place(row)))
+    (failing > 0 && result.redundancy > 1)
+        .then(|| Code::SingleTestFailed.with(severity, text).at(curve.data.place(row)))
 }
 
-fn missing_term(result: &RegressionResult, curve: &Curve, missing: &MissingTerm) -> Option<Diagnostic> {
+fn missing_term(result: &RegressionResult, missing: &MissingTerm) -> Option<Diagnostic> {
     let severity = worst_of_many(missing.chance, missing.tried, result.settings.confidence)?;
     // Where the global test has passed, a second test at its level would double the false alarms.
     if result.summary.global_test.is_some_and(|test| test.passed) && severity < Severity::Failed {
@@ -136,8 +137,8 @@ fn loose_x(curve: &Curve) -> Option<Diagnostic> {
 }
 
 fn second_minimum(result: &RegressionResult, curve: &Curve) -> Option<Diagnostic> {
-    let worse_by = curve.second_minimum.filter(|more| *more < chi_squared_quantile(1.0 - BEYOND_CHANCE, 1.0))?;
-    let [best, other] = [result.omega, result.omega + worse_by].map(three_digits);
+    let is_near = |second: &f64| second - result.omega < chi_squared_quantile(1.0 - BEYOND_CHANCE, 1.0);
+    let [best, other] = [result.omega, curve.second_omega.filter(is_near)?].map(three_digits);
     let text = format!("another curve fits nearly as well (omega {other} against {best}), which no u allows for");
     Some(Code::Nonlinear.check(text))
 }
@@ -153,11 +154,11 @@ fn cancelling_terms(result: &RegressionResult, curve: &Curve) -> Option<Diagnost
 }
 
 fn inverse_names(result: &RegressionResult, is_meant: fn(&InversePrediction) -> bool) -> Vec<String> {
-    result.inverse_predictions.iter().filter(|one| is_meant(one)).map(|one| format!("y = {}", one.y)).collect()
+    result.inverse_predictions.iter().filter(|one| is_meant(one)).map(|one| format!("y = {:?}", one.y)).collect()
 }
 
 fn extrapolated(result: &RegressionResult) -> Option<Diagnostic> {
-    let name = |x: &[f64]| format!("x = {}", x.iter().map(f64::to_string).collect::<Vec<String>>().join(" / "));
+    let name = |x: &[f64]| format!("x = {}", x.iter().map(|x| format!("{x:?}")).collect::<Vec<String>>().join(" / "));
     let forward = result.predictions.iter().filter(|one| one.extrapolated).map(|one| name(&one.x));
     let names: Vec<String> = forward.chain(inverse_names(result, |one| one.extrapolated)).collect();
     let text = format!(

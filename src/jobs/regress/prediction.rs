@@ -68,10 +68,18 @@ impl<'a> Predictor<'a> {
         let u_curve = self.curve.at(&[value]).1 / slope;
         let u = u_curve.hypot(u_reading / slope);
         if !u.is_finite() {
-            return Err(Error::undetermined(format!("the curve is flat at y = {y}"), "measure where y depends on x"));
+            return Err(Error::undetermined(format!("the curve is flat at y = {y:?}"), "measure where y depends on x"));
         }
         let change = self.k * self.curve.u_of_slope(value).max(self.curve.derivative(0, value, 2).abs() * u);
-        Ok(InversePrediction { y, u_y: u_reading, value, u, u_curve, extrapolated, nonlinear: change > LOOSE_SLOPE * slope })
+        Ok(InversePrediction {
+            y,
+            u_y: u_reading,
+            value,
+            u,
+            u_curve,
+            extrapolated,
+            nonlinear: change > LOOSE_SLOPE * slope,
+        })
     }
 
     /// The one x within the rows' range, or else beyond it on a branch that leads there without turning.
@@ -93,12 +101,12 @@ impl<'a> Predictor<'a> {
         match found[..] {
             [only] => Ok((scaling.unscaled(only), extrapolated)),
             [] => Err(Error::undetermined(
-                format!("the curve does not reach y = {y}"),
+                format!("the curve does not pass through y = {y:?}"),
                 "check the reading and its unit, or extend the calibration",
             )),
             _ => {
                 let places: Vec<String> = found.iter().map(|&t| (scaling.unscaled(t) as f32).to_string()).collect();
-                let cause = format!("the curve has y = {y} at more than one x: {}", list_names(&places));
+                let cause = format!("the curve has y = {y:?} at more than one x: {}", list_names(&places));
                 Err(Error::undetermined(cause, "fit only the rows of the branch on which the reading lies"))
             }
         }

@@ -167,6 +167,8 @@ pub struct Residual {
     /// As stated.
     pub u_x: Vec<Option<f64>>,
     pub u_y: Option<f64>,
+    /// Of the row along y: from that of y and those of x, or as estimated.
+    pub u_combined: f64,
     /// The curve at the row's x.
     pub fitted: f64,
     pub u_fitted: f64,

@@ -6,7 +6,7 @@ use super::Request;
 use super::curve::Curve;
 use super::result::{FTest, Parameter, Residual};
 use super::terms::Term;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::gum::{coverage_factor, quadratic_form_quantile, quadratic_form_tail};
 use crate::limits;
 use crate::monitor::Monitor;
@@ -62,6 +62,7 @@ pub fn residuals(curve: &Curve, significance: f64) -> Vec<Residual> {
             y: data.y.values[row],
             u_x: data.x.iter().map(|x| x.u.as_ref().map(|u| u[row])).collect(),
             u_y: data.y.u.as_ref().map(|u| u[row]),
+            u_combined: curve.u_of_row(row),
             fitted,
             u_fitted,
             residual: correction(x.len()),
@@ -127,11 +128,10 @@ pub fn missing_term(curve: &Curve, request: &Request, monitor: &dyn Monitor) -> 
         if curve.redundancy() < more + usize::from(!curve.data.is_stated()) || term.power > limits::DEGREE {
             continue;
         }
-        let larger = match Curve::fit(curve.data, &degrees, request.through_origin && term.power > 0, monitor) {
-            Ok(larger) => larger,
-            Err(Error::Cancelled) => return Err(Error::Cancelled),
-            // The rows cannot give that term, and so say nothing of it.
-            Err(_) => continue,
+        monitor.check()?;
+        // Rows that cannot give a term say nothing of it.
+        let Ok(larger) = Curve::from_slope(curve.data, &degrees, request.through_origin && term.power > 0, 0.0) else {
+            continue;
         };
         let variance = larger.estimated_u().map_or(1.0, |u| u.max(curve.rounding()).powi(2));
         let gain = (curve.omega() - larger.omega()).max(0.0) / variance;

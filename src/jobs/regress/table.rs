@@ -105,7 +105,8 @@ impl<'a> Reader<'a> {
             Some(unit) => factor(unit, &column.name, of, source)?,
             None => {
                 refuse_other_suffix(column, of, source)?;
-                let text = |unit| format!("`{}` names no unit, and is read in `{unit}` like `{}`", column.name, of.name);
+                let text =
+                    |unit| format!("`{}` names no unit, and is read in `{unit}` like `{}`", column.name, of.name);
                 self.warnings.extend(of.unit.as_ref().map(|unit| Code::InputInterpreted.note(text(unit)).at(source)));
                 1.0
             }
@@ -161,7 +162,9 @@ fn factor(unit: &str, name: &str, of: &Variable, place: &Source) -> Result<f64> 
         Some(own) if own == unit => return Ok(1.0),
         Some(own) => match ratio(unit, own) {
             Some(ratio) => return Ok(ratio),
-            None => (format!("which cannot be converted to the `{own}` of `{}`", of.name), format!("give it in `{own}`")),
+            None => {
+                (format!("which cannot be converted to the `{own}` of `{}`", of.name), format!("give it in `{own}`"))
+            }
         },
         None => (
             format!("but `{}` names no unit", of.name),

@@ -134,8 +134,10 @@ pub struct Polynomial {
 }
 
 impl Polynomial {
-    pub fn nil(terms: Terms) -> Self {
-        Self { coefficients: DVector::zeros(terms.terms.len()), terms }
+    /// Straight, with this slope in each scaled variable.
+    pub fn sloping(terms: Terms, slope: f64) -> Self {
+        let coefficients = terms.terms.iter().map(|term| if term.power == 1 { slope } else { 0.0 });
+        Self { coefficients: DVector::from_iterator(terms.terms.len(), coefficients), terms }
     }
 
     /// The value of each function.

@@ -18,7 +18,9 @@ impl ToDocument for RegressionResult {
         let verdict = self.summary.judgement.verdict;
         let headline = match (verdict, self.summary.basis) {
             (Verdict::Passed, Basis::Stated) => "PASSED: the rows agree with the curve within their uncertainties",
-            (Verdict::Passed, Basis::Estimated) => "DONE: no row stands out; without uncertainties there is no global test",
+            (Verdict::Passed, Basis::Estimated) => {
+                "DONE: no row stands out; without uncertainties there is no global test"
+            }
             _ => wording::headline(verdict),
         };
         let left_out = "errors that all rows share, such as the reference's own calibration".to_owned();
@@ -92,13 +94,16 @@ fn key_figures(result: &RegressionResult) -> Vec<KeyFigure> {
     let largest_u = result.residuals.iter().map(|row| row.u_fitted).fold(0.0, f64::max);
     let k = result.coverage.interval;
     let f_test = summary.f_test.map(|test| {
-        let note = format!("limit {}\n{}significant", three_digits(test.critical), if test.significant { "" } else { "not " });
+        let note =
+            format!("limit {}\n{}significant", three_digits(test.critical), if test.significant { "" } else { "not " });
         KeyFigure::new("F", f_text(test.value), note).tone(Tone::Doubtful.when(!test.significant))
     });
     let figures = [
         Some(KeyFigure::new("Rows", summary.rows, degrees_of_freedom(result.redundancy))),
         summary.global_test.zip(summary.variance_factor).map(|(test, factor)| KeyFigure::global_test(test, factor)),
-        summary.estimated_u.map(|u| KeyFigure::new("Scatter", result.y.quantity(two_digits(u)), "estimated u of one y")),
+        summary
+            .estimated_u
+            .map(|u| KeyFigure::new("Scatter", result.y.quantity(two_digits(u)), "estimated u of one y")),
         summary.r_squared.map(|value| KeyFigure::new("R²", r_squared(value), "no test of the curve's form")),
         f_test,
         Some(KeyFigure::new(

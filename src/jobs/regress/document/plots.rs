@@ -11,8 +11,8 @@ const MOST_BARS: usize = 100;
 
 pub fn figures(result: &RegressionResult) -> Vec<Figure> {
     let confidence = per_cent(result.coverage.confidence);
-    let distances = "Each row's y less the curve, which is the residual with the other sign. Red rows fail their test.";
-    let bars = if has_bars(result) { " Bars are the stated U of y." } else { "" };
+    let distances = "Each row's y less the curve; the table's residuals have the other sign. Red rows fail their test.";
+    let bars = if has_bars(result) { " A bar is the row's U along y, with what that of x adds." } else { "" };
     if result.band.is_empty() {
         let plots = (0..result.x.len()).map(|place| distances_along(result, place, Width::Half));
         return vec![
@@ -97,8 +97,9 @@ fn against_fitted(result: &RegressionResult) -> Svg {
 
 fn distances_along(result: &RegressionResult, place: usize, width: Width) -> Svg {
     let k = result.coverage.interval;
-    let bar = |row: &Residual| row.u_y.map(|u| [-k, k].map(|k| [row.x[place], row.y - row.fitted + k * u]));
-    let bars: Vec<[[f64; 2]; 2]> = if has_bars(result) { result.residuals.iter().filter_map(bar).collect() } else { Vec::new() };
+    let bar = |row: &Residual| [-k, k].map(|k| [row.x[place], row.y - row.fitted + k * row.u_combined]);
+    let bars: Vec<[[f64; 2]; 2]> =
+        if has_bars(result) { result.residuals.iter().map(bar).collect() } else { Vec::new() };
     let ends = bars.iter().flatten().map(|end| end[1]);
     let reach = result.residuals.iter().map(|row| row.y - row.fitted).chain(ends);
     let x = axis(label(&result.x[place]), result.x[place].range);

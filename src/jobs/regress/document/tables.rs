@@ -99,8 +99,7 @@ pub fn predictions(result: &RegressionResult) -> Section<'_> {
 pub fn residuals(result: &RegressionResult) -> Section<'_> {
     const ROWS_IN_SUMMARY: usize = 5;
     let y = &result.y;
-    let estimated = result.summary.estimated_u;
-    let in_y = move |row: &Residual, value: f64| cell(value, row.u_y.or(estimated).unwrap_or(0.0));
+    let in_y = |row: &Residual, value: f64| cell(value, row.u_y.unwrap_or(row.u_combined));
     let rows = Table::of(&result.residuals)
         .file("residuals.csv")
         .in_summary("Residuals, the worst first", ROWS_IN_SUMMARY)
