@@ -58,7 +58,7 @@ fn foppes_line_is_as_printed_and_fails_its_test() {
     assert_eq!((&result["kind"], &result["redundancy"]), (&json!("regress"), &json!(6)));
     assert_eq!(result["parameters"][1]["unit"], "mm/g");
     assert!(codes(&result).contains(&"global-test-failed") && codes(&result).contains(&"term-missing"));
-    // Without uncertainties R² is 0.93 and F significant, and still the line must not pass.
+    // Without uncertainties R² is 0.94 and F significant, and still the line must not pass.
     for flags in ["--y y --x x --strict --u-y 0.01", "--y y --x x --strict"] {
         let outcome = with_table(HOSE_LEVEL).run(&arguments(flags));
         assert!(outcome.status == 3 && outcome.stdout.starts_with("FAILED"), "{outcome:?}");
