@@ -18,6 +18,7 @@ mod output;
 mod plan;
 mod ports;
 mod profiles;
+mod regress;
 mod signals;
 mod simulate;
 mod transform;
@@ -54,6 +55,7 @@ enum Command {
     Simulate(simulate::Arguments),
     Transform(transform::Arguments),
     Fit(fit::Arguments),
+    Regress(regress::Arguments),
     Convert(convert::Arguments),
     Profiles(profiles::Arguments),
     Capture(capture::Arguments),
@@ -82,6 +84,7 @@ impl Command {
             Self::Uncertainty(arguments) => uncertainty::run(&arguments, console),
             Self::Transform(arguments) => transform::run(&arguments, console),
             Self::Fit(arguments) => fit::run(&arguments, console),
+            Self::Regress(arguments) => regress::run(&arguments, console),
             Self::Plan(arguments) => plan::run(&arguments, console),
             Self::Compare(arguments) => compare::run(&arguments, console),
             Self::Simulate(arguments) => simulate::run(&arguments, console),

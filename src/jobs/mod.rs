@@ -8,6 +8,7 @@ pub mod convert;
 pub mod coordinates;
 pub mod fit;
 pub mod plan;
+pub mod regress;
 pub mod simulate;
 #[cfg(test)]
 mod tests;
@@ -59,6 +60,7 @@ pub enum JobKind {
     Convert,
     Fit,
     Plan,
+    Regress,
     Transform,
     Uncertainty,
 }

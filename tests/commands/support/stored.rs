@@ -24,6 +24,9 @@ const WORDING: [&str; 14] = [
 /// Numbers that are rounding alone, or that depend on the order of random draws.
 const UNSTEADY: [&str; 2] = ["variance_error", "monte_carlo"];
 
+/// A calibration is dated with the day on which it is run.
+const OF_THE_RUN: [&str; 1] = ["date"];
+
 #[track_caller]
 pub fn assert_keeps(found: &Value, stored: &Value) {
     let changes = changes(found, stored);
@@ -61,6 +64,7 @@ fn changes_at(path: &[&str], found: &Value, stored: &Value, size: f64) -> Vec<St
             is_among(&UNSTEADY) || difference.abs() <= rounding(path[path.len() - 1], size)
         }
         (Value::String(found), Value::String(stored)) if is_among(&WORDING) => found.is_empty() == stored.is_empty(),
+        (Value::String(found), Value::String(stored)) if is_among(&OF_THE_RUN) => found.len() == stored.len(),
         _ => found == stored,
     };
     if is_kept { Vec::new() } else { vec![format!("{} is {found}, and was {stored}", path.join("."))] }
