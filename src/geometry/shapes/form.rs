@@ -54,7 +54,9 @@ impl<'a> FormZone<'a> {
     pub fn form_error(&self, points: &DMatrix<f64>) -> Option<FormError> {
         const MOST_ROUNDS: usize = 30;
         const MOST_HALVINGS: i32 = 12;
+        /// As shares of the width. A full step that fails is halved only if it promised more than the second.
         const SETTLED: f64 = 1e-6;
+        const NEARLY_SETTLED: f64 = 5e-5;
         let least_squares = self.width(&self.deviations(points));
         let mut minimum_zone = least_squares;
         let mut fit = self.fit.clone();
@@ -65,8 +67,12 @@ impl<'a> FormZone<'a> {
                 let next = fit.stepped(&(step.rows(0, fit.steps.len()) * 0.5f64.powi(halvings)));
                 Some((self.width(&next.conditions(points).values), next)).filter(|(width, _)| *width < minimum_zone)
             };
-            let is_least = 2.0 * half_width >= minimum_zone * (1.0 - SETTLED);
-            let Some(narrower) = (0..MOST_HALVINGS).take_while(|_| !is_least).find_map(tried) else { break };
+            let tries = match 1.0 - 2.0 * half_width / minimum_zone {
+                NEARLY_SETTLED.. => MOST_HALVINGS,
+                SETTLED.. => 1,
+                _ => 0,
+            };
+            let Some(narrower) = (0..tries).find_map(tried) else { break };
             (minimum_zone, fit) = narrower;
         }
         Some(FormError { least_squares, minimum_zone })
