@@ -102,11 +102,11 @@ impl Factor {
     pub fn factorise(&mut self, held: &[usize]) -> bool {
         self.minimal_constraints = held.iter().map(|&unknown| (unknown, self.scale_of(unknown).powi(-2))).collect();
         self.scale_and_constrain(held);
-        if self.decompose() && self.smallest_pivot() > 0.0 {
+        if self.decompose() && self.pivots().all(|pivot| pivot > REGULARISATION.dynamic_regularization_epsilon) {
             return true;
         }
-        // faer divides by the replaced pivot but keeps the old one on the diagonal, so an exact zero stays. Raising the
-        // diagonal leaves the null vectors to the self-check, which holds the factor against the design matrix.
+        // faer divides by the replaced pivot but keeps the old one on the diagonal, and a solve with that may overflow. Raising
+        // the diagonal leaves the null vectors to the self-check, which holds the factor against the design matrix.
         let mut rest = &mut self.normal[..];
         for panel in &self.ordering.panels {
             let diagonal = take(&mut rest, panel.height * panel.width).iter_mut().step_by(panel.height + 1);
@@ -173,11 +173,14 @@ impl Factor {
 
     /// The least pivot over its entry on the diagonal.
     pub fn smallest_pivot(&self) -> f64 {
-        let Some(factor) = self.supernodes() else { return 1.0 };
-        let panels = (0..factor.symbolic().n_supernodes()).map(|supernode| factor.supernode(supernode).val());
-        panels
-            .flat_map(|panel| (0..panel.ncols()).map(move |column| panel[(column, column)].powi(2)))
-            .fold(1.0, f64::min)
+        self.pivots().fold(1.0, f64::min)
+    }
+
+    fn pivots(&self) -> impl Iterator<Item = f64> {
+        let supernodes = self.supernodes().into_iter();
+        let panels = supernodes
+            .flat_map(|factor| (0..factor.symbolic().n_supernodes()).map(move |place| factor.supernode(place).val()));
+        panels.flat_map(|panel| (0..panel.ncols()).map(move |column| panel[(column, column)].powi(2)))
     }
 
     /// N⁻¹ b
