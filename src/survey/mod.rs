@@ -15,6 +15,7 @@ mod scalar;
 mod settings;
 mod setup;
 mod shot;
+mod times;
 mod wire;
 
 pub use crate::earth::{Axes, Extent, Gravity};
@@ -63,8 +64,8 @@ pub struct Survey {
     pub wires: Vec<Wire>,
     /// In input order.
     pub observations: Vec<Observation>,
-    /// The observations that say when they were made, in rising order, each with its time in milliseconds.
-    pub times: Vec<(usize, i64)>,
+    /// The observations that say when they were made, in rising order, each with its time as it was written.
+    pub times: Vec<(usize, Arc<str>)>,
     pub correlated_groups: Vec<CorrelatedGroup>,
     pub control_covariances: Vec<ControlCovariance>,
     pub axes: Axes,
@@ -84,6 +85,10 @@ impl Survey {
             self.points.push(Point { name, source: source.clone(), ..Point::default() });
             self.points.len() - 1
         })
+    }
+
+    pub fn names(&self, points: impl IntoIterator<Item = PointId>) -> Vec<&str> {
+        points.into_iter().map(|point| &*self.points[point].name).collect()
     }
 
     pub fn add_setup(&mut self, setup: Setup) -> SetupId {
@@ -153,19 +158,11 @@ impl Survey {
             (0..self.observations.len()).map(|old| keep(old).then(|| next.next())?).collect();
         let mut old = places.iter();
         self.observations.retain(|_| old.next().is_some_and(Option::is_some));
-        self.times = self.times.iter().filter_map(|&(old, time)| Some((places[old]?, time))).collect();
+        self.times = self.times.drain(..).filter_map(|(old, time)| Some((places[old]?, time))).collect();
         for group in &mut self.correlated_groups {
             let kept: Vec<usize> = (0..group.observations.len()).filter(|&row| keep(group.observations[row])).collect();
             group.covariance = group.covariance.select_rows(&kept).select_columns(&kept);
             group.observations = group.observations.iter().filter_map(|&old| places[old]).collect();
-        }
-    }
-
-    /// Puts observations in the order of their times, if all have one.
-    pub fn sort_by_time(&self, observations: &mut [usize]) {
-        let time = |index: &usize| Some(self.times[self.times.binary_search_by_key(index, |one| one.0).ok()?].1);
-        if observations.iter().all(|index| time(index).is_some()) {
-            observations.sort_by_cached_key(time);
         }
     }
 

@@ -1,9 +1,5 @@
 //! The time and weather columns.
 
-use jiff::Timestamp;
-use jiff::civil::{Date, DateTime};
-use jiff::tz::Offset;
-
 use crate::diagnostics::Code;
 use crate::error::Result;
 use crate::formats::ProjectBuilder;
@@ -26,14 +22,8 @@ pub fn weather(row: &Row) -> Result<Weather> {
     Ok(Weather { temperature: temperature?, pressure: pressure?, humidity: humidity? })
 }
 
-/// Of a time as ISO 8601 writes it, with or without its date and its zone.
-fn milliseconds(time: &str) -> Option<i64> {
-    let in_utc = |local: DateTime| Offset::UTC.to_timestamp(local).ok();
-    let local = || time.parse().ok().or_else(|| Some(Date::ZERO.to_datetime(time.parse().ok()?)));
-    time.parse().ok().or_else(|| in_utc(local()?)).map(Timestamp::as_millisecond)
-}
-
-/// Notes the time of the observation that is added next, and widens the project's ranges. These only go into the report, so a cell that cannot be read is just a warning.
+/// Notes the time of the observation that is added next, and widens the project's ranges. These only go into the report,
+/// so a cell that cannot be read is just a warning.
 pub fn note(row: &Row, builder: &mut ProjectBuilder) {
     let Conditions { temperature, pressure, humidity, .. } = &mut builder.project.conditions;
     let mut unread = Vec::new();
@@ -50,7 +40,7 @@ pub fn note(row: &Row, builder: &mut ProjectBuilder) {
     }
     if let Some(time) = row.text(C::Time) {
         let survey = &mut builder.project.survey;
-        survey.times.extend(milliseconds(time).map(|time| (survey.observations.len(), time)));
+        survey.times.push((survey.observations.len(), time.into()));
         let [first, last] = builder.project.conditions.time.get_or_insert_with(|| [time.to_owned(), time.to_owned()]);
         // Times that start with the year sort as text; of others, the table's order is all that is known.
         let sorts = time.bytes().take_while(u8::is_ascii_digit).count() == 4;

@@ -5,7 +5,6 @@ mod tables;
 
 use foldhash::{HashMap, HashSet};
 
-use self::cells::table;
 use super::native::wire;
 use super::output::Files;
 use super::project_file::{frame, reflectors, settings};
@@ -59,18 +58,21 @@ fn observation_tables(survey: &Survey, names: &Names) -> Vec<(&'static str, Vec<
     let mut offsets = Vec::new();
     for (index, observation) in survey.observations.iter().enumerate() {
         match observation {
-            Observation::Polar(shot) => shots.push(shot),
-            Observation::Cartesian(local) => locals.push(local),
-            Observation::Scalar(scalar) => scalars.push((scalar, members.get(&index))),
-            Observation::WireOffset(offset) => offsets.push(offset),
+            Observation::Polar(shot) => shots.push((index, shot)),
+            Observation::Cartesian(local) => locals.push((index, local)),
+            Observation::Scalar(scalar) => scalars.push((index, scalar)),
+            Observation::WireOffset(offset) => offsets.push((index, offset)),
         }
     }
     let writer = tables::Writer { survey, names };
     let tables = [
-        ("readings.csv", table(&shots, 5, |shot| writer.shot(shot))),
-        ("sub-systems.csv", table(&locals, 8, |local| writer.local_point(local))),
-        ("other-observations.csv", table(&scalars, 5, |(scalar, member)| writer.scalar(scalar, *member))),
-        ("wire-offsets.csv", table(&offsets, 4, |offset| wire::cells(survey, offset))),
+        ("readings.csv", writer.timed_table(&shots, 5, |_, shot| writer.shot(shot))),
+        ("sub-systems.csv", writer.timed_table(&locals, 8, |_, local| writer.local_point(local))),
+        (
+            "other-observations.csv",
+            writer.timed_table(&scalars, 5, |index, scalar| writer.scalar(scalar, members.get(&index))),
+        ),
+        ("wire-offsets.csv", writer.timed_table(&offsets, 4, |_, offset| wire::cells(survey, offset))),
     ];
     tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()
 }

@@ -42,6 +42,20 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    /// Each row comes with its place among the survey's observations, and ends in its time.
+    pub fn timed_table<T>(
+        &self,
+        rows: &[(usize, &T)],
+        required: usize,
+        cells: impl Fn(usize, &T) -> Cells<'a>,
+    ) -> Option<Vec<u8>> {
+        table(rows, required, |&(index, row)| {
+            let mut cells = cells(index, row);
+            cells.push(("time", text(self.survey.time_of(index))));
+            cells
+        })
+    }
+
     fn point(&self, id: usize) -> Cell<'a> {
         Cell::Text(&self.survey.points[id].name)
     }

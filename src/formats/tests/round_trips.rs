@@ -22,7 +22,7 @@ fn content(project: &Project) -> Vec<String> {
     let survey = &project.survey;
     let parts = (&survey.points, &survey.setups, &survey.instruments, &survey.reflectors, &survey.observations);
     let rest = (&survey.correlated_groups, &survey.control_covariances, survey.axes, survey.gravity, &project.settings);
-    let text = format!("{parts:?} {rest:?} {:?}", project.name);
+    let text = format!("{parts:?} {rest:?} {:?} {:?}", project.name, survey.times);
     let text: String =
         format!("}}{text}").split("source: Source {").map(|part| part.split_once('}').map_or(part, |p| p.1)).collect();
     let word = |word: &str| parse_number(word).map_or(word.to_owned(), |number| format!("{number:.12e}"));
@@ -44,6 +44,7 @@ fn a_project_with_every_key_and_column_comes_back() {
         Request::new(folder.join("reordered.yaml"))
     });
     let mut project = project.unwrap();
+    assert!(!project.survey.times.is_empty());
     // Where set-ups share a point, the writer has to label each.
     project.survey.setups[0].label = Some("first".into());
     let (written, read) = (content(&project), content(&written_and_read(&project)));
