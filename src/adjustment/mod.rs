@@ -3,6 +3,7 @@
 mod budget;
 pub mod causes;
 pub mod datum;
+mod datum_gap;
 mod examination;
 mod external_reliability;
 mod global_test;

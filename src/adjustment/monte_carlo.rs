@@ -7,6 +7,7 @@ use nalgebra::DMatrix;
 
 use super::{Solution, Trial};
 use crate::diagnostics::Diagnostic;
+use crate::earth::AXES;
 use crate::error::Result;
 use crate::gum::{
     Copula, Experiment, LinearOutput, MonteCarlo, Random, ReadingSampler, Sampler, Samplers, TrialPlan,
@@ -60,7 +61,7 @@ impl Solution {
         for &point in points {
             let (position, covariance, first) = (self.position(point), self.point_covariance(point), outputs.len());
             outputs.extend(axes_of(point).map(|axis| {
-                let name = format!("{}.{}", self.survey().points[point].name, ["x", "y", "z"][axis]);
+                let name = format!("{}.{}", self.survey().points[point].name, AXES[axis]);
                 let u = covariance[(axis, axis)].sqrt();
                 LinearOutput { name, dimension: Dimension::Length, value: position[axis], u, expanded: k * u }
             }));

@@ -111,7 +111,7 @@ impl WeakestRotation {
         if on_axis.len() < 2 {
             return Ok(());
         }
-        let names: Vec<&str> = on_axis.into_iter().map(|point| &*survey.points[point].name).collect();
+        let names = survey.names(on_axis);
         let line = format!("{} about the line through {}", can_turn(survey, &stations), list_names(&names));
         let remedy = "add a common point or a datum point that is well off that line";
         Err(Error::undetermined(format!("{line}: the points that hold it are collinear"), remedy))

@@ -40,7 +40,6 @@ pub fn describe(Network { problem, state, datum, .. }: &Network, null_vector: Ve
     let turns = |setup: &SetupId| problem.unknowns.of_setup[*setup].turns.into_iter().flatten().any(moves);
     let stations: Vec<SetupId> = (0..survey.setups.len()).filter(turns).collect();
 
-    let names = |points: &[PointId]| points.iter().map(|&point| &*survey.points[point].name).collect::<Vec<&str>>();
     let cause = if !stations.is_empty() {
         let about = match points_at_rest(survey, &stations, point_moves)[..] {
             [] => String::new(),
@@ -52,7 +51,7 @@ pub fn describe(Network { problem, state, datum, .. }: &Network, null_vector: Ve
     } else if let [point] = points[..] {
         format!("point {} can move along {}", survey.points[point].name, direction_name(&shift(point)))
     } else {
-        format!("points {} can move against the rest", list_names(&names(&points)))
+        format!("points {} can move against the rest", list_names(&survey.names(points)))
     };
     let remedy = "observe what is loose from another side, or add common points that are not on one line";
     Error::undetermined(format!("the network is not rigid: {cause}, and no reading changes"), remedy)
@@ -69,7 +68,7 @@ fn points_at_rest<'a>(survey: &'a Survey, stations: &[SetupId], moves: impl Fn(P
     let from_them = survey.observations.iter().filter(|row| row.setup().is_some_and(is_theirs));
     let points: BTreeSet<PointId> =
         from_them.flat_map(|row| survey.points_of(row)).filter(|&point| !moves(point)).collect();
-    points.into_iter().map(|point| &*survey.points[point].name).collect()
+    survey.names(points)
 }
 
 /// The minimal constraints may lie in the loose part. This takes off the motion of the greater part, by least absolute

@@ -3,6 +3,8 @@
 use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
+pub const AXES: [&str; 3] = ["x", "y", "z"];
+
 /// Where x and y point. z is always up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "NamedAxes", try_from = "NamedAxes")]

@@ -6,7 +6,7 @@ mod extent;
 mod plane;
 mod sphere;
 
-pub use axes::Axes;
+pub use axes::{AXES, Axes};
 pub use extent::Extent;
 
 use std::fmt::Debug;

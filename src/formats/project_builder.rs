@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use super::TableOptions;
 use super::restrictions::RestrictionChanges;
 use crate::diagnostics::{Code, Diagnostic};
+use crate::earth::AXES;
 use crate::error::{Error, Result, Source, list_names};
 use crate::instrument::Instrument;
 use crate::survey::{Axes, InstrumentId, Point, PointId, Project, ReflectorId, Restrictions, Role, Setup, SetupId};
@@ -195,7 +196,7 @@ fn merge_axis(known: &mut Point, new: &Point, axis: usize) -> Result<bool> {
     let gap = differ(known.given[axis], new.given[axis], SAME_COORDINATE);
     let may_yield = known.source.file() != new.source.file() && roles.contains(&Role::New);
     let conflict = match gap {
-        Some(gap) if !may_yield => Some(format!("coordinates ({} in {})", print::length(gap), ["x", "y", "z"][axis])),
+        Some(gap) if !may_yield => Some(format!("coordinates ({} in {})", print::length(gap), AXES[axis])),
         _ if roles[0] != roles[1] && !roles.contains(&Role::New) => Some("roles".to_owned()),
         _ => differ(known.uncertainties[axis], new.uncertainties[axis], SAME_UNCERTAINTY)
             .map(|_| "uncertainties".to_owned()),

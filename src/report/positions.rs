@@ -5,12 +5,11 @@ use nalgebra::DMatrix;
 
 use super::table::{Cell, Row, Table, csv, page};
 use super::{Attachment, METRES};
+pub use crate::earth::AXES;
 use crate::formats::covariance_file;
 use crate::formats::result_file::FullCovariance;
 use crate::gum::UncertainPosition;
 use crate::units::{Dimension, print};
-
-pub const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// Along x, y and z, where a point has them.
 pub type Components = [Option<f64>; 3];

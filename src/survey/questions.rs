@@ -3,6 +3,7 @@
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 
+use crate::earth::AXES;
 use crate::error::Source;
 use crate::units::{Dimension, Uncertainty};
 
@@ -92,7 +93,7 @@ impl Geometry {
             Self::HorizontalDistance => ("horizontal_distance", Some(2)),
             Self::HeightDifference => ("height_difference", Some(2)),
             Self::Difference(axis) => (["dx", "dy", "dz"][axis], Some(2)),
-            Self::Coordinate(axis) => (["x", "y", "z"][axis], Some(1)),
+            Self::Coordinate(axis) => (AXES[axis], Some(1)),
             Self::Angle => ("angle", Some(3)),
             Self::HorizontalAngle => ("horizontal_angle", Some(3)),
             Self::LineOffset => ("line_offset", None),

@@ -6,6 +6,7 @@ use super::{
     Centring, Classical, Descriptor, Extent, InstrumentId, Measured, PointId, ReadingKind, ReflectorId, Renumbering,
     SetupId, Survey,
 };
+use crate::earth::AXES;
 use crate::error::{Error, Result, Source};
 use crate::units::{Dimension, Uncertainty};
 
@@ -65,7 +66,7 @@ impl Kind {
             Self::Zenith => ("zenith", Angle, Extent::SPACE, true),
             Self::HeightDifference => ("height_difference", Length, Extent::HEIGHT, true),
             Self::Difference(axis) => (["dx", "dy", "dz"][axis], Length, along(axis), false),
-            Self::Coordinate(axis) => (["x", "y", "z"][axis], Length, along(axis), false),
+            Self::Coordinate(axis) => (AXES[axis], Length, along(axis), false),
         }
     }
 }

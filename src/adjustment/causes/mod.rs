@@ -24,9 +24,8 @@ use std::sync::Arc;
 
 use super::{Solution, Steps, solve};
 use crate::error::{Error, Result};
-use crate::geometry::typical_radius;
 use crate::monitor::{Monitor, Quiet};
-use crate::survey::{Outliers, Role, Settings, Survey};
+use crate::survey::{Outliers, Settings, Survey};
 
 /// The best explanation first. A clean survey costs one pass over its residuals.
 pub fn of_solution(solution: &Solution, monitor: &dyn Monitor) -> Result<Vec<Cause>> {
@@ -34,7 +33,7 @@ pub fn of_solution(solution: &Solution, monitor: &dyn Monitor) -> Result<Vec<Cau
     const GROSS: f64 = 100.0;
     monitor.begin("causes")?;
     let mut sizes = solution.examination.rows.iter().map(|test| (test.residual / test.u).abs());
-    let is_gross = sizes.any(|size| size > GROSS) || leaves_datum_points(solution);
+    let is_gross = sizes.any(|size| size > GROSS) || solution.gross_datum_gap().is_some();
     let gross = if is_gross { gross::find(solution.survey(), monitor)? } else { Vec::new() };
     if gross.iter().any(|cause| !cause.mistake.is_nearly_linear()) {
         return Ok(gross);
@@ -49,19 +48,19 @@ pub fn of_solution(solution: &Solution, monitor: &dyn Monitor) -> Result<Vec<Cau
 
 /// A large error in distances bends the network that its size is estimated in. What is left once it is undone does not.
 fn refine(cause: &mut Cause, solution: &Solution, monitor: &dyn Monitor) -> Option<()> {
-    let mended = Arc::new(cause.undone_in(solution.survey()));
-    let (size, column) = match &mut cause.mistake {
-        Mistake::DistanceOffset(size) => (size, 0),
-        Mistake::DistanceScale(size) => (size, 1),
+    let (size, column, resized): (f64, usize, fn(f64) -> Mistake) = match cause.mistake {
+        Mistake::DistanceOffset(size) => (size, 0, Mistake::DistanceOffset),
+        Mistake::DistanceScale(size) => (size, 1, Mistake::DistanceScale),
         _ => return None,
     };
+    let mended = Arc::new(cause.undone_in(solution.survey()));
     // Rejection would take what is left of the error for blunders.
     let unbent = solved_with(Outliers::Flag, &mended, &solution.settings, monitor)?;
     let (normal, along_residuals) = hypotheses::distance_normals(&unbent, &cause.observations);
     let (weight, along) = (normal[(column, column)], along_residuals[column]);
     let u = ((unbent.omega() - along * along / weight) / unbent.redundancy() as f64).max(1.0).sqrt() / weight.sqrt();
     // Other mistakes may leave it less certain than it was.
-    (u < cause.u?).then(|| (*size, cause.u) = (*size - along / weight, Some(u)))
+    (u < cause.u?).then(|| (cause.mistake, cause.u) = (resized(size - along / weight), Some(u)))
 }
 
 /// A linear test needs a network near its true shape. A gross blunder bends it unless it is rejected. A pattern bends it
@@ -108,18 +107,4 @@ fn solved_with(
     [Steps::Full, Steps::Damped]
         .into_iter()
         .find_map(|steps| solve(survey.clone(), &settings, steps, &Quiet(monitor)).ok())
-}
-
-/// A free datum shows a wrong unit or sense by no residual, but only by how far the network ends from its points.
-fn leaves_datum_points(solution: &Solution) -> bool {
-    /// As a share of the datum points' radius.
-    const FAR: f64 = 0.2;
-    let (roles, points) = (&solution.problem().roles, &solution.state().points);
-    let gap = |point: usize| {
-        let [x, y, _] = roles.points[point].given;
-        Some((point, points.excess_over(point, 0, x?).hypot(points.excess_over(point, 1, y?))))
-    };
-    let gaps: Vec<(usize, f64)> = roles.points_with(Role::Datum).filter_map(gap).collect();
-    let radius = typical_radius(gaps.iter().map(|&(point, _)| points.coordinates(point)));
-    2 * gaps.iter().filter(|(_, gap)| *gap > FAR * radius).count() > gaps.len()
 }

@@ -10,7 +10,7 @@ use foldhash::HashSet;
 
 use super::gathering::{Gathering, typical_square, worst};
 use super::hypotheses::{Hypothesis, Maker};
-use super::patch::{Patch, Residuals};
+use super::patch::{Columns, Patch, Residuals};
 use super::stands::{Stand, observations_to, stands};
 use super::{Cause, Mistake, Scope};
 use crate::adjustment::Solution;
@@ -28,8 +28,6 @@ const BLUNDER_BY_CHANCE: f64 = 0.05;
 const MOST_CAUSES: usize = 8;
 
 pub fn find(solution: &Solution, monitor: &dyn Monitor) -> Result<Vec<Cause>> {
-    /// The search ends when so many patches have shown no large mistake.
-    const PATIENCE: usize = 1;
     if solution.redundancy() == 0 {
         return Ok(Vec::new());
     }
@@ -43,19 +41,20 @@ pub fn find(solution: &Solution, monitor: &dyn Monitor) -> Result<Vec<Cause>> {
     for term in 0..structure.residual_count() {
         structure.blocks_of(term).iter().for_each(|&block| terms_of[block as usize].push(term));
     }
-    let (mut found, mut searched, mut in_vain) = (Findings::default(), HashSet::<usize>::default(), 0);
+    let mut found = Findings::default();
+    let mut searched = HashSet::<usize>::default();
     for seed in seeds {
         monitor.check()?;
-        if in_vain == PATIENCE || found.causes.len() >= MOST_CAUSES {
-            break;
-        }
         if seed.iter().all(|&index| searched.contains(&solution.problem().terms.first_rows[index])) {
             continue;
         }
         let Some((patch, residuals)) = Patch::new(solution, &seed, &terms_of) else { continue };
         let count = found.causes.len();
         Search::new(&patch, &view, &stands, &residuals).run(residuals, &mut found, monitor)?;
-        in_vain += usize::from(!found.causes[count..].iter().any(|cause| cause.is_large));
+        // The worst place came first, so the others have no large mistake if it has none.
+        if found.causes.len() >= MOST_CAUSES || !found.causes[count..].iter().any(|cause| cause.is_large) {
+            break;
+        }
         searched.extend(&patch.rows);
     }
     Ok(found.causes.into_iter().map(|cause| cause.widened(solution.survey())).collect())
@@ -140,6 +139,18 @@ struct Explanation {
     blunders: Vec<usize>,
 }
 
+/// A hypothesis that explains the misfits better than rejection does.
+struct Candidate {
+    /// With its size.
+    cause: Cause,
+    columns: Columns,
+    cost: f64,
+    /// Of omega, once the blunders beside it are rejected.
+    fall: f64,
+    /// The same with all readings in use.
+    fall_before_rejection: f64,
+}
+
 impl<'a> Search<'a> {
     fn new(patch: &'a Patch<'a>, view: &'a View<'a>, stands: &'a [Stand], residuals: &Residuals) -> Self {
         let rows = &patch.solution.problem().terms.rows;
@@ -168,40 +179,31 @@ impl<'a> Search<'a> {
         const EQUALLY_WELL: f64 = 4.0;
         const MOST_ALTERNATIVES: usize = 2;
         const NEARLY_ALL: f64 = 0.995;
-        /// Twice the logarithm of the number of sights in a usual set-up.
-        const PLACE_OF_A_MOVE: f64 = 7.0;
         // A cause leaves some of itself behind: by its second order, and far more through the held unknowns round a patch.
         let least_share = if self.patch.is_whole() { 1e-4 } else { 0.05 };
         while found.causes.len() < MOST_CAUSES {
             monitor.check()?;
             let rejection = self.explain(residuals.clone(), 0.0);
-            let mut tested: Vec<(f64, f64, Cause, Hypothesis)> = Vec::new();
-            for hypothesis in self.hypotheses(&residuals, &rejection) {
-                let test = self.test(&hypothesis, &residuals, rejection.cost);
-                // A move has its place to choose as well, which a mistake of a whole set-up has not.
-                let is_move = matches!(hypothesis.cause.mistake, Mistake::StationMoved { .. });
-                let handicap = if is_move { PLACE_OF_A_MOVE } else { 0.0 };
-                tested.extend(test.map(|(cost, fall, cause)| (cost + handicap, fall, cause, hypothesis)));
-            }
-            tested.retain(|(_, fall, cause, _)| {
-                *fall > least_share * found.largest_fall
-                    && !found.causes.iter().any(|known| is_same(known, cause, self.view.survey))
+            let hypotheses = self.hypotheses(&residuals, &rejection).into_iter();
+            let mut tested: Vec<Candidate> =
+                hypotheses.filter_map(|one| self.test(one, &residuals, rejection.cost)).collect();
+            tested.retain(|one| {
+                one.fall > least_share * found.largest_fall
+                    && !found.causes.iter().any(|known| is_same(known, &one.cause, self.view.survey))
             });
             // The six unknowns of a move also take up the second order of a large mistake that is simpler.
-            let largest = tested.iter().map(|one| residuals.estimate(&one.3.columns).fall).fold(0.0, f64::max);
-            let is_simple = |cause: &Cause| cause.is_large && !matches!(cause.mistake, Mistake::StationMoved { .. });
-            if tested
-                .iter()
-                .any(|one| is_simple(&one.2) && residuals.estimate(&one.3.columns).fall > NEARLY_ALL * largest)
-            {
-                tested.retain(|one| is_simple(&one.2));
+            let largest = tested.iter().map(|one| one.fall_before_rejection).fold(0.0, f64::max);
+            let is_simple =
+                |one: &Candidate| one.cause.is_large && !matches!(one.cause.mistake, Mistake::StationMoved { .. });
+            if tested.iter().any(|one| is_simple(one) && one.fall_before_rejection > NEARLY_ALL * largest) {
+                tested.retain(is_simple);
             }
-            tested.sort_by(|first, second| first.0.total_cmp(&second.0));
-            let Some((least, fall, _, best)) = tested.first() else { break };
+            tested.sort_by(|first, second| first.cost.total_cmp(&second.cost));
+            let Some(best) = tested.first() else { break };
             self.patch.take_up(&mut residuals, &best.columns);
-            found.largest_fall = found.largest_fall.max(*fall);
+            found.largest_fall = found.largest_fall.max(best.fall);
             let first = found.causes.len();
-            for (_, _, cause, _) in tested.iter().take_while(|one| one.0 < least + EQUALLY_WELL) {
+            for Candidate { cause, .. } in tested.iter().take_while(|one| one.cost < best.cost + EQUALLY_WELL) {
                 let named = &found.causes[first..];
                 if named.len() <= MOST_ALTERNATIVES
                     && !named.iter().any(|known| is_same(known, cause, self.view.survey))
@@ -258,15 +260,18 @@ impl<'a> Search<'a> {
         left
     }
 
-    /// Its cost, its fall and its size, if it costs less than `to_beat` and stands out from the scatter of its own rows.
-    fn test(&self, hypothesis: &Hypothesis, residuals: &Residuals, to_beat: f64) -> Option<(f64, f64, Cause)> {
+    /// `None` unless it costs less than `to_beat` and stands out from the scatter of its own rows.
+    fn test(&self, hypothesis: Hypothesis, residuals: &Residuals, to_beat: f64) -> Option<Candidate> {
         /// Where such a variance factor is left, any pattern takes up a little, and a cause must take up this share.
         const WRECKED: f64 = 100.0;
         const LEAST_SHARE_OF_A_WRECK: f64 = 0.25;
+        /// Twice the logarithm of the number of sights in a usual set-up.
+        const PLACE_OF_A_MOVE: f64 = 7.0;
         let columns = &hypothesis.columns;
         let mut left = residuals.clone();
         self.patch.take_up(&mut left, columns);
-        let price = self.prices[residuals.estimate(columns).root.ncols()];
+        let before_rejection = residuals.estimate(columns);
+        let price = self.prices[before_rejection.root.ncols()];
         let Explanation { cost, left, blunders } = Some(self.explain(left, price)).filter(|own| own.cost < to_beat)?;
         let mut estimate = self.without(residuals, blunders.iter()).estimate(columns);
         if left.omega() > (WRECKED * self.redundancy).max(estimate.fall / LEAST_SHARE_OF_A_WRECK) {
@@ -280,8 +285,15 @@ impl<'a> Search<'a> {
         // One kind of reading, or one station, may well scatter more than stated.
         let mean = |of: &dyn Fn(usize) -> f64| columns.shares().map(|(place, share)| share * of(place)).sum::<f64>();
         let scatter = (mean(&|place| left.values[place].powi(2)) / mean(&|place| left.redundancies[place])).max(1.0);
-        (estimate.fall > price * scatter)
-            .then(|| (cost, estimate.fall, Cause { is_large, ..hypothesis.with_size(&estimate, scatter.sqrt()) }))
+        // A move has its place to choose as well, which a mistake of a whole set-up has not.
+        let is_move = matches!(hypothesis.cause.mistake, Mistake::StationMoved { .. });
+        (estimate.fall > price * scatter).then(|| Candidate {
+            cause: Cause { is_large, ..hypothesis.with_size(&estimate, scatter.sqrt()) },
+            columns: hypothesis.columns,
+            cost: cost + if is_move { PLACE_OF_A_MOVE } else { 0.0 },
+            fall: estimate.fall,
+            fall_before_rejection: before_rejection.fall,
+        })
     }
 
     /// Rejects what is worth its price. `price` is that of the pattern which the residuals are already rid of.

@@ -33,13 +33,12 @@ impl Cause {
         }
     }
 
-    /// It is at least as grave as `least`.
-    pub fn diagnostic(&self, survey: &Survey, least: Severity) -> Diagnostic {
+    pub fn diagnostic(&self, survey: &Survey) -> Diagnostic {
         let (what, remedy) = self.words(survey);
         let unchecked = self.unchecked_points(survey);
         // Rejection mends single rows; any other large mistake stays in the readings that nothing checks.
         let spoils = !unchecked.is_empty() || (self.is_large && self.scope != Scope::Rows);
-        let severity = least.max(if spoils { Severity::Failed } else { Severity::Check });
+        let severity = if spoils { Severity::Failed } else { Severity::Check };
         let found =
             Diagnostic { size: self.size(), u: self.u, ..self.code().with(severity, format!("{what}; {remedy}")) };
         let (stations, targets) = (self.stations(survey), self.targets(survey));
@@ -55,7 +54,7 @@ impl Cause {
             (Scope::All | Scope::Stations, _) => found.about(SubjectKind::Station, stations),
             (Scope::Target, _) => found.about(SubjectKind::Point, targets),
             (Scope::Rows, Mistake::NamesSwapped(points)) => {
-                let all: BTreeSet<&str> = targets.into_iter().chain(names(survey, points.iter().copied())).collect();
+                let all: BTreeSet<&str> = targets.into_iter().chain(survey.names(points.iter().copied())).collect();
                 found.about(SubjectKind::Point, all).about_places(self.sources(survey))
             }
             (Scope::Rows, _) => found.about_places(self.sources(survey)).about(SubjectKind::Station, stations),
@@ -188,11 +187,11 @@ impl Cause {
     }
 
     fn stations<'a>(&self, survey: &'a Survey) -> Vec<&'a str> {
-        names(survey, self.spoiled(survey).map(|observation| survey.ends(observation).0))
+        survey.names(BTreeSet::from_iter(self.spoiled(survey).map(|observation| survey.ends(observation).0)))
     }
 
     fn targets<'a>(&self, survey: &'a Survey) -> Vec<&'a str> {
-        names(survey, self.spoiled(survey).map(|observation| survey.ends(observation).1))
+        survey.names(BTreeSet::from_iter(self.spoiled(survey).map(|observation| survey.ends(observation).1)))
     }
 
     /// The new points that nothing but a station after its move has measured.
@@ -207,7 +206,7 @@ impl Cause {
         }
         let is_new =
             |point: PointId| survey.points[point].roles.iter().all(|&role| role < crate::survey::Role::Control);
-        names(survey, elsewhere.into_iter().filter(|&(point, count)| count == 0 && is_new(point)).map(|one| one.0))
+        survey.names(elsewhere.into_iter().filter(|&(point, count)| count == 0 && is_new(point)).map(|one| one.0))
     }
 }
 
@@ -225,11 +224,6 @@ impl Misreading {
             Self::ColumnsSwapped => ("the columns hz and v are swapped".into(), "correct the header"),
         }
     }
-}
-
-/// Each once, in the order of the survey's points.
-fn names(survey: &Survey, points: impl Iterator<Item = PointId>) -> Vec<&str> {
-    points.collect::<BTreeSet<PointId>>().into_iter().map(|point| &*survey.points[point].name).collect()
 }
 
 fn milliradians(angle: f64) -> String {

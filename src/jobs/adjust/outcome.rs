@@ -5,7 +5,7 @@ use super::{
     readings, stations,
 };
 use crate::adjustment::{GlobalTest, Solution};
-use crate::diagnostics::{Diagnostics, Judgement, Severity};
+use crate::diagnostics::{Diagnostic, Diagnostics, Judgement, Severity};
 use crate::jobs::{JobKind, Stamp};
 use crate::survey::Project;
 
@@ -44,10 +44,10 @@ impl Solution {
         };
         result.add(diagnostics::of_result(self, &result, datum_misfit));
         // One severity for all causes keeps their order, and keeps them before their symptoms.
-        let told = |least: Severity| self.causes.iter().map(move |cause| cause.diagnostic(self.survey(), least));
-        let of_symptoms = result.diagnostics.iter().next().map_or(Severity::Note, |gravest| gravest.severity);
-        let gravest = told(of_symptoms).map(|cause| cause.severity).max().unwrap_or(of_symptoms);
-        result.diagnostics.lead_with(told(gravest).collect());
+        let told: Vec<Diagnostic> = self.causes.iter().map(|cause| cause.diagnostic(self.survey())).collect();
+        let severity =
+            told.iter().chain(result.diagnostics.iter()).map(|one| one.severity).fold(Severity::Note, Ord::max);
+        result.diagnostics.lead_with(told.into_iter().map(|cause| Diagnostic { severity, ..cause }).collect());
         result.summary.judgement = result.diagnostics.judgement();
         result
     }

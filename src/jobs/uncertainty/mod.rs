@@ -12,6 +12,7 @@ use self::model::{Gradient, StationModel};
 use self::trials::StationSampler;
 use super::{Job, JobKind, Stamp};
 use crate::diagnostics::{Code, Diagnostic, Diagnostics};
+use crate::earth::AXES;
 use crate::error::{Error, Result, Source, list_names};
 use crate::gum::{
     Experiment, LinearOutput, MonteCarlo, Random, TrialPlan, UncertainPosition, heavy_tail_warning, symmetric_rows,
@@ -180,7 +181,7 @@ impl<'a> Station<'a> {
     ) -> Result<MonteCarlo> {
         let coordinates = linear.points.iter().flat_map(|point| {
             let named = |(axis, budget)| LinearOutput::of_budget(format!("{}.{axis}", point.label()), budget);
-            ["x", "y", "z"].into_iter().zip(&point.budgets).map(named)
+            AXES.into_iter().zip(&point.budgets).map(named)
         });
         let distances =
             linear.distances.iter().map(|distance| LinearOutput::of_budget(distance.name(), &distance.budget));

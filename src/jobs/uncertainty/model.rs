@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, Matrix3, Matrix3xX, Vector3};
 
+use crate::earth::AXES;
 use crate::gum::{Budget, Input, InputUnit, Propagation};
 use crate::instrument::{Combination, Instrument, PARAMETER_COUNT, Parameter, READING_NAMES, RandomTerm};
 use crate::model::{Influence, Owner};
@@ -148,7 +149,7 @@ fn instrument_inputs(instrument: &Instrument) -> Vec<Input> {
     let parameters = Parameter::ALL.into_iter().zip(&instrument.systematic).map(|(parameter, stated)| {
         Input::new(parameter.key(), None, stated.uncertainty().unwrap_or(Uncertainty::ZERO), parameter.dimension())
     });
-    let position = (["x", "y", "z"].into_iter().zip(instrument.station_position))
+    let position = (AXES.into_iter().zip(instrument.station_position))
         .map(|(axis, u)| Input::new(format!("station_position_{axis}"), None, u, Dimension::Length));
     let weather =
         [("temperature", InputUnit::Kelvin), ("pressure", InputUnit::Pascal), ("humidity", InputUnit::PerCent)];
@@ -181,7 +182,7 @@ fn own_inputs(
             Combination::Linear => own.push(vec![constant, ranged]),
         }
     }
-    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+    for (axis, name) in AXES.into_iter().enumerate() {
         let centring = input(format!("centring_{name}"), Uncertainty::normal(centring[axis]), Dimension::Length);
         own.push(vec![(centring, Vector3::ith(axis, 1.0))]);
     }

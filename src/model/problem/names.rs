@@ -1,6 +1,7 @@
 //! Rows and unknowns in the user's words.
 
 use crate::diagnostics::{Diagnostic, SubjectKind};
+use crate::earth::AXES;
 use crate::error::Source;
 use crate::model::{Problem, RowKind, Unknown};
 use crate::survey::{Descriptor, Kind, ReadingKind};
@@ -25,7 +26,7 @@ impl Problem {
                 format!("{kind} of {target} from {station}")
             }
             RowKind::Control { point, axis } => {
-                format!("{} of control point {}", ["x", "y", "z"][axis], survey.points[point].name)
+                format!("{} of control point {}", AXES[axis], survey.points[point].name)
             }
             RowKind::Prior { unknown } => format!("the stated {}", self.unknown_name(unknown)),
             RowKind::Tilt { setup, .. } => format!("the levelling of station {}", survey.setup_name(setup)),
@@ -66,7 +67,7 @@ impl Problem {
         let survey = &*self.survey;
         match self.unknowns.all[unknown] {
             Unknown::Coordinate { point, axis } => {
-                format!("{} of {}", ["x", "y", "z"][axis], survey.points[point].name)
+                format!("{} of {}", AXES[axis], survey.points[point].name)
             }
             Unknown::Turn { setup, .. } => format!("rotation of station {}", survey.setup_name(setup)),
             Unknown::Scale { setup } => format!("scale of station {}", survey.setup_name(setup)),

@@ -1,5 +1,6 @@
 //! What each point is to the network, once the points table, the restrictions and the observations are taken together.
 
+use crate::earth::AXES;
 use crate::error::{Error, Result};
 use crate::model::model_of;
 use crate::survey::{Extent, Kind, Observation, PointId, Role, Survey};
@@ -95,7 +96,7 @@ fn hold_stations(survey: &Survey, points: &mut [PointRole]) -> Result<()> {
         for axis in (0..3).filter(|&axis| point.extent.has_axis(axis)) {
             let Some(held) = setup.restrictions.position[axis] else { continue };
             if let Some(given) = point.given[axis].filter(|&given| point.roles[axis] != Role::New && given != held) {
-                let (name, axis) = (survey.setup_name(id), ["x", "y", "z"][axis]);
+                let (name, axis) = (survey.setup_name(id), AXES[axis]);
                 let cause = format!("station {name} is held at {axis} = {held} m, and its point is given at {given} m");
                 let remedy = "state the position once: in the points table or under `stations`";
                 return Err(Error::input(&setup.source, cause, remedy));

@@ -1,13 +1,11 @@
 //! Given coordinates that no residual tests.
 
-use nalgebra::Vector2;
-
 use crate::adjustment::Solution;
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
+use crate::earth::AXES;
 use crate::error::list_names;
-use crate::geometry::median;
 use crate::report::wording::grouped;
-use crate::survey::{PointId, Role};
+use crate::survey::PointId;
 use crate::units::print;
 
 /// A free network that ends far from all its datum points, or else `of_single_points`.
@@ -22,7 +20,7 @@ pub fn unchecked_control(solution: &Solution) -> Option<Diagnostic> {
     let found = solution.unchecked_control();
     let name = |point: &PointId| &*solution.survey().points[*point].name;
     let describe = |(axes, names): (&[bool; 3], Vec<&str>)| {
-        let axes: Vec<&str> = (0..3).filter(|&axis| axes[axis]).map(|axis| ["x", "y", "z"][axis]).collect();
+        let axes: Vec<&str> = (0..3).filter(|&axis| axes[axis]).map(|axis| AXES[axis]).collect();
         format!("{} of {}", axes.join(", "), list_names(&names))
     };
     let parts: Vec<String> =
@@ -35,26 +33,12 @@ pub fn unchecked_control(solution: &Solution) -> Option<Diagnostic> {
 }
 
 fn far_off(solution: &Solution) -> Option<Diagnostic> {
-    /// As a share of the datum points' radius. Coordinates from a sketch are nearer.
-    const TOLERATED: f64 = 0.2;
-    let pair = |id: usize| {
-        let [x, y, _] = solution.survey().points[id].given;
-        Some([Vector2::new(x?, y?), solution.position(id).xy()])
-    };
-    let roles = solution.problem().roles.points.iter().enumerate();
-    let datum_points = roles.filter(|(_, role)| role.roles[0] == Role::Datum && role.extent.plan);
-    let pairs: Vec<_> = datum_points.filter_map(|(id, _)| pair(id)).collect();
-    let radius = |side: usize| {
-        let middle = pairs.iter().map(|pair| pair[side]).sum::<Vector2<f64>>() / pairs.len() as f64;
-        median(pairs.iter().map(|pair| (pair[side] - middle).norm())).filter(|&radius| radius > 0.0)
-    };
-    let (given, measured) = (radius(0)?, radius(1)?);
-    let gap = median(pairs.iter().map(|[given, adjusted]| (given - adjusted).norm()))?;
+    let gap = solution.gross_datum_gap()?;
     let text = format!(
         "the datum points end about {} from their given coordinates, and the measured network is {} times their size: \
          check the units of distances and coordinates, and the points' names",
-        print::length(gap),
-        print::three_digits(measured / given)
+        print::length(gap.median),
+        print::three_digits(gap.scale)
     );
-    (gap > TOLERATED * given).then(|| Code::DatumMisfit.check(text).of_size(gap, None))
+    Some(Code::DatumMisfit.check(text).of_size(gap.median, None))
 }

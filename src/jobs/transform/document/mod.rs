@@ -4,6 +4,7 @@ mod moves;
 
 use super::{FittedParameter, Purpose, TransformationResult};
 use crate::diagnostics::Verdict;
+use crate::earth::AXES;
 use crate::gum::Decision;
 use crate::report::number_format::{GONS, METRES, NumberFormat, PPM};
 use crate::report::positions::covariance_file;
@@ -119,7 +120,7 @@ fn parameters_section(result: &TransformationResult) -> Section<'_> {
         .text("Unit", move |parameter| text(parameter, 2))
         .note("target = t + Rz Ry Rx S source. A scale is its departure from 1.");
     let matrix = Table::of(result.matrix)
-        .numbers(["x", "y", "z"], shown("× {}").decimals(12), |[x, y, z, _]| [x, y, z])
+        .numbers(AXES, shown("× {}").decimals(12), |[x, y, z, _]| [x, y, z])
         .number(shown("× 1 m").decimals(7), |[.., shift]| shift)
         .note("The rows of the 4 × 4 matrix give the target's x, y, z and 1.");
     let list = |values: [f64; 4], text: fn(f64) -> String| values.map(text).join(", ");

@@ -1,6 +1,7 @@
 //! The strip under a map: axes, symbols and the two scales.
 
 use super::{Frame, Mark, Symbol};
+use crate::earth::AXES;
 use crate::report::plot::{Short, put_text, round_size, round_text};
 
 pub const HEIGHT: f64 = 40.0;
@@ -63,6 +64,6 @@ fn put_axes(markup: &mut String, frame: &Frame) {
         let (tip, name) = (corner + direction * 15.0, corner + direction * 23.0);
         let [from_x, from_y, to_x, to_y] = [corner.x, corner.y, tip.x, tip.y].map(Short);
         put!(*markup, r#"<path class="axis" d="M{from_x} {from_y} {to_x} {to_y}"/>"#);
-        put_text(markup, "middle", [name.x, name.y + 3.5], ["x", "y", "z"][axis]);
+        put_text(markup, "middle", [name.x, name.y + 3.5], AXES[axis]);
     }
 }
