@@ -2,6 +2,7 @@
 
 mod budget;
 pub mod causes;
+mod dangling;
 pub mod datum;
 mod datum_gap;
 mod examination;

@@ -1,9 +1,10 @@
-//! Sets aside the points that too few readings reach, so that they do not block all the others.
+//! Sets aside the points that too few readings reach, and the parts that hang on one point, so that they do not block the rest.
 
 use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 
+use super::dangling::{self, Dangling};
 use super::{Solution, adjust};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
 use crate::error::{Error, Result, lines_in_brackets, list_names};
@@ -17,20 +18,28 @@ pub fn adjust_what_is_determined(survey: &Survey, settings: &Settings, monitor: 
         Err(error @ (Error::Undetermined { .. } | Error::NotConverged { .. } | Error::Datum { .. })) => error,
         outcome => return outcome,
     };
-    let (points, observations) = undetermined(survey);
-    if points.is_empty() || observations.len() == survey.observations.len() {
+    let mut rest = survey.clone();
+    let mut warnings = Vec::new();
+    let (mut points, observations) = undetermined(survey);
+    if !points.is_empty() {
+        warnings.push(of_points(survey, &points, &observations));
+        rest.retain_observations(|index| !observations.contains(&index));
+    }
+    let parts = dangling::find(&rest);
+    if !parts.observations.is_empty() {
+        warnings.push(of_parts(&rest, &parts));
+        rest.retain_observations(|index| !parts.observations.contains(&index));
+        points.extend(parts.points);
+    }
+    if warnings.is_empty() || rest.observations.is_empty() {
         return Err(error);
     }
-    let mut rest = survey.clone();
-    rest.retain_observations(|index| !observations.contains(&index));
     let mut solution = adjust(rest, settings, monitor).map_err(|other| match other {
         // Where the rest falls apart without them, something did depend on them.
         Error::Disconnected { .. } | Error::Datum { .. } => error,
-        other => {
-            other.within(&format!("with {} set aside for too few readings, ", list_names(&names(survey, &points))))
-        }
+        other => other.within(&format!("with {} set aside for too few readings, ", list_names(&survey.names(points)))),
     })?;
-    solution.warnings.push(diagnostic(survey, &points, &observations));
+    solution.warnings.extend(warnings);
     Ok(solution)
 }
 
@@ -75,12 +84,8 @@ fn different_readings(survey: &Survey, observations: &[usize]) -> usize {
     different.len()
 }
 
-fn names<'a>(survey: &'a Survey, points: &BTreeSet<PointId>) -> Vec<&'a str> {
-    points.iter().map(|&point| &*survey.points[point].name).collect()
-}
-
-fn diagnostic(survey: &Survey, points: &BTreeSet<PointId>, observations: &BTreeSet<usize>) -> Diagnostic {
-    let names = names(survey, points);
+fn of_points(survey: &Survey, points: &BTreeSet<PointId>, observations: &BTreeSet<usize>) -> Diagnostic {
+    let names = survey.names(points.iter().copied());
     let sources = || observations.iter().map(|&index| survey.observations[index].source());
     let text = format!(
         "too few readings reach {}, set aside with {}: {}{}; add a distance or a sight from another station, or check the names",
@@ -90,4 +95,22 @@ fn diagnostic(survey: &Survey, points: &BTreeSet<PointId>, observations: &BTreeS
         lines_in_brackets(sources())
     );
     Code::PointUndetermined.check(text).about(SubjectKind::Point, names).about_places(sources())
+}
+
+fn of_parts(survey: &Survey, parts: &Dangling) -> Diagnostic {
+    let rows = || parts.observations.iter().map(|&index| &survey.observations[index]);
+    let stations = survey.names(BTreeSet::from_iter(rows().map(|row| survey.ends(row).0)));
+    let names = survey.names(parts.points.iter().copied());
+    let text = format!(
+        "what was measured from {} hangs on one point ({}) and can turn about it, so it is set aside with {} and {}: {}{}; \
+         add common points with the rest, give points there the role `control`, or check the names",
+        list_names(&stations),
+        list_names(&survey.names(parts.pivots.iter().copied())),
+        counted(parts.observations.len(), "row"),
+        counted(names.len(), "point"),
+        list_names(&names),
+        lines_in_brackets(rows().map(|row| row.source()))
+    );
+    let found = Code::PointUndetermined.check(text).about(SubjectKind::Station, stations);
+    found.about(SubjectKind::Point, names).about_places(rows().map(|row| row.source()))
 }

@@ -2,6 +2,7 @@
 
 mod blunders;
 mod chains;
+mod dangling;
 mod datum;
 mod dense;
 mod invariance;

@@ -26,8 +26,11 @@ impl<'a> Epoch<'a> {
                 // A backsight that only its coordinates place is worth more than a free datum.
                 let kept = adjust(held(), settings, monitor).map(|solution| (solution, true));
                 kept.or_else(|error| {
-                    let rest = adjust_what_is_determined(&free(), settings, monitor).map(|solution| (solution, false));
-                    rest.or_else(|_| Ok((adjust_what_is_determined(&held(), settings, monitor).or(Err(error))?, true)))
+                    let rest = |survey: Survey| adjust_what_is_determined(&survey, settings, monitor).ok();
+                    // Of two that keep as many rows, the last is taken.
+                    let both = [(rest(held()), true), (rest(free()), false)].into_iter();
+                    let solved = both.filter_map(|(solution, is_held)| Some((solution?, is_held)));
+                    solved.max_by_key(|(solution, _)| solution.survey().observations.len()).ok_or(error)
                 })
             }
             whole => whole.map(|solution| (solution, false)),

@@ -103,11 +103,22 @@ fn field_files_adjust_alike_directly_and_converted() {
     // In the third job, point 132 is seen once and without a distance, and its free stations hang on one point.
     let (folder, file) = (Folder::new(), public_data("gsi/leica_gsi8_ertola.gsi"));
     folder.succeed(&["convert", &file, "--out", "converted"]);
-    for input in [&*file, "converted/project.yaml"] {
-        folder.refuse(&["adjust", input, "--instrument", "total-station"], &["132 set aside", "not rigid"]);
+    let text = std::fs::read_to_string(&file).unwrap();
+    // It also gives 109 numbers to a second point each, which fails every test until they are told apart.
+    let mut names = std::collections::HashSet::new();
+    let told_apart = text.lines().map(|line| match names.insert(&line[7..15]) || line[7..15].contains("STAZ") {
+        true => format!("{line}\n"),
+        false => format!("{}B{}\n", &line[..7], &line[8..]),
+    });
+    folder.write("renamed.gsi", told_apart.collect::<String>());
+    for (input, verdict) in [(&*file, "failed"), ("converted/project.yaml", "failed"), ("renamed.gsi", "check")] {
+        let result = folder.json(&["adjust", input, "--instrument", "total-station"]);
+        let set_aside = list(&result["diagnostics"]).iter().filter(|found| found["code"] == "point-undetermined");
+        let first_subjects: Vec<&Value> = set_aside.map(|found| &found["subjects"][0]["name"]).collect();
+        assert_eq!(first_subjects, ["132", "STAZLIB3"]);
+        assert!(result["summary"]["verdict"] == verdict && result["summary"]["readings"] == 3 * 496, "{input}");
     }
     // Its first station alone has 495 shots.
-    let text = std::fs::read_to_string(&file).unwrap();
     folder.write("first.gsi", text.lines().take(495).collect::<Vec<&str>>().join("\n"));
     let result = folder.json(&["adjust", "first.gsi", "--instrument", "total-station"]);
     let set_aside = list(&result["diagnostics"]).iter().find(|found| found["code"] == "point-undetermined").unwrap();
