@@ -1,5 +1,7 @@
 //! A few points that are still open, with the observations that bear on them: judges trial positions, and improves them.
 
+use std::cell::LazyCell;
+
 use nalgebra::{DMatrix, DVector, UnitQuaternion, Vector3};
 
 use super::attitudes::{Attitudes, Pointing, attitude_of};
@@ -151,15 +153,19 @@ impl<'a> LocalProblem<'a> {
             columns.clear();
             for axis in 0..3 {
                 let step = Vector3::ith(axis, STEP);
-                let slope = (equation.observation.misfit(&(vector + step * size), &attitude) - misfit) / STEP;
+                let slope =
+                    LazyCell::new(|| (equation.observation.misfit(&(vector + step * size), &attitude) - misfit) / STEP);
                 for (end, sign) in equation.ends.iter().zip([-1.0, 1.0]) {
                     if let End::Open(place) = *end
                         && self.open[place].1.has_axis(axis)
                     {
-                        columns.push((3 * place + axis, slope * sign));
+                        columns.push((3 * place + axis, *slope * sign));
                     }
                 }
-                if let Err(set) = equation.attitude {
+                // A heading turns about z alone.
+                if let Err(set) = equation.attitude
+                    && (axis == 2 || matches!(attitude, Attitude::Rotation(_)))
+                {
                     let slope = (equation.observation.misfit(&vector, &turned(attitude, step)) - misfit) / STEP;
                     columns.push((3 * (self.open.len() + set) + axis, slope));
                 }

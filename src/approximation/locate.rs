@@ -70,7 +70,7 @@ fn best_place(problem: &LocalProblem, frame: &Frame) -> Location {
     let start = Trial { positions: vec![known], attitudes: Vec::new() };
     let judged = |trial: Trial| (problem.cost(&trial, 1.0), trial);
     let (mut trials, has_one_place) = (Vec::new(), has_two_polar_sights(problem));
-    for trial in candidates(problem, &start, 0).into_iter().map(|place| judged(problem.trial(vec![place]))) {
+    for trial in candidates(problem, &start, 0).map(|place| judged(problem.trial(vec![place]))) {
         if has_one_place && trial.0 < FITS_ALL * problem.equations.len() as f64 {
             trials = vec![trial];
             break;

@@ -35,7 +35,12 @@ struct FromOneEnd<'a> {
 }
 
 /// Every place where a minimal set of its observations puts one open point, with the others where the trial has them.
-pub fn candidates(problem: &LocalProblem, trial: &Trial, place: usize) -> Vec<Vector3<f64>> {
+/// They come one by one, since the first often fits all.
+pub fn candidates<'a>(
+    problem: &'a LocalProblem,
+    trial: &Trial,
+    place: usize,
+) -> impl Iterator<Item = Vector3<f64>> + use<'a> {
     let view = |equation| {
         let equation: &Equation = equation;
         let own = equation.ends.iter().position(|end| matches!(end, End::Open(open) if *open == place))?;
@@ -44,19 +49,21 @@ pub fn candidates(problem: &LocalProblem, trial: &Trial, place: usize) -> Vec<Ve
     };
     let views: Vec<FromOneEnd> = problem.equations.iter().filter_map(view).collect();
     let (here, sought) = (trial.positions[place], problem.open[place].1);
-    let mut found: Vec<Vector3<f64>> = match sought {
-        Extent::PLAN => in_plan(&views, here.z).into_iter().map(|plan| plan.push(here.z)).collect(),
-        Extent::HEIGHT => views.iter().flat_map(|view| heights(view, &here)).map(|z| here.xy().push(z)).collect(),
-        _ => in_space(&views),
+    let found: Box<dyn Iterator<Item = Vector3<f64>>> = match sought {
+        Extent::PLAN => Box::new(in_plan(&views, here.z).map(move |plan| plan.push(here.z))),
+        Extent::HEIGHT => {
+            let heights: Vec<f64> = views.iter().flat_map(|view| heights(view, &here)).collect();
+            Box::new(heights.into_iter().map(move |z| here.xy().push(z)))
+        }
+        _ => Box::new(in_space(&views).into_iter()),
     };
     // The circles of a resection also meet in its targets.
-    let is_on_target = |position: &Vector3<f64>| {
+    let is_on_target = move |position: &Vector3<f64>| {
         let ranges =
             views.iter().filter(|view| view.equation.attitude.is_err()).map(|view| (view.other - position).xy().norm());
         ranges.clone().fold(f64::INFINITY, f64::min) < DEGENERATE * ranges.fold(0.0, f64::max)
     };
-    found.retain(|position| position.iter().all(|value| value.is_finite()) && !is_on_target(position));
-    found
+    found.filter(move |position| position.iter().all(|value| value.is_finite()) && !is_on_target(position))
 }
 
 fn heights(view: &FromOneEnd, here: &Vector3<f64>) -> Vec<f64> {
@@ -82,7 +89,7 @@ fn either_side(hypotenuse: f64, side: f64) -> [f64; 2] {
     [other, -other]
 }
 
-fn in_plan(views: &[FromOneEnd], height: f64) -> Vec<Vector2<f64>> {
+fn in_plan(views: &[FromOneEnd], height: f64) -> impl Iterator<Item = Vector2<f64>> + use<> {
     let all = views.iter().filter_map(|view| locus_in_plan(view, height));
     let is_line = |locus: &Locus<Vector2<f64>>| matches!(locus, Locus::Line(..));
     let mut loci: Vec<_> = all.clone().filter(is_line).take(MOST_LOCI).collect();
@@ -93,7 +100,7 @@ fn in_plan(views: &[FromOneEnd], height: f64) -> Vec<Vector2<f64>> {
     let sets = unoriented.chunk_by(|a, b| a.equation.observation.set() == b.equation.observation.set());
     let chords = sets.flat_map(|set| set.iter().zip(set.iter().cycle().skip(1)));
     loci.extend(chords.filter_map(|(a, b)| circle_over_chord(a, b)).take(MOST_LOCI));
-    minimal_sets(loci.len(), 2).flat_map(|[a, b, _]| meet_in_plan(loci[a], loci[b])).flatten().collect()
+    minimal_sets(loci.len(), 2).flat_map(move |[a, b, _]| meet_in_plan(loci[a], loci[b])).flatten()
 }
 
 fn locus_in_plan(view: &FromOneEnd, height: f64) -> Option<Locus<Vector2<f64>>> {
@@ -167,6 +174,23 @@ fn line_in_space(view: &FromOneEnd) -> Option<Locus<Vector3<f64>>> {
     Some(Locus::Line(view.other + offset * view.sense, rotation * direction))
 }
 
+/// The sight of a levelled station, from its bearing and one of the `views` that is its zenith angle.
+fn levelled_line(view: &FromOneEnd, views: &[FromOneEnd]) -> Option<Locus<Vector3<f64>>> {
+    let bearing = view.equation.observation;
+    let (Measure::Bearing { angle, .. }, Ok(Attitude::Heading(heading))) = (bearing.measure, view.equation.attitude)
+    else {
+        return None;
+    };
+    let mut alongside = views.iter().map(|other| other.equation.observation);
+    let (zenith, lift) = alongside.find_map(|other| {
+        let Measure::Zenith { angle, lift } = other.measure else { return None };
+        ((other.from, other.to) == (bearing.from, bearing.to)).then_some((angle, lift))
+    })?;
+    let (sin, cos) = (angle + heading).sin_cos();
+    let along = (Vector2::new(cos, sin) * zenith.sin()).push(zenith.cos());
+    Some(Locus::Line(view.other - Vector3::z() * (view.sense * lift), along))
+}
+
 fn in_space(views: &[FromOneEnd]) -> Vec<Vector3<f64>> {
     let sphere = |view: &FromOneEnd| match view.equation.observation.measure {
         Measure::SlopeDistance { length, lift } => Some((view.other - Vector3::z() * (view.sense * lift), length)),
@@ -178,7 +202,8 @@ fn in_space(views: &[FromOneEnd]) -> Vec<Vector3<f64>> {
     spheres.truncate(MOST_LOCI);
     let triples = minimal_sets(spheres.len(), 3).map(|set| set.map(|place| spheres[place]));
     let mut found: Vec<Vector3<f64>> = triples.filter_map(trilaterate).flatten().collect();
-    let mut loci: Vec<_> = views.iter().filter_map(line_in_space).take(MOST_LOCI).collect();
+    let line = |view| line_in_space(view).or_else(|| levelled_line(view, views));
+    let mut loci: Vec<_> = views.iter().filter_map(line).take(MOST_LOCI).collect();
     loci.extend(spheres.iter().map(|&(centre, radius)| Locus::Round(centre, radius)));
     for [a, b, _] in minimal_sets(loci.len(), 2) {
         match (loci[a], loci[b]) {

@@ -1,10 +1,12 @@
 //! Names what could not be placed, and why.
 
+use std::collections::BTreeSet;
+
 use super::locate::{Location, locate};
-use super::{Assembly, Attitudes, Body};
+use super::{Assembly, Attitudes, Body, Measure};
 use crate::error::{Error, Result, list_names};
 use crate::geometry::Turn;
-use crate::survey::PointId;
+use crate::survey::{Extent, PointId};
 
 impl Assembly<'_> {
     pub fn refuse_what_is_left(&self) -> Result<()> {
@@ -28,6 +30,7 @@ impl Assembly<'_> {
         let missing = |point: PointId| self.extents[point].without(self.world.extent(point));
         let has_two_places = |&point: &PointId| {
             matches!(locate(self.reduced(), &self.world, &attitudes, point, missing(point)), Location::Ambiguous)
+                || self.rests_on_three_lengths(point)
         };
         let ambiguous: Vec<PointId> = open.iter().copied().filter(has_two_places).collect();
         if !ambiguous.is_empty() {
@@ -35,21 +38,26 @@ impl Assembly<'_> {
         }
         let what = if open.iter().all(|&point| !missing(point).plan) { "the height of " } else { "" };
         Err(Error::no_first_values(
-            format!("the observations do not determine {what}{}", self.names(&open)),
+            format!("the observations do not determine {what}{}", list_names(&self.survey.names(open.iter().copied()))),
             "add observations to these points or take theirs out, check the spelling of their names, or give approximate \
              coordinates",
         ))
     }
 
+    /// It then has a mirror image in the plane of their other ends, wherever those are.
+    fn rests_on_three_lengths(&self, point: PointId) -> bool {
+        let own = || self.reduced().at(point);
+        self.extents[point] == Extent::SPACE
+            && self.task.given.all.extent(point).is_empty()
+            && own().all(|observation| matches!(observation.measure, Measure::SlopeDistance { .. }))
+            && BTreeSet::from_iter(own().map(|observation| observation.other(point))).len() == 3
+    }
+
     fn ambiguous(&self, points: &[PointId]) -> Error {
-        let names = self.names(points);
+        let names = list_names(&self.survey.names(points.iter().copied()));
         let cause = format!("the position of {names} is ambiguous: two places fit the observations equally well");
         let remedy = "give approximate coordinates to choose between them, or add an observation from another point";
         Error::no_first_values(cause, remedy)
-    }
-
-    pub fn names(&self, points: &[PointId]) -> String {
-        list_names(&points.iter().map(|&point| &*self.survey.points[point].name).collect::<Vec<_>>())
     }
 
     fn common_points(&self, body: &Body) -> Vec<PointId> {
@@ -64,7 +72,8 @@ impl Assembly<'_> {
         };
         let common = self.common_points(body);
         let freedom = body.datum.freedom_towards(self.world.body.datum);
-        let (needed, listed) = (freedom.fewest_points(), self.names(&common));
+        let needed = freedom.fewest_points();
+        let listed = list_names(&self.survey.names(common.iter().copied()));
         let fault = match common.len() {
             0 => "no common point with the rest of the network".to_string(),
             count if count < needed => {

@@ -171,7 +171,7 @@ fn descend(problem: &LocalProblem, mut trial: Trial, size: f64) -> Trial {
         let (mut cost, mut jumped) = (problem.cost(&trial, loss_scale), false);
         for place in 0..problem.open.len() {
             let elsewhere = cost - problem.cost_at(place, &trial, loss_scale);
-            for candidate in candidates(problem, &trial, place).into_iter().take(MOST_CANDIDATES) {
+            for candidate in candidates(problem, &trial, place).take(MOST_CANDIDATES) {
                 let before = std::mem::replace(&mut trial.positions[place], candidate);
                 match elsewhere + problem.cost_at(place, &trial, loss_scale) {
                     new if new < WORTH_A_JUMP * cost - ROUNDING => (cost, jumped) = (new, true),

@@ -1,12 +1,15 @@
 //! Random networks over all mixes of kinds, levelling and roles.
 
+use std::collections::BTreeSet;
+
 use rand::RngExt;
 use rayon::prelude::*;
 
 use super::scene::Scene;
-use crate::adjustment::adjust;
+use crate::adjustment::{Solution, adjust};
+use crate::error::Result;
 use crate::monitor::Unmonitored;
-use crate::survey::{Kind, PointId, Role, Settings};
+use crate::survey::{Kind, PointId, Role, Settings, Survey};
 
 const HABITS: usize = 10;
 
@@ -52,7 +55,30 @@ fn draw(seed: u64) -> (Scene, String) {
     (scene, format!("{seed}: {habits:?}, {extra:?}, {role:?}"))
 }
 
+fn solve(survey: Survey) -> Result<Solution> {
+    adjust(survey, &Settings::default(), &Unmonitored)
+}
+
 /// An equal omega means the same network, or another that the readings fit as well.
+fn fit_alike(found: &Solution, expected: &Solution) -> bool {
+    (found.omega() - expected.omega()).abs() <= 0.01 + 0.01 * expected.omega()
+}
+
+/// Whether a point that the refusal names ends elsewhere, and fits as well, when its true coordinates give way to random ones.
+fn has_second_solution(scene: &mut Scene, expected: &Solution, refusal: &str) -> bool {
+    const STARTS: usize = 40;
+    let named: Vec<PointId> = refusal.split([' ', ',']).filter_map(|word| scene.survey.find_point(word)).collect();
+    named.iter().cycle().take(STARTS).any(|&point| {
+        let mut survey = scene.survey.clone();
+        survey.points[point].given = [0, 1, 2].map(|axis| Some(scene.truth[point][axis] + scene.within(30.0)));
+        let reach = |of: &Solution, other: PointId| (of.position(point) - of.position(other)).norm();
+        solve(survey).is_ok_and(|found| {
+            let is_elsewhere = |other: PointId| (reach(&found, other) - reach(expected, other)).abs() > 0.01;
+            fit_alike(&found, expected) && expected.network_points().into_iter().any(is_elsewhere)
+        })
+    })
+}
+
 #[test]
 fn what_converges_from_the_truth_converges_without_it_or_is_ambiguous() {
     let trial = |seed: u64| {
@@ -63,18 +89,21 @@ fn what_converges_from_the_truth_converges_without_it_or_is_ambiguous() {
         let others: Vec<PointId> =
             (0..scene.truth.len()).filter(|&point| bare.points[point].given[0].is_none()).collect();
         scene.give(&others, Role::New, 0.0);
-        let omega = |survey| adjust(survey, &Settings::default(), &Unmonitored).map(|solution| solution.omega());
-        let expected = omega(scene.survey).ok()?;
-        Some(match omega(bare) {
-            Ok(found) => ((found - expected).abs() > 0.01 + 0.01 * expected)
-                .then(|| format!("{description}: {found} for {expected}")),
+        let expected = solve(scene.survey.clone()).ok()?;
+        Some(match solve(bare) {
+            Ok(found) => (!fit_alike(&found, &expected))
+                .then(|| format!("{description}: {} for {}", found.omega(), expected.omega())),
             Err(error) => {
-                (!error.to_string().contains("is ambiguous")).then(|| format!("{description}: {:.90}", error.cause()))
+                let is_ambiguous = error.cause().contains("is ambiguous")
+                    && has_second_solution(&mut scene, &expected, &error.cause());
+                (!is_ambiguous).then(|| format!("{description}: {:.90}", error.cause()))
             }
         })
     };
     let count = std::env::var("TRUNNION_TRIALS").map_or(20, |count| count.parse().unwrap());
-    let outcomes: Vec<Option<String>> = (0..10 * count).into_par_iter().filter_map(trial).collect();
+    // These have a point on a levelled sight and a sphere, or on three spheres round stations that have no place yet.
+    let seeds = BTreeSet::from_iter((0..10 * count).chain([427, 548, 923]));
+    let outcomes: Vec<Option<String>> = seeds.into_par_iter().filter_map(trial).collect();
     let failures: Vec<&String> = outcomes.iter().flatten().collect();
     println!("{} networks converge from the truth", outcomes.len());
     assert!(
@@ -119,4 +148,13 @@ fn mirrored_approximations_are_pointed_out() {
     assert!(scene.solve().unwrap().warnings.is_empty());
     scene.survey.points.iter_mut().for_each(|point| point.given.swap(0, 1));
     assert!(scene.solve().unwrap().warnings[0].message.contains("mirror image"));
+}
+
+/// In this draw, P1 and P8 have one distance each. Their pivots are rounding, and a solve with those overflows.
+#[test]
+fn approximations_do_not_hide_a_point_that_is_not_determined() {
+    let (mut scene, _) = draw(925);
+    scene.give(&Vec::from_iter(0..scene.truth.len()), Role::New, 0.0);
+    let refusal = solve(scene.survey).unwrap_err().to_string();
+    assert!(refusal.contains("not rigid") && refusal.contains("P1, P8"), "{refusal}");
 }
