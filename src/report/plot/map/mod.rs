@@ -4,6 +4,7 @@ mod frame;
 mod legend;
 
 use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use minijinja::HtmlEscape;
 use nalgebra::{Matrix3, Vector2, Vector3};
@@ -91,10 +92,24 @@ struct Pin {
     room: f64,
 }
 
+/// The marks' places in one view as text. Sights, pins and dots share it.
+struct Spots(Vec<OnceCell<String>>);
+
+impl Spots {
+    /// With digits enough to stay sharp under zoom.
+    fn of(&self, mark: usize, [x, y]: [f64; 2]) -> &str {
+        self.0[mark].get_or_init(|| fixed(x, 3) + " " + &fixed(y, 3))
+    }
+}
+
 impl Map<'_> {
     /// The plan and the side view, where there is one. `content` says what is drawn, as in `sights and 95 % ellipses`.
     pub fn figures(&self, content: &str) -> [Figure; 2] {
-        let (plan, side) = rayon::join(|| self.plan(content), || self.side_view(content));
+        // Both views show mostly the same marks.
+        let known = vec![OnceLock::new(); self.marks.len()];
+        let details = |mark: usize| known[mark].get_or_init(|| (self.details)(mark)).clone();
+        let map = Map { details: &details, ..*self };
+        let (plan, side) = rayon::join(|| map.plan(content), || map.side_view(content));
         [plan, side]
     }
 
@@ -117,8 +132,9 @@ impl Map<'_> {
             r#"<svg class="view" viewBox="0 0 {width} {height}" x="0" y="0" width="{width}" height="{height}">"#
         );
         markup += r#"<g class="world">"#;
-        self.put_sights(&mut markup, &frame);
-        let is_thinned = self.put_pins(&mut markup, &frame, &pins, per_metre);
+        let spots = Spots(vec![OnceCell::new(); self.marks.len()]);
+        self.put_sights(&mut markup, &frame, &spots);
+        let is_thinned = self.put_pins(&mut markup, &frame, &spots, &pins, per_metre);
         markup += "</g></svg>";
         legend::put(&mut markup, &frame, self.marks, per_metre);
         let thinned = if is_thinned { " Where points crowd, only the largest figure among them is drawn." } else { "" };
@@ -151,9 +167,8 @@ impl Map<'_> {
         (semi_axes.map(|axis| axis * self.ellipse_factor), bearing)
     }
 
-    fn put_sights(&self, markup: &mut String, frame: &Frame) {
-        let spots = vec![OnceCell::new(); if self.sights.is_empty() { 0 } else { self.marks.len() }];
-        let spot_of = |mark: usize| spots[mark].get_or_init(|| frame.place(&self.marks[mark]).map(spot)).as_ref();
+    fn put_sights(&self, markup: &mut String, frame: &Frame, spots: &Spots) {
+        let spot_of = |mark: usize| Some(spots.of(mark, frame.place(&self.marks[mark])?));
         for tone in [Tone::Plain, Tone::Good, Tone::Doubtful, Tone::Bad] {
             let sights = || self.sights.iter().filter(move |sight| sight.2 == tone);
             let Some(last) = sights().count().checked_sub(1) else { continue };
@@ -168,7 +183,14 @@ impl Map<'_> {
     }
 
     /// Returns whether some are left to a closer look.
-    fn put_pins(&self, markup: &mut String, frame: &Frame, pins: &[Pin], per_metre: Option<f64>) -> bool {
+    fn put_pins(
+        &self,
+        markup: &mut String,
+        frame: &Frame,
+        spots: &Spots,
+        pins: &[Pin],
+        per_metre: Option<f64>,
+    ) -> bool {
         let is_crowded = pins.len() > FEW_PINS;
         let mut layers = vec![[String::new(), String::new()]; LEVELS];
         let mut shown: Vec<(&Pin, usize)> = Vec::new();
@@ -186,16 +208,19 @@ impl Map<'_> {
         shown.sort_by_key(|&(_, level)| level);
         let name_levels = levels(&shown.iter().map(|(pin, _)| pin.place).collect::<Vec<_>>(), room, MOST_PINS / 2);
         for (&(pin, level), name_level) in shown.iter().zip(name_levels) {
-            self.put_pin(&mut layers[level][0], frame, pin, per_metre.unwrap_or(0.0));
+            let spot = spots.of(pin.mark, pin.place);
+            self.put_pin(&mut layers[level][0], frame, pin, spot, per_metre.unwrap_or(0.0));
             if let Some(name_level) = name_level {
                 let layer = &mut layers[name_level.max(level).max(first_names)][1];
-                put_name(layer, pin.place, frame, self.marks[pin.mark].name);
+                put_name(layer, pin.place, spot, frame, self.marks[pin.mark].name);
             }
         }
         if is_crowded {
             *markup += r#"<path class="places" d=""#;
-            let dots = self.marks.iter().step_by(1 + pins.len() / MOST_DOTS).filter_map(|mark| frame.place(mark));
-            dots.for_each(|place| markup.extend(["M", &spot(place), "h0"]));
+            let dots = self.marks.iter().enumerate().step_by(1 + pins.len() / MOST_DOTS);
+            for spot in dots.filter_map(|(index, mark)| Some(spots.of(index, frame.place(mark)?))) {
+                markup.extend(["M", spot, "h0"]);
+            }
             *markup += r#""/>"#;
         }
         for (part, level) in (0..2).flat_map(|part| (0..LEVELS).map(move |level| (part, level))) {
@@ -205,8 +230,8 @@ impl Map<'_> {
         is_crowded
     }
 
-    fn put_pin(&self, markup: &mut String, frame: &Frame, pin: &Pin, per_metre: f64) {
-        let (mark, spot) = (&self.marks[pin.mark], spot(pin.place));
+    fn put_pin(&self, markup: &mut String, frame: &Frame, pin: &Pin, spot: &str, per_metre: f64) {
+        let mark = &self.marks[pin.mark];
         let (name, details) = (shortened(mark.name, 40), (self.details)(pin.mark));
         put!(*markup, r#"<g transform="translate({spot})"><g class="pin {}">"#, mark.tone.class());
         put!(*markup, "<title>{}\n{}</title>", HtmlEscape(&name), HtmlEscape(&details));
@@ -229,13 +254,8 @@ impl Map<'_> {
     }
 }
 
-/// With digits enough to stay sharp under zoom.
-fn spot([x, y]: [f64; 2]) -> String {
-    fixed(x, 3) + " " + &fixed(y, 3)
-}
-
-fn put_name(markup: &mut String, [x, y]: [f64; 2], frame: &Frame, name: &str) {
-    put!(*markup, r#"<g transform="translate({})"><g class="pin">"#, spot([x, y]));
+fn put_name(markup: &mut String, [x, y]: [f64; 2], spot: &str, frame: &Frame, name: &str) {
+    put!(*markup, r#"<g transform="translate({spot})"><g class="pin">"#);
     // Away from the middle, where that leaves the name on the map.
     let (width, middle) = (10.0 + 6.5 * name.len().min(24) as f64, frame.size[0] / 2.0);
     let is_left = if x < middle { x > width } else { x + width > frame.size[0] };
