@@ -15,6 +15,9 @@ use crate::survey::{PointId, Role};
 use crate::units::print;
 use trunnion_solver::dense;
 
+/// (0.1 µm)², for what the datum holds exactly.
+const LEAST_VARIANCE: f64 = 1e-14;
+
 /// One given coordinate of a datum point.
 struct Gap {
     /// Of its point among the datum points.
@@ -129,6 +132,7 @@ impl Fit {
         const LEAST_DOF: f64 = 1.5;
         /// Gaps whose variance is below so many times the expected one are as good as they should be.
         const AS_EXPECTED: f64 = 2.5;
+        const ROUNDS: usize = 3;
         /// Against the mean of the motions' squares, rounding.
         const NIL: f64 = 1e-12;
         let rows: Vec<usize> = (0..gaps.len()).filter(|&row| is_used[gaps[row].place]).collect();
@@ -142,13 +146,19 @@ impl Fit {
         };
         let shares: Vec<f64> = gaps.iter().enumerate().map(share).collect();
         let roughness_of = |is_meant: &dyn Fn(usize) -> bool| {
-            let sum = |of: &dyn Fn(usize) -> f64| {
-                rows.iter().filter(|&&row| is_meant(gaps[row].axis)).map(|&row| of(row)).sum::<f64>()
+            let own: Vec<usize> = rows.iter().copied().filter(|&row| is_meant(gaps[row].axis)).collect();
+            let sum = |of: &dyn Fn(usize) -> f64| own.iter().map(|&row| of(row)).sum::<f64>();
+            let dof = Some(sum(&|row| shares[row])).filter(|&dof| dof > LEAST_DOF)?;
+            let found = sum(&|row| residuals[row].powi(2));
+            // The well measured coordinates tell the roughness best, and their weights depend on it.
+            let reweighted = |roughness: f64, _| {
+                let weight = |row: usize| (gaps[row].variance + roughness).max(LEAST_VARIANCE).powi(-2);
+                let excess = sum(&|row| weight(row) * (residuals[row].powi(2) - shares[row] * gaps[row].variance));
+                (excess / sum(&|row| weight(row) * shares[row])).max(0.0)
             };
-            let dof = sum(&|row| shares[row]);
-            let (found, expected) = (sum(&|row| residuals[row].powi(2)), sum(&|row| shares[row] * gaps[row].variance));
-            (dof > LEAST_DOF)
-                .then(|| ((found - expected).max(0.0) / dof, (found > AS_EXPECTED * expected).then_some(dof)))
+            let is_known = own.iter().all(|&row| gaps[row].is_stated)
+                && found <= AS_EXPECTED * sum(&|row| shares[row] * gaps[row].variance);
+            Some(((0..ROUNDS).fold(found / dof, reweighted), (!is_known).then_some(dof)))
         };
         let pooled = roughness_of(&|_| true).filter(|_| orthonormal.ncols() == motions.ncols())?;
         // Heights that are too few to tell their own roughness may have any.
@@ -163,8 +173,6 @@ impl Fit {
 
     /// A residual's square over its variance.
     fn square(&self, gaps: &[Gap], row: usize) -> f64 {
-        /// (0.1 µm)², for what the datum holds exactly.
-        const LEAST_VARIANCE: f64 = 1e-14;
         let variance = self.shares[row] * (gaps[row].variance + self.roughness[gaps[row].axis / 2].0);
         self.residuals[row].powi(2) / variance.max(LEAST_VARIANCE)
     }

@@ -14,21 +14,27 @@ use crate::survey::{Kind, PointId, Role, SetupId};
 const LEANING: f64 = 0.5;
 
 pub fn of(solution: &Solution) -> Option<Diagnostic> {
-    /// Each costs a pass over all observations.
-    const MOST_SINGLY: usize = 20;
     let problem = solution.problem();
     let may_lean = |&setup: &SetupId| {
         let pose = &problem.unknowns.of_setup[setup];
         pose.sees.polar_shots && pose.turns[0].is_some() && !problem.survey.setups[setup].restrictions.is_levelled()
     };
     let view = problem.view(solution.state());
-    let leaning: Vec<SetupId> =
-        (0..view.poses.len()).filter(may_lean).filter(|&setup| lean(&view, setup, None) > LEANING).collect();
+    let tilted: Vec<SetupId> = (0..view.poses.len()).filter(may_lean).collect();
+    upside_down(solution, &view, &tilted).or_else(|| on_one_wall(solution, &view, &tilted))
+}
+
+fn upside_down(solution: &Solution, view: &View, tilted: &[SetupId]) -> Option<Diagnostic> {
+    /// Each costs a pass over all observations.
+    const MOST_SINGLY: usize = 20;
+    let leaning: Vec<SetupId> = tilted.iter().copied().filter(|&setup| lean(view, setup, None) > LEANING).collect();
     let singly = leaning.iter().take(MOST_SINGLY).map(std::slice::from_ref);
-    let (setups, ties) =
-        [&leaning[..]].into_iter().chain(singly).find_map(|own| Some((own, flat_ties(solution, &view, own)?)))?;
-    let name = |point: PointId| &*view.survey.points[point].name;
-    let stations: Vec<&str> = setups.iter().map(|&setup| name(view.survey.setups[setup].station)).collect();
+    let (setups, ties) = [&leaning[..]].into_iter().chain(singly).find_map(|own| {
+        let (ties, normal) = flat_ties(solution, view, own)?;
+        let rights_them = own.iter().all(|&setup| lean(view, setup, Some(normal)) < 0.5 * lean(view, setup, None));
+        rights_them.then_some((own, ties))
+    })?;
+    let stations = view.survey.names(setups.iter().map(|&setup| view.survey.setups[setup].station));
     let remedy = match setups.iter().all(|&setup| view.survey.setups[setup].restrictions.is_inverted) {
         true => "or take `inverted` out",
         false => "or say `inverted: true` under `stations` if it did stand so",
@@ -37,9 +43,30 @@ pub fn of(solution: &Solution) -> Option<Diagnostic> {
         "{} would stand upside down or on the side, and {} lie so nearly in one plane that the mirror image fits as well: \
          check the sense of hz and whether x and y are swapped, add a point off that plane, {remedy}",
         list_names(&stations),
-        list_names(&ties.into_iter().map(name).collect::<Vec<&str>>())
+        list_names(&view.survey.names(ties))
     );
     Some(Code::MirrorAmbiguous.check(text).about(SubjectKind::Station, stations))
+}
+
+/// The mirror image in an upright plane stands upright too, so nothing at all tells it from the network.
+fn on_one_wall(solution: &Solution, view: &View, tilted: &[SetupId]) -> Option<Diagnostic> {
+    /// As a share of their length. Given points that are thicker are not worth a pass over all observations.
+    const FLAT: f64 = 0.01;
+    let roles = &solution.problem().roles.points;
+    let is_given = |&point: &PointId| roles[point].roles != [Role::New; 3] && !roles[point].given.contains(&None);
+    let given: Vec<Vector3<f64>> =
+        (0..roles.len()).filter(is_given).map(|point| view.state.position(point).value).collect();
+    given.get(2)?;
+    let [(length, _), _, (thickness, normal)] = principal_deviations(&scatter(given.iter().copied()));
+    let stays_upright = tilted.iter().all(|&setup| lean(view, setup, Some(normal)) < LEANING);
+    let (ties, _) = (thickness < FLAT * length && stays_upright).then(|| flat_ties(solution, view, tilted))??;
+    let names = view.survey.names(ties);
+    let text = format!(
+        "{} lie in one upright plane, so nothing checks the sense of hz or whether x and y are swapped: the mirror image would \
+         fit as well; a known point off that plane would show it",
+        list_names(&names)
+    );
+    Some(Code::MirrorAmbiguous.note(text).about(SubjectKind::Point, names))
 }
 
 /// The angle between a set-up's standing axis, mirrored in a plane if one's normal is given, and its declared direction.
@@ -50,8 +77,8 @@ fn lean(view: &View, setup: SetupId, normal: Option<Vector3<f64>>) -> f64 {
     axis.angle(&if view.survey.setups[setup].restrictions.is_inverted { -up } else { up })
 }
 
-/// The points that tie these set-ups to the rest, if the mirror image in their plane fits as well and stands more upright.
-fn flat_ties(solution: &Solution, view: &View, setups: &[SetupId]) -> Option<Vec<PointId>> {
+/// The points that tie these set-ups to the rest, and the normal of their plane, if the mirror image in it fits as well.
+fn flat_ties(solution: &Solution, view: &View, setups: &[SetupId]) -> Option<(Vec<PointId>, Vector3<f64>)> {
     /// Ties that are thinner than so many of their uncertainties, or of their misfits, do not prove the attitude.
     const THIN: f64 = 3.0;
     setups.first()?;
@@ -98,7 +125,6 @@ fn flat_ties(solution: &Solution, view: &View, setups: &[SetupId]) -> Option<Vec
     };
     let [.., (thickness, normal)] =
         principal_deviations(&scatter(ties.iter().map(|&point| view.state.position(point).value)));
-    let rights_them = setups.iter().all(|&setup| lean(view, setup, Some(normal)) < 0.5 * lean(view, setup, None));
     let is_thin = ties.len() == 3 || thickness < THIN * median(ties.iter().map(doubt))?;
-    (ties.len() >= 3 && is_thin && rights_them).then_some(ties)
+    (ties.len() >= 3 && is_thin).then_some((ties, normal))
 }
