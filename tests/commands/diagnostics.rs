@@ -52,7 +52,7 @@ fn a_blunder_is_named_with_its_line_and_size_and_the_graver_comes_first() {
 fn a_refusal_with_a_known_cause_shows_its_code() {
     for (rows, label) in [
         ("S9,Q1,10,100,5\nS9,Q2,20,100,5\n", "error[disconnected]: "),
-        ("S9,P01,10,100,5\nS9,Q2,20,100,5\n", "error[no-first-values]: "),
+        ("S9,P01,10,100,5\nS9,P02,20,100,5\n", "error[no-first-values]: "),
         ("S9,P01,ten,100,5\n", "error: "),
     ] {
         let folder = Folder::copy_of("examples/hall");
