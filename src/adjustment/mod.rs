@@ -2,7 +2,9 @@
 
 mod budget;
 pub mod causes;
+mod dangling;
 pub mod datum;
+mod datum_gap;
 mod examination;
 mod external_reliability;
 mod global_test;

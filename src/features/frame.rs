@@ -4,6 +4,7 @@ use nalgebra::Vector3;
 use num_dual::Dual64;
 
 use super::{DualVector, Element, Feature, Features, Formula, Kind, Operand, PARALLEL, constant};
+use crate::earth::AXES;
 use crate::error::{Error, Result};
 use crate::survey::{Aim, Extent, FeatureDefinition, FrameRequest, Pointing};
 
@@ -50,7 +51,7 @@ impl Features<'_> {
             [self.heading(definition, first, &mut operands)?, self.heading(definition, second, &mut operands)?];
         self.check_heights(&operands, &definition.source)?;
         let outline = Outline { is_on_plane: request.origin_plane.is_some(), headings };
-        let letter = |axis: &usize| ["x", "y", "z"][*axis];
+        let letter = |axis: &usize| AXES[*axis];
         let [first, second] =
             [(primary, first), (secondary, second)].map(|(axis, to)| format!("{} {}", letter(axis), to.words()));
         if !self.spans_a_plane(outline, &operands) {

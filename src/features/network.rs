@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::geometry::motion::TURNS;
 use crate::limits::COVARIANCE_ROWS;
 use crate::model::{RowKind, State};
-use crate::survey::{Axes, Extent, PointId};
+use crate::survey::{Axes, Extent, Point, PointId};
 
 /// As [`Cloud::position`] has it, in any state of the network.
 pub fn position_in(state: &State, point: PointId) -> Vector3<f64> {
@@ -69,7 +69,7 @@ impl Cloud for Solution {
         let is_turned =
             turns.filter_map(|turn| turn.try_normalize(1e-9)).any(|turn| turn.cross(&direction).norm() > SLIGHT);
         // Given coordinates turn a free network their way.
-        let has_coordinates = |point: &&crate::survey::Point| point.given[0].is_some();
+        let has_coordinates = |point: &&Point| point.given[0].is_some();
         is_turned && self.survey().points.iter().filter(has_coordinates).nth(1).is_none()
     }
 

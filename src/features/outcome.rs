@@ -9,6 +9,7 @@ use super::element::{AXIS, MAJOR, SIZES};
 use super::result::*;
 use super::{COUNT, DualVector, Feature, Features, Fitted, Formula, Kind, Operand, Replay, Sensitivities, constant};
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
+use crate::earth::AXES;
 use crate::error::{Error, Result, list_names};
 use crate::formats::result_file::FullCovariance;
 use crate::geometry::shapes::{Origin, Shape, as_columns};
@@ -224,7 +225,7 @@ impl Features<'_> {
 }
 
 fn position(at: &Vector3<f64>) -> [Named; 3] {
-    [0, 1, 2].map(|axis| (["x", "y", "z"][axis], Dimension::Length, at[axis]))
+    [0, 1, 2].map(|axis| (AXES[axis], Dimension::Length, at[axis]))
 }
 
 /// Its parameters, and one column for each that makes its change of the changes of all numbers. The origin's slide along a

@@ -9,6 +9,7 @@ use super::on_features;
 use super::on_points::OnPoints;
 use super::zones::Zone;
 use crate::diagnostics::{Code, Severity, SubjectKind};
+use crate::earth::AXES;
 use crate::error::{Error, Result};
 use crate::features::{Cloud, Element, Features, Formula, Numbers, Operand, Sensitivities};
 use crate::geometry::LineOrPlane;
@@ -192,7 +193,7 @@ fn positive_side(
         return Ok((fit.axis * sign, sense.words(), false));
     }
     let nearest = fit.axis.iamax();
-    let side = format!("towards +{}", ["x", "y", "z"][nearest]);
+    let side = format!("towards +{}", AXES[nearest]);
     let is_arbitrary = features.cloud.is_arbitrary(&fit.axis);
     if is_arbitrary {
         let text = format!(

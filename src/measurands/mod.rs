@@ -82,24 +82,23 @@ impl<'a> Evaluation<'a> {
     }
 
     fn evaluate(&self, confidence: f64) -> Result<Vec<MeasurandResult>> {
-        let all = || self.measurands.par_iter().zip(&self.functions);
+        let all = self.measurands.par_iter().zip(&self.functions);
         let linear: Vec<(f64, Sensitivities)> =
-            all().map(|(measurand, function)| self.linearise(measurand, function)).collect::<Result<_>>()?;
+            all.map(|(measurand, function)| self.linearise(measurand, function)).collect::<Result<_>>()?;
         let checked = |function: &Function| Replay::new(&self.features, function.operands.clone()).checked_points();
         let gradients = linear.iter().map(|(_, sensitivities)| sensitivities.gradient());
         let through_points =
             self.features.cloud.propagate(&Vec::from_iter(gradients.zip(self.functions.iter().map(checked))))?;
-        let evaluate = |(((measurand, function), (measured, sensitivities)), mut found): (
-            ((&Measurand, &Function), (f64, Sensitivities)),
-            Propagated,
-        )| {
+        let evaluate = |(place, mut found): (usize, Propagated)| {
+            let (measurand, function) = (&self.measurands[place], &self.functions[place]);
+            let (measured, sensitivities) = &linear[place];
             sensitivities.add_lines(0, &self.features.influences, &mut found.lines);
             if let Rule::Zone(zone) = &function.rule {
                 found = zone.propagate(&self.features, measurand, Corrections::of(measurand).sensitivity())?;
             }
-            Ok(self.result(measurand, function, measured, found, confidence))
+            Ok(self.result(measurand, function, *measured, found, confidence))
         };
-        all().zip(linear).zip(through_points).map(evaluate).collect()
+        through_points.into_par_iter().enumerate().map(evaluate).collect()
     }
 
     /// Its value from the coordinates alone, and the sensitivities of its corrected value.

@@ -8,14 +8,12 @@ use num_dual::{Dual64, DualNum};
 use super::function::{Function, Rule};
 use super::on_points::{LEAST_LENGTH, any_perpendicular};
 use super::zones::Zone;
+use crate::earth::AXES;
 use crate::error::{Error, Result};
 use crate::features::{DualVector, Element, Features, Formula, Kind, Operand, PARALLEL, constant};
 use crate::survey::Characteristic::{self, *};
 use crate::survey::Geometry::*;
 use crate::survey::{Extent, Measurand, PointName};
-
-const AXES: [&str; 3] = ["x", "y", "z"];
-const WITH_DIRECTION: &str = "a feature with an axis or a normal";
 
 /// `None` where it is one between points.
 pub fn function(features: &mut Features, measurand: &Measurand) -> Result<Option<Function>> {
@@ -196,7 +194,7 @@ fn angle_between(features: &mut Features, measurand: &Measurand) -> Result<Funct
 
 /// A small angle has a sign only about a given axis. Which way round the feature points does not matter.
 fn turn(features: &Features, name: &PointName, about: usize, frame: Option<Operand>) -> Result<Function> {
-    let operand = features.find_kind(name, Extent::PLAN, Kind::has_direction, WITH_DIRECTION)?;
+    let operand = features.find_kind(name, Extent::PLAN, Kind::has_direction, "a feature with an axis or a normal")?;
     let operands: Vec<Operand> = [operand].into_iter().chain(frame).collect();
     let handedness = features.cloud.handedness();
     let direction = move |of: &[Element]| {

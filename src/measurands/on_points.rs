@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
-use crate::earth::Placed;
+use crate::earth::{AXES, Placed};
 use crate::error::list_names;
 use crate::features::Cloud;
 use crate::geometry::LineOrPlane;
@@ -106,7 +106,7 @@ impl OnPoints {
 
     /// `side` says where an offset from a plane is positive.
     pub fn definition(&self, cloud: &dyn Cloud, names: &[&str], side: &str) -> String {
-        let (first, last, axis) = (names[0], names[names.len() - 1], |axis: usize| ["x", "y", "z"][axis]);
+        let (first, last, axis) = (names[0], names[names.len() - 1], |axis: usize| AXES[axis]);
         let through = |figure: &str, fewest: usize| {
             let fitted = if names.len() - 1 > fewest { "best-fit " } else { "" };
             format!("the {fitted}{figure} through {}", list_names(&names[1..]))

@@ -5,6 +5,7 @@ use nalgebra::{DVector, Vector3};
 use super::no_uncertainty;
 use crate::error::{Error, Result};
 use crate::features::{Element, Features, Fitted, Kind, Numbers, Operand, PointSampler, Propagated, Replay, ZoneError};
+use crate::geometry::centroid;
 use crate::gum::Random;
 use crate::survey::{Characteristic, Extent, Measurand, PointName};
 use crate::units::Uncertainty;
@@ -145,7 +146,7 @@ impl Placing {
             |[first, last]: [f64; 2]| [-0.5, 0.5].map(|share: f64| own.axis * (last - first) * share).into_iter();
         let deviations: Vec<f64> = match self {
             Self::SurfaceParallel => {
-                let centre = crate::geometry::centroid(operands[1..].iter().map(Numbers::xyz));
+                let centre = centroid(operands[1..].iter().map(Numbers::xyz));
                 operands[1..].iter().map(|point| datum.axis.dot(&(point.xyz() - centre))).collect()
             }
             Self::AxisParallel(ends, Kind::PLANE) => about_middle(ends).map(|end| datum.axis.dot(&end)).collect(),

@@ -4,6 +4,7 @@ use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 
 use super::PointName;
+use crate::earth::AXES;
 use crate::error::Source;
 use crate::geometry::shapes::Shape;
 use crate::units::Uncertainty;
@@ -186,7 +187,7 @@ impl Pointing {
     /// `up`, `below`, `x`, `-y` and their like.
     pub fn of_word(word: &str) -> Option<Self> {
         let word = word.trim().to_lowercase().replace('−', "-");
-        let axis = |letter: &str| ["x", "y", "z"].iter().position(|known| *known == letter);
+        let axis = |letter: &str| AXES.iter().position(|known| *known == letter);
         let (aim, is_reversed) = match &*word {
             "up" | "above" | "vertical" => (Aim::Vertical, false),
             "down" | "below" => (Aim::Vertical, true),
@@ -211,7 +212,7 @@ impl Pointing {
         let word = |forward: &'static str, back: &'static str| if self.is_reversed { back } else { forward };
         match &self.aim {
             Aim::Vector(unit) if unit.max() == 1.0 => {
-                format!("along {}{}", word("+", "−"), ["x", "y", "z"][unit.imax()])
+                format!("along {}{}", word("+", "−"), AXES[unit.imax()])
             }
             Aim::Vector(unit) => format!("{} ({:.6}, {:.6}, {:.6})", word("along", "against"), unit.x, unit.y, unit.z),
             Aim::Vertical => word("up", "down").to_owned(),

@@ -6,7 +6,7 @@ use trunnion_solver::gauss_helmert::Failure;
 use super::attempt::{Attempt, Sample};
 use super::outliers::Outliers;
 use crate::diagnostics::{Code, Diagnostic, SubjectKind};
-use crate::error::{Error, Source, list_names};
+use crate::error::{Error, Source, lines_in_brackets, list_names};
 use crate::geometry::shapes::{Origin, Placement, Shape, ShapeFit, Specification, Step};
 use crate::geometry::{principal_deviations, scatter};
 use crate::units::{Dimension, print};
@@ -66,7 +66,7 @@ pub fn refusal(specification: &Specification, failure: Failure, source: &Source)
 }
 
 fn place(source: &Source) -> String {
-    crate::error::lines_in_brackets([source].into_iter())
+    lines_in_brackets([source].into_iter())
 }
 
 fn step_name(shape: Shape, step: Step) -> &'static str {

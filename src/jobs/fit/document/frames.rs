@@ -1,9 +1,10 @@
 //! Frames: a sheet for each magnet, and its fiducials as the table that an alignment reads.
 
 use super::features::parameters;
+use crate::earth::AXES;
 use crate::features::{FeatureResults, Fiducial, FrameResult};
 use crate::report::number_format::{METRES, MILLIMETRES, PLAIN};
-use crate::report::positions::{self, AXES, length};
+use crate::report::positions::{self, length};
 use crate::report::table::{Cell, Table, csv, page, shown};
 use crate::report::wording::per_cent;
 use crate::report::{Attachment, Section};
