@@ -111,12 +111,19 @@ impl<'a> Features<'a> {
                 Recipe::Construct(how, operands) => (features.construct(definition, *how, operands), &[][..]),
                 Recipe::Frame(request) => (features.frame(definition, request), &request.fiducials[..]),
             };
-            let feature = feature.map_err(|error| error.within(&format!("`{}`: ", definition.name)))?;
+            let feature =
+                feature.map_err(|error| features.refuse(error.within(&format!("`{}`: ", definition.name)), monitor))?;
             features.listed[place] = (features.all.len(), patterns.expand(fiducials, &definition.name)?);
             features.by_name.insert(definition.name.clone(), features.all.len());
             features.all.push(feature);
         }
         Ok(features)
+    }
+
+    /// Tells the monitor first what was found so far: a wrong point in one feature often shows as a fault of the next.
+    pub fn refuse(&self, error: Error, monitor: &dyn Monitor) -> Error {
+        self.diagnostics.iter().for_each(|diagnostic| monitor.warn(diagnostic));
+        error
     }
 
     /// One that nothing can name, and that is listed last.

@@ -140,10 +140,11 @@ fn intervals_of_a_flatness_cover_whether_noise_or_form_prevails() {
         };
         let truth = flatness(Simulation::exact()).0;
         let holds = |(width, u): &(f64, f64)| (width - truth).abs() < 1.96 * u;
-        let count = trials() / 2;
+        // Each takes hundreds of trials of its own. A quarter of the count doubles the allowance.
+        let count = trials() / 4;
         let rate = (0..count).into_par_iter().map(|seed| flatness(Simulation::new(seed))).filter(holds).count() as f64
             / count as f64;
         println!("flatness of {truth:e}: {rate}");
-        assert!((truth - bend).abs() < 1e-7 && rate > 0.95 - 1.5 * allowance(), "{truth}: {rate}");
+        assert!((truth - bend).abs() < 1e-7 && rate > 0.95 - 2.0 * allowance(), "{truth}: {rate}");
     }
 }

@@ -1,7 +1,7 @@
 //! The uncertainty of a tolerance zone's width, by Monte Carlo. A width rests on a few extreme points, so it has no
 //! derivatives, and noise only ever widens it.
 //!
-//! The measured deviations hold noise already. So they are first shrunk by the noise's share of their sum of squares, and
+//! The measured deviations hold noise already. So they are first shrunk by as much as noise may well have added, and
 //! taken as the truth; each trial then adds noise, and finds by how much the width is wrong.
 
 use nalgebra::DVector;
@@ -11,7 +11,7 @@ use super::{Fitted, PointSampler};
 use crate::geometry::shapes::FormZone;
 use crate::gum::Random;
 
-/// Of a measured width less the true one.
+/// Of a measured width less the true one. The mean errs on the large side.
 #[derive(Debug, Clone, Copy)]
 pub struct ZoneError {
     pub mean: f64,
@@ -34,17 +34,20 @@ impl ZoneError {
         let draw = |trial: usize| noise(&mut Random::stream(SEED, trial as u64));
         let errors: Vec<DVector<f64>> = (0..trials).into_par_iter().map(draw).collect::<Option<_>>()?;
         let mean = |values: &mut dyn Iterator<Item = f64>| values.sum::<f64>() / trials as f64;
-        let noise_share = mean(&mut errors.iter().map(DVector::norm_squared)) / measured.norm_squared();
+        let usual_noise = mean(&mut errors.iter().map(DVector::norm_squared));
+        let spread = mean(&mut errors.iter().map(|error| (error.norm_squared() - usual_noise).powi(2))).sqrt();
+        let noise_share = (usual_noise + 2.0 * spread) / measured.norm_squared();
         let truth = measured * (1.0 - noise_share).max(0.0).sqrt();
         let true_width = width(&truth)?;
         let wrong_by = |error: &DVector<f64>| Some(width(&(&truth + error))? - true_width);
         let all: Vec<f64> = errors.par_iter().map(wrong_by).collect::<Option<_>>()?;
         let bias = mean(&mut all.iter().copied());
+        // Where several points tie for an extreme, noise adds more than these trials show, but never more than its own width.
+        let of_noise: Vec<f64> = errors[..trials / 4].par_iter().map(&width).collect::<Option<_>>()?;
+        let half_of_noise = of_noise.iter().sum::<f64>() / (2 * of_noise.len()) as f64;
+        let deviation = mean(&mut all.iter().map(|error| (error - bias).powi(2))).sqrt();
         // No width is below nil, so noise cannot have added more than was measured.
-        Some(Self {
-            mean: bias.min(width(measured)?),
-            deviation: mean(&mut all.iter().map(|error| (error - bias).powi(2))).sqrt(),
-        })
+        Some(Self { mean: bias.max(half_of_noise).min(width(measured)?), deviation })
     }
 
     /// The bias is not taken off the width, so it counts here.

@@ -59,7 +59,8 @@ impl<'a> Evaluation<'a> {
         let mut features = Features::build(cloud, definitions, monitor)?;
         let mut references = References::default();
         let function = |measurand: &Measurand| Function::new(&mut features, measurand, &mut references, monitor);
-        let functions = measurands.iter().map(function).collect::<Result<_>>()?;
+        let functions: Result<Vec<Function>> = measurands.iter().map(function).collect();
+        let functions = functions.map_err(|error| features.refuse(error, monitor))?;
         Ok(Self { features, measurands, functions })
     }
 
@@ -135,7 +136,7 @@ impl<'a> Evaluation<'a> {
             uncorrected: measured,
             thermal_correction: corrections.thermal_part(measured),
             depends_on_datum: depends_on_datum || function.has_arbitrary_sign,
-            undetected_bias: bias.filter(|bias| bias.is_finite()),
+            undetected_bias: bias.map(|bias| bias / corrections.sensitivity()).filter(|bias| bias.is_finite()),
             undetected_bias_from: reading.flatten(),
             nominal: measurand.nominal,
             deviation,

@@ -24,7 +24,7 @@ pub struct MeasurandResult {
     pub thermal_correction: Option<f64>,
     /// Another choice of the free network's datum points would change it.
     pub depends_on_datum: bool,
-    /// The most that one error of the minimal detectable size changes it; `None` if it rests on an untestable reading,
+    /// The most that one error of the minimal detectable size changes `uncorrected`; `None` if it rests on an untestable reading,
     /// and where no reading is at hand to tell: for a list of points, and for the width of a zone.
     pub undetected_bias: Option<f64>,
     /// The reading that does so.

@@ -129,6 +129,7 @@ impl FitRequest {
 
     /// The cause and the remedy, where its parts do not go together.
     pub fn fault(&self) -> Option<(String, &'static str)> {
+        const LARGEST_REFLECTOR: f64 = 0.5;
         let (shape, name) = (self.shape, self.shape.name());
         let is_plane = shape == Shape::Plane;
         let held_aim = self.held_axis.as_ref().map(|held| &held.aim);
@@ -147,6 +148,11 @@ impl FitRequest {
                 } else {
                     "give the side: inside or outside"
                 },
+            ),
+            (
+                self.reflector_radius.is_some_and(|(radius, _)| radius > LARGEST_REFLECTOR),
+                format!("no reflector has a radius of over {LARGEST_REFLECTOR} m"),
+                "check its unit",
             ),
             (
                 self.reflector_radius.is_none() && self.side.is_some() && !is_plane,

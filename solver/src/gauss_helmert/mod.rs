@@ -17,6 +17,11 @@ pub trait Model: Clone {
     fn conditions(&self, observations: &DMatrix<f64>) -> Conditions;
 
     fn stepped(&self, step: &DVector<f64>) -> Self;
+
+    /// Of the numbers that its conditions are differences of, beside the observations. It sets their rounding.
+    fn size(&self) -> f64 {
+        0.0
+    }
 }
 
 /// Linearised, group after group. They are nil where the observations fit the parameters.
@@ -93,10 +98,11 @@ pub fn descend<M: Model>(start: M, observations: &DMatrix<f64>, most_iterations:
     const SETTLED: f64 = 1e-13;
     const NEARLY_SETTLED: f64 = 1e-7;
     let mut conditions = start.conditions(observations);
-    let rounding = 4.0 * f64::EPSILON * observations.amax() * (conditions.values.len() as f64).sqrt();
     let (mut model, mut earlier_length) = (start, f64::INFINITY);
     for _ in 0..most_iterations {
         let LinearSolution { step, step_length, .. } = LinearSolution::new(&conditions, None)?;
+        let rounding =
+            4.0 * f64::EPSILON * (observations.amax() + model.size()) * (conditions.values.len() as f64).sqrt();
         let misfit = conditions.values.norm();
         let has_stalled = step_length < NEARLY_SETTLED * misfit + 100.0 * rounding && step_length >= earlier_length;
         if step_length <= SETTLED * misfit + rounding || has_stalled {

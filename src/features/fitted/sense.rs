@@ -27,7 +27,8 @@ impl Features<'_> {
         request: &FitRequest,
         fit: &Attempt,
     ) -> Result<Sense> {
-        let placement = fit.placement.shifted(&fit.centre);
+        // The reflectors' centres, since the surface may as yet lie on the wrong side of them.
+        let placement = Placement { origin: fit.centre, ..fit.placement };
         let named = |sign: f64, words: &str| Some(Sense { sign, words: Some(words.to_owned()) });
         let of_side = match &request.side {
             Some(Side::Of(pointing)) => Some(pointing.clone()),

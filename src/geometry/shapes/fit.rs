@@ -161,6 +161,10 @@ impl Model for ShapeFit<'_> {
         all
     }
 
+    fn size(&self) -> f64 {
+        self.placement.origin.amax()
+    }
+
     fn stepped(&self, step: &DVector<f64>) -> Self {
         let placement = self.placement.stepped(&self.steps, step.as_slice());
         Self { placement: self.anchored((self.specification.shape.definition().normalised)(placement)), ..self.clone() }

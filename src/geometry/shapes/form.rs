@@ -23,8 +23,9 @@ impl<'a> FormZone<'a> {
     pub fn new(fit: &ShapeFit<'a>, points: &DMatrix<f64>) -> Option<Self> {
         let fit = if fit.specification.shape == Shape::Line { fit.clone() } else { fit.clone().in_its_plane() };
         let design = fit.conditions(points).by_parameters;
-        // The middle of the zone need not be the shape itself.
-        let columns = design.ncols() + usize::from(fit.conditions == 1);
+        // A held size must not fix the middle of the zone. What runs parallel to a paraboloid or an ellipse is neither.
+        let may_shift = fit.conditions == 1 && !matches!(fit.specification.shape, Shape::Paraboloid | Shape::Ellipse);
+        let columns = design.ncols() + usize::from(may_shift);
         Some(Self { minimax: Minimax::new(design.resize_horizontally(columns, 1.0), fit.conditions)?, fit })
     }
 

@@ -44,6 +44,8 @@ fn what_cannot_be_built_is_refused_by_its_name() {
         ("features: {ring: {circle: 'C*', reflector_radius: 19.05, side: inside}}", &["reflector_radius", "unit"]),
         ("features: {ring: {circle: 'C*', reflector_radius: 0.2 m, side: outside}}", &["`ring`", "below zero"]),
         ("features: {top: {plane: 'T*', reflector_radius: 19 mm, side: +x}}", &["`top`", "neither side"]),
+        ("features: {top: {plane: 'T*', reflector_radius: 19 mm, side: {towards: T1}}}", &["`top`", "neither side"]),
+        ("features: {top: {plane: 'T*', reflector_radius: 19 m, side: up}}", &["features.top", "unit"]),
         ("features: {top: {plane: 'T*', radius: 1 m}}", &["features.top.radius", "`plane`"]),
         ("features: {T1: {plane: 'T*'}}", &["`T1` is the name of a point"]),
         (&format!("features: {{{planes}}}\nframes: {{M: {{origin: T1, z: t, x: u}}}}"), &["`M`", "parallel"]),
