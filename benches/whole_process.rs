@@ -18,7 +18,7 @@ use serde_json::Value;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Name, the arguments of `simulate`, a scanned bore or the folder of public data, and the command with its options.
+/// Name, the arguments of `simulate`, a scanned bore, a machine with its smoothing, or the folder of public data, and the command with its options.
 #[rustfmt::skip]
 const CASES: &[(&str, &str, &str)] = &[
     ("ESRF ring", "esrf-ring", "adjust"),
@@ -42,6 +42,8 @@ const CASES: &[(&str, &str, &str)] = &[
     (PLANE_NET, "floor --targets 4000", "adjust"),
     ("two epochs of 10,000 targets", "tunnel --targets 10000", "compare"),
     ("Monte Carlo, 15 points, a million trials", "side-shots --targets 15", "uncertainty --monte-carlo 1000000"),
+    ("ring of 2,000 magnets, Fourier terms", "machine harmonics: 20", "align"),
+    ("ring of 2,000 magnets, local polynomials", "machine window: 150 m, degree: 2", "align"),
     ("cylinder through 10,000 points", "bore 10000", "fit --shape cylinder --u 10um"),
     ("cylinder through 100,000 points", "bore 100000", "fit --shape cylinder --u 10um"),
     ("cylinder through 100,000 points, weighted", "bore 100000", "fit --shape cylinder --u 10um --weights covariance"),
@@ -79,7 +81,7 @@ fn main() -> Result<()> {
             (verb == "compare").then(|| simulate(&format!("{scene} {LATER}"), "later", folder.path())).transpose()?;
         let mut arguments = vec![verb, &project];
         arguments.extend(later.as_deref().into_iter().chain(options.split_whitespace()));
-        arguments.extend(matches!(verb, "adjust" | "compare").then_some("--timings"));
+        arguments.extend(matches!(verb, "adjust" | "align" | "compare").then_some("--timings"));
         let summary = show(name, &fastest(&arguments, folder.path())?, &folder.path().join("trunnion-out"))?;
         if let Some(unknowns) = summary["unknowns"].as_u64().filter(|_| name == "tunnel 1,000") {
             println!("\ndense Cholesky inverse of {unknowns} unknowns: {:.3} s", dense_inverse(unknowns as usize)?);
@@ -93,10 +95,53 @@ fn project_of(scene: &str, folder: &Path) -> Result<Option<String>> {
         let public = std::env::var_os("TRUNNION_PUBLIC_DATA").map(std::path::absolute).transpose()?;
         return Ok(public.map(|public| public.join(scene).join("project.yaml").to_string_lossy().into_owned()));
     }
-    match scene.strip_prefix("bore ") {
-        Some(count) => scan_bore(count.parse()?, folder).map(Some),
-        None => simulate(scene, "scene", folder).map(Some),
+    match scene.split_once(' ') {
+        Some(("bore", count)) => scan_bore(count.parse()?, folder).map(Some),
+        Some(("machine", smoothing)) => survey_ring(smoothing, folder).map(Some),
+        _ => simulate(scene, "scene", folder).map(Some),
     }
+}
+
+/// Magnets 3 m apart with four fiducials each, a nest on either wall beside each, and a station at every fourth that sees 14 m.
+fn survey_ring(smoothing: &str, folder: &Path) -> Result<String> {
+    const MAGNETS: usize = 2000;
+    const FIDUCIALS: [[f64; 3]; 4] = [[0.25, 0.3, -0.4], [-0.25, 0.3, -0.4], [0.25, 0.33, 0.4], [-0.25, 0.3, 0.4]];
+    let radius = 3.0 * MAGNETS as f64 / std::f64::consts::TAU;
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut lattice = "name,s [m],x [m],y [m],z [m],theta [rad]\n".to_owned();
+    let [mut points, mut stations] = [(); 2].map(|()| "name,x [m],y [m],z [m]\n".to_owned());
+    for magnet in 0..MAGNETS {
+        let theta = 3.0 * magnet as f64 / radius;
+        let (sin, cos) = theta.sin_cos();
+        // From the magnet's left, up and downstream to the project's axes, which are the lattice's Z, X and Y.
+        let row = |name: String, [left, up, ahead]: [f64; 3]| {
+            format!("{name},{},{},{up}\n", (radius - left) * sin + ahead * cos, (left - radius) * cos + ahead * sin)
+        };
+        lattice += &format!("M{magnet},{},{},0,{},{theta}\n", 3 * magnet, -radius * cos, radius * sin);
+        let [dx, dy] = [(); 2].map(|()| 7e-5 * random.sample::<f64, _>(StandardNormal));
+        points.extend(
+            FIDUCIALS
+                .iter()
+                .zip(1..)
+                .map(|([x, y, z], number)| row(format!("M{magnet}.F{number}"), [x + dx, y + dy, *z])),
+        );
+        points += &(row(format!("A{magnet}"), [2.5, 1.5, 0.0]) + &row(format!("B{magnet}"), [-1.5, -1.0, 1.0]));
+        stations.extend((magnet % 4 == 0).then(|| row(format!("S{magnet}"), [1.5, 0.6, 1.5])));
+    }
+    let fiducials = FIDUCIALS.iter().zip(1..).map(|([x, y, z], number)| format!("M*,F{number},{x},{y},{z},10,10,10\n"));
+    let fiducials = "type,name,x [m],y [m],z [m],sx [um],sy [um],sz [um]\n".to_owned() + &fiducials.collect::<String>();
+    for (name, table) in [("lattice", lattice), ("points", points), ("stations", stations), ("fiducials", fiducials)] {
+        std::fs::write(folder.join(name).with_extension("csv"), table)?;
+    }
+    let project =
+        simulate("--points points.csv --station-points stations.csv --range 14m --levelled", "scene", folder)?;
+    let alignment = format!(
+        "alignment:\n  lattice: {{file: ../lattice.csv, axes: {{x: Z, y: X, z: Y}}, circumference: {} m}}\n  \
+         fiducials: ../fiducials.csv\n  tolerances: {{dx: 0.2 mm, dy: 0.2 mm}}\n  smoothing: {{{smoothing}}}\n",
+        3 * MAGNETS
+    );
+    std::fs::write(folder.join(&project), std::fs::read_to_string(folder.join(&project))? + &alignment)?;
+    Ok(project)
 }
 
 /// Points along a helix on a slanting cylinder, each with errors of 10 µm.

@@ -143,20 +143,20 @@ fn residuals_of_blocks(structure: &Structure) -> Lists {
     Lists { starts, items }
 }
 
-/// For each block the others that share a residual with it, sorted.
+/// For each block the others that share a residual with it or are linked to it, sorted.
 fn neighbours(structure: &Structure, residuals_of_block: &Lists) -> Lists {
     let mut last_seen_from = vec![usize::MAX; structure.block_count()];
     let (mut lists, mut list) = (Lists::new(), Vec::new());
     for block in 0..structure.block_count() {
         last_seen_from[block] = block;
         list.clear();
-        for &residual in residuals_of_block.of(block) {
-            for &other in structure.blocks_of(residual as usize) {
-                if std::mem::replace(&mut last_seen_from[other as usize], block) != block {
-                    list.push(other);
-                }
+        let sharing = residuals_of_block.of(block).iter().flat_map(|&residual| structure.blocks_of(residual as usize));
+        let linked = structure.links.range((block as BlockId, 0)..(block as BlockId + 1, 0)).map(|(_, other)| other);
+        sharing.chain(linked).for_each(|&other| {
+            if std::mem::replace(&mut last_seen_from[other as usize], block) != block {
+                list.push(other);
             }
-        }
+        });
         list.sort_unstable();
         lists.push(&list);
     }

@@ -1,5 +1,6 @@
 //! The pattern of a least-squares problem.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -23,11 +24,18 @@ pub struct Structure {
     block_starts: Vec<usize>,
     residual_starts: Vec<Start>,
     residual_blocks: Vec<BlockId>,
+    /// Pairs of blocks that count as neighbours although they may share no residual, in both orders.
+    pub(super) links: BTreeSet<(BlockId, BlockId)>,
 }
 
 impl Default for Structure {
     fn default() -> Self {
-        Self { block_starts: vec![0], residual_starts: vec![Start::default()], residual_blocks: Vec::new() }
+        Self {
+            block_starts: vec![0],
+            residual_starts: vec![Start::default()],
+            residual_blocks: Vec::new(),
+            links: BTreeSet::new(),
+        }
     }
 }
 
@@ -48,6 +56,11 @@ impl Structure {
             row: start.row + rows,
             value: start.value + rows * width,
         });
+    }
+
+    /// The selected inverse is to hold every pair of these blocks.
+    pub fn link(&mut self, blocks: &[BlockId]) {
+        self.links.extend(blocks.iter().flat_map(|&first| blocks.iter().map(move |&second| (first, second))));
     }
 
     pub fn block_count(&self) -> usize {

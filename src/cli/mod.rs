@@ -1,6 +1,7 @@
 //! The command line: one thin file for each command.
 
 mod adjust;
+mod align;
 mod calibrate;
 mod capture;
 mod check_instrument;
@@ -55,6 +56,7 @@ enum Command {
     Simulate(simulate::Arguments),
     Transform(transform::Arguments),
     Fit(fit::Arguments),
+    Align(align::Arguments),
     Regress(regress::Arguments),
     Convert(convert::Arguments),
     Profiles(profiles::Arguments),
@@ -84,6 +86,7 @@ impl Command {
             Self::Uncertainty(arguments) => uncertainty::run(&arguments, console),
             Self::Transform(arguments) => transform::run(&arguments, console),
             Self::Fit(arguments) => fit::run(&arguments, console),
+            Self::Align(arguments) => align::run(&arguments, console),
             Self::Regress(arguments) => regress::run(&arguments, console),
             Self::Plan(arguments) => plan::run(&arguments, console),
             Self::Compare(arguments) => compare::run(&arguments, console),

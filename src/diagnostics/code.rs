@@ -137,6 +137,10 @@ codes! {
     NearlyCollinear      "nearly-collinear"       Attention IfFailed,
     NoDependence         "no-dependence"          Attention Always,
     TermMissing          "term-missing"           Attention Always,
+    // align
+    ElementFar           "element-far"            Attention Always,
+    ElementUnmeasured    "element-unmeasured"     Warnings  IfFailed,
+    FiducialMisfit       "fiducial-misfit"        Attention Always,
     // capture
     ConnectionTrouble    "connection-trouble"     Nowhere   IfFailed,
     NotMeasured          "not-measured"           Nowhere   IfFailed,

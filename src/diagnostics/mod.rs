@@ -48,6 +48,8 @@ pub struct Subject {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum SubjectKind {
+    /// Of a lattice.
+    Element,
     Epoch,
     /// Or a frame.
     Feature,

@@ -10,6 +10,7 @@ pub mod fuzzing;
 mod gama;
 mod gsi;
 pub mod instrument_file;
+mod lattice;
 mod lgc2;
 mod load;
 mod matrix;

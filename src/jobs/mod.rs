@@ -1,6 +1,7 @@
 //! One folder for each command's work. `capture` talks to an operator as it goes, and so is no [`Job`].
 
 pub mod adjust;
+pub mod align;
 pub mod calibrate;
 pub mod capture;
 pub mod compare;
@@ -55,6 +56,7 @@ impl Stamp {
 #[serde(rename_all = "kebab-case")]
 pub enum JobKind {
     Adjust,
+    Align,
     Calibrate,
     Compare,
     Convert,

@@ -109,6 +109,11 @@ fn a_transformation_is_cancelled_and_rebuilt() {
 }
 
 #[test]
+fn an_alignment_is_cancelled_and_rebuilt() {
+    assert_rebuilt(&run_and_cancel(&align::Options, &project("ring/project.yaml")).0, "align");
+}
+
+#[test]
 fn a_fit_is_cancelled_and_rebuilt() {
     let magnet = example("fiducialisation/project.yaml");
     let matches = fit::Options::augment_args(clap::Command::new("fit"));

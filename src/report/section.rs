@@ -27,7 +27,7 @@ impl<'a> Section<'a> {
         Self { title: title.into(), ..Self::default() }
     }
 
-    /// For a subsection that is printed on a page of its own.
+    /// It is printed on pages of its own.
     pub fn on_a_sheet(self) -> Self {
         Self { is_sheet: true, ..self }
     }

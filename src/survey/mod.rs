@@ -1,8 +1,10 @@
 //! Points, set-ups and observations as plain data in metres and radians, each remembering its file and line.
 
+mod alignment;
 mod extent;
 mod features;
 mod instrument_used;
+mod lattice;
 mod local_point;
 mod observation;
 mod particulars;
@@ -20,10 +22,12 @@ mod times;
 mod wire;
 
 pub use crate::earth::{Axes, Extent, Gravity};
+pub use alignment::{Alignment, BodyMark, Magnet, OFFSETS, Smoothing};
 pub use features::{
     Aim, CircleFit, Construction, FeatureDefinition, FitRequest, FitWeights, FrameRequest, Pointing, Recipe, Side,
 };
 pub use instrument_used::InstrumentUsed;
+pub use lattice::{BeamPath, Lattice, LatticeElement, beam_coordinates, beam_rotation};
 pub use local_point::LocalPoint;
 pub use observation::{Classical, Descriptor, Measured, Observation, ReadingKind, Renumbering};
 pub use particulars::Particulars;
@@ -72,6 +76,8 @@ pub struct Survey {
     pub times: Vec<(usize, Arc<str>)>,
     pub correlated_groups: Vec<CorrelatedGroup>,
     pub control_covariances: Vec<ControlCovariance>,
+    /// Sets of points whose joint covariance will be asked for. The adjustment then has it without a solve.
+    pub linked_points: Vec<Vec<PointId>>,
     pub axes: Axes,
     pub gravity: Gravity,
 }
@@ -128,6 +134,7 @@ impl Survey {
             points: _,
             point_ids: _,
             instruments: _,
+            linked_points: _,
             axes: _,
             gravity: _,
         } = part;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FeatureDefinition, Measurand, Particulars, PrecisionRequest, Settings, Survey};
+use super::{Alignment, FeatureDefinition, Measurand, Particulars, PrecisionRequest, Settings, Survey};
 use crate::diagnostics::Diagnostic;
 
 #[derive(Debug, Clone, Default)]
@@ -17,6 +17,7 @@ pub struct Project {
     pub features: Vec<FeatureDefinition>,
     pub measurands: Vec<Measurand>,
     pub precision: PrecisionRequest,
+    pub alignment: Option<Alignment>,
     pub particulars: Particulars,
     /// In place of readings.
     pub plan: Option<super::Plan>,

@@ -5,6 +5,7 @@
 mod adjust;
 mod adjust_doubts;
 mod adjust_refusals;
+mod align;
 mod calibrate;
 mod capture;
 mod compare;

@@ -62,6 +62,14 @@ fn the_page_on_fiducialisation_runs_and_shows_the_examples_project() {
 }
 
 #[test]
+fn the_page_on_alignment_runs_and_moves_the_three_magnets_that_the_simulation_displaced() {
+    let (folder, _) = run_page("docs/align.md");
+    let moves = folder.read("ring/moves.csv");
+    let moved: Vec<&str> = moves.lines().skip(1).step_by(3).map(|line| line.split(',').next().unwrap()).collect();
+    assert_eq!(moved, ["QD3", "SF6", "B7"]);
+}
+
+#[test]
 fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
     let readme = std::fs::read_to_string(in_repository("README.md")).unwrap();
     let pages = std::fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().path());

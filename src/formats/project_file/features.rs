@@ -122,22 +122,17 @@ fn fit(node: &Node, keys: &Keys, shape: Shape, points: &Node) -> Result<FitReque
     keys.update("outliers", &mut fit.rejects_outliers, |node| node.choice(&[("flag", false), ("reject", true)]))?;
     keys.update("form", &mut fit.form, |node| node.positive_uncertainty(Measure::Length))?;
     for (held, &(name, dimension)) in fit.held_sizes.iter_mut().zip(shape.definition().sizes) {
-        *held = keys.read(name, |node| positive(node, dimension.into()))?;
+        *held = keys.read(name, |node| node.positive(dimension))?;
     }
     fit.fault().map_or(Ok(fit), |(cause, remedy)| Err(node.fault(cause, remedy)))
 }
 
-fn positive(node: &Node, measure: Measure) -> Result<f64> {
-    let refusal = || node.fault("it is not above zero", "give it without a sign");
-    Some(node.quantity(measure)?).filter(|&value| value > 0.0).ok_or_else(refusal)
-}
-
 fn reflector_radius(node: &Node) -> Result<(f64, Uncertainty)> {
     if !node.has_keys() {
-        return Ok((positive(node, Measure::Length)?, Uncertainty::ZERO));
+        return Ok((node.positive(Measure::Length)?, Uncertainty::ZERO));
     }
     let keys = node.keys(UNCERTAIN)?;
-    Ok((positive(keys.require("value")?, Measure::Length)?, keys.require("u")?.uncertainty(Measure::Length)?))
+    Ok((keys.require("value")?.positive(Measure::Length)?, keys.require("u")?.uncertainty(Measure::Length)?))
 }
 
 fn side(node: &Node) -> Result<Side> {

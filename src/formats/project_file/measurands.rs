@@ -8,7 +8,8 @@ use crate::formats::{Key, Keys, Node, ProjectBuilder, Shape, UNCERTAINTY};
 use crate::survey::{Characteristic, DecisionRule, Geometry, Measurand, PointName, Term, Thermal, Tolerance};
 use crate::units::{Dimension, Measure, Uncertainty};
 
-const RULES: [(&str, DecisionRule); 3] = [
+pub const RULE: Shape = Shape::Words(&["simple-acceptance", "guard-band", "four-states"]);
+pub const RULES: [(&str, DecisionRule); 3] = [
     ("simple-acceptance", DecisionRule::SimpleAcceptance),
     ("guard-band", DecisionRule::GuardBand),
     ("four-states", DecisionRule::FourStates),
@@ -76,7 +77,7 @@ const KEYS: &[Key] = &[
     Key("terms", Shape::List(&Shape::Keys(TERM)), "Influences that the adjustment does not know of."),
     Key("nominal", Shape::Quantity, "The value that it should have."),
     Key("tolerance", Shape::Either(&[Shape::Quantity, Shape::Keys(LIMITS)]), "About `nominal`: ± one size, or limits."),
-    Key("decision_rule", Shape::Words(&["simple-acceptance", "guard-band", "four-states"]), "After ILAC G8."),
+    Key("decision_rule", RULE, "After ILAC G8."),
     Key("guard_band", Shape::Number, "The guard band as a multiple of U; 1 if absent."),
 ];
 

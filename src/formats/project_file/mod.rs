@@ -1,5 +1,6 @@
 //! The project file. Each section is one file here, and one row in [`SECTIONS`].
 
+mod alignment;
 mod features;
 pub mod files;
 pub mod frame;
@@ -51,6 +52,7 @@ const SECTIONS: &[Section] = &[
     frames::SECTION,
     measurands::SECTION,
     precision::SECTION,
+    alignment::SECTION,
     report::SECTION,
     plan::SECTION,
 ];

@@ -122,6 +122,12 @@ impl Node {
         read_quantity(self.text()?, measure.into(), None).map_err(|(cause, remedy)| self.fault(cause, remedy))
     }
 
+    /// The same for a size.
+    pub fn positive(&self, measure: impl Into<Measure>) -> Result<f64> {
+        let refusal = || self.fault("it is not above zero", "give it without a sign");
+        Some(self.quantity(measure)?).filter(|&value| value > 0.0).ok_or_else(refusal)
+    }
+
     /// The items of a list. A single value counts as a list of one.
     pub fn list(&self) -> Vec<Node> {
         match &self.value {

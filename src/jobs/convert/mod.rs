@@ -82,6 +82,7 @@ fn omissions(project: &Project) -> Vec<&'static str> {
     let asks_more = project.features.len() + measurands.len() + pairs.len() + directions.len() + co_displacements.len()
         > 0
         || weakest_modes.is_some()
+        || project.alignment.is_some()
         || *particulars != Particulars::default();
     let omissions = [
         (
@@ -91,7 +92,7 @@ fn omissions(project: &Project) -> Vec<&'static str> {
         (survey.observations.is_empty(), "there are only points: list observations in project.yaml before you adjust"),
         (
             asks_more,
-            "the sections `features`, `frames`, `measurands`, `precision` and `report` are not converted: copy them to project.yaml",
+            "the sections `features`, `frames`, `measurands`, `precision`, `alignment` and `report` are not converted: copy them to project.yaml",
         ),
     ];
     omissions.into_iter().filter_map(|(holds, warning)| holds.then_some(warning)).collect()

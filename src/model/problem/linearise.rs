@@ -200,5 +200,11 @@ pub(super) fn find_structure(view: &View, terms: &Terms) -> Result<Structure> {
             structure.add_residual(terms.rows_of(term).len(), &blocks[span[0]..span[1]]);
         }
     }
+    for points in &view.survey.linked_points {
+        let unknowns = points.iter().flat_map(|&point| view.state.points.coordinate_derivatives(point));
+        let mut blocks: Vec<BlockId> = unknowns.map(|(unknown, _)| view.unknowns.block_of[unknown]).collect();
+        blocks.dedup();
+        structure.link(&blocks);
+    }
     Ok(structure)
 }

@@ -49,7 +49,7 @@ pub fn file(document: &Document) -> Result<(String, Vec<u8>)> {
 fn sections(document: &Document) -> Vec<Value> {
     let for_template = |section: &Section| {
         let blocks = blocks(section);
-        (!blocks.is_empty()).then(|| context! { title => section.title, blocks })
+        (!blocks.is_empty()).then(|| context! { title => section.title, is_sheet => section.is_sheet, blocks })
     };
     let record = document.record_sections();
     let mut sections: Vec<Value> = document.sections.par_iter().filter_map(for_template).collect();
