@@ -1,5 +1,7 @@
 //! Help with words that are nearly right.
 
+use std::collections::HashSet;
+
 use crate::error::list_names;
 
 /// The known word that this one is most likely a slip for.
@@ -19,11 +21,20 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
 /// The remedy for an unknown word: the nearest known one, or else all of them.
 pub fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_SHOWN: usize = 20;
-    let known: Vec<&str> = known.into_iter().collect();
+    let mut seen: HashSet<&str> = HashSet::new();
+    let known: Vec<&str> = known.into_iter().filter(|word| seen.insert(word)).collect();
     match nearest(word, known.iter().copied()) {
         Some(nearest) => format!("did you mean `{nearest}`?"),
         None if known.is_empty() => "none is defined: define it, or take it out".to_owned(),
         None if known.len() <= MOST_SHOWN => format!("use one of: {}", known.join(", ")),
         None => format!("use one of: {}", list_names(&known)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_known_word_is_offered_once() {
+        assert_eq!(super::suggest("cavity", ["dipole", "B1", "dipole", "B2"]), "use one of: dipole, B1, B2");
     }
 }
